@@ -1,0 +1,3 @@
+from brainswitch.cli import main
+
+raise SystemExit(main())

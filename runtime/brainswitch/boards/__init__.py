@@ -1,0 +1,1 @@
+"""Bytes from a board to blocks of microvolts."""

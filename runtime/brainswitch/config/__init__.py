@@ -1,0 +1,60 @@
+"""The device's config file. Each section is a frozen dataclass in a module beside this one."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Literal
+
+from brainswitch.config.board import BoardSettings
+from brainswitch.config.model import ModelSettings
+from brainswitch.config.outputs import (
+    KeyboardSettings,
+    LogSettings,
+    RecordingSettings,
+    SpeechSettings,
+    StatusSettings,
+    SwitchSettings,
+)
+from brainswitch.config.schema import build, read_toml
+from brainswitch.errors import UserError
+
+
+@dataclass(frozen=True)
+class Config:
+    """A section that may be None is a feature that is off until the file has that section."""
+
+    board: BoardSettings
+    version: Literal[1] = 1
+    state_folder: Path = Path("state")
+    model: ModelSettings = ModelSettings()
+    switch: SwitchSettings | None = None
+    speech: SpeechSettings = SpeechSettings()
+    keyboard: KeyboardSettings | None = None
+    status: StatusSettings = StatusSettings()
+    log: LogSettings = LogSettings()
+    recording: RecordingSettings | None = None
+
+    def __post_init__(self) -> None:
+        owners: dict[int, str] = {}
+        for place, pin in self.pins():
+            if pin in owners:
+                raise UserError(f"{owners[pin]} and {place} both use pin {pin}. Change one.")
+            owners[pin] = place
+
+    def pins(self) -> list[tuple[str, int]]:
+        """Every GPIO pin in use, with the key that names it: `pin`, `*_pin` or `*pins`."""
+        found = []
+        for section in fields(self):
+            for key, value in getattr(getattr(self, section.name), "__dict__", {}).items():
+                if key.endswith(("pin", "pins")) and value is not None:
+                    several = value.values() if isinstance(value, dict) else value
+                    numbers = [value] if isinstance(value, int) else several
+                    found += [(f"[{section.name}] {key}", pin) for pin in numbers]
+        return found
+
+
+def load_config(path: Path) -> Config:
+    table = read_toml(path)
+    try:
+        return build(Config, table, path.absolute().parent)
+    except UserError as error:
+        raise UserError(f"{path}: {error}") from error

@@ -1,0 +1,1 @@
+"""A model file, and how it turns hops of signal into scores."""

@@ -1,0 +1,110 @@
+"""What the pipeline tells the outputs. `t` is seconds of signal since the first sample."""
+
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Literal
+
+SIGNAL = "signal"
+"""The source of every fault that withholds decisions, as opposed to one in an output."""
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    name: ClassVar[str]
+    t: float
+
+    def as_json(self) -> dict[str, Any]:
+        record: dict[str, Any] = {"event": self.name}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value is not None:
+                record["class" if field.name == "class_name" else field.name] = value
+        record["t"] = round(self.t, 4)
+        return record
+
+
+@dataclass(frozen=True, slots=True)
+class Ready(Event):
+    name = "ready"
+
+
+@dataclass(frozen=True, slots=True)
+class Score(Event):
+    """One score from 0 to 1 per class: each hop, or each cue for a cued model."""
+
+    name = "score"
+    scores: dict[str, float]
+    cue: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Press(Event):
+    name = "press"
+    class_name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Release(Event):
+    name = "release"
+    class_name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Fault(Event):
+    name = "fault"
+    reason: str
+    remedy: str
+    code: str
+    source: str = SIGNAL
+
+
+@dataclass(frozen=True, slots=True)
+class Recovered(Event):
+    name = "recovered"
+    source: str = SIGNAL
+
+
+@dataclass(frozen=True, slots=True)
+class Paused(Event):
+    name = "paused"
+
+
+@dataclass(frozen=True, slots=True)
+class Resumed(Event):
+    name = "resumed"
+
+
+@dataclass(frozen=True, slots=True)
+class Cue(Event):
+    """Something was offered at `t`; a cued model answers with one score."""
+
+    name = "cue"
+
+
+@dataclass(frozen=True, slots=True)
+class Pulse(Event):
+    """Close one jack briefly for a reason other than a press: step scanning, or a test."""
+
+    name = "pulse"
+    jack: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Say(Event):
+    """Speak `text`, as the device (a prompt) or as the wearer."""
+
+    name = "say"
+    text: str
+    voice: Literal["prompt", "wearer"] = "prompt"
+    phonemes: bool = False
+    """`text` is in espeak-ng's phoneme notation."""
+
+
+@dataclass(frozen=True, slots=True)
+class Chime(Event):
+    name = "chime"
+    sound: Literal["wake", "standby", "call", "cue"]
+
+
+def stops_decisions(event: Event) -> bool:
+    """Whether everything that the wearer set going must let go now."""
+    return isinstance(event, Paused) or (isinstance(event, Fault) and event.source == SIGNAL)

@@ -1,0 +1,1 @@
+"""Scores to what the wearer meant."""

@@ -1,0 +1,140 @@
+"""The running device: moves blocks from the link into the pipeline, and events to the outputs."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Coroutine, Iterable
+from contextlib import ExitStack
+from typing import Any
+
+from brainswitch.boards.link import Link
+from brainswitch.config import Config
+from brainswitch.events import Event, Fault, Ready, Recovered
+from brainswitch.pipeline import Pipeline
+from brainswitch.stream import Block, Problem
+
+log = logging.getLogger(__name__)
+
+Output = Callable[[Event], None]
+Tap = Callable[[Block | Problem], None]
+Job = Callable[[], Coroutine[Any, Any, None]]
+
+
+class Device:
+    """Features attach themselves to one of these before it runs.
+
+    Outputs and taps are called on the loop, in the order added, and must not block.
+    """
+
+    def __init__(self, config: Config, link: Link, pipeline: Pipeline) -> None:
+        self.config = config
+        self.link = link
+        self.pipeline = pipeline
+        self.cleanup = ExitStack()
+        """Unwound however the device ends."""
+        self.faults: dict[str, Fault] = {}
+        """The faults in force, by source."""
+        self._outputs: dict[str, Output] = {}
+        self._taps: dict[str, Tap] = {}
+        self._jobs: dict[str, Job] = {}
+        self._crashed: set[str] = set()
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._early: list[Callable[[], None]] = []
+        self._queue: list[Event] = []
+
+    def add_output(self, name: str, output: Output) -> None:
+        self._outputs[name] = output
+
+    def add_tap(self, name: str, tap: Tap) -> None:
+        """Show `tap` all that the link delivers, after the outputs have acted on it."""
+        self._taps[name] = tap
+
+    def add_job(self, name: str, job: Job) -> None:
+        """Run `job` beside the link, and again if it crashes."""
+        self._jobs[name] = job
+
+    def call_soon(self, action: Callable[[], None]) -> None:
+        """Run `action` on the loop. Safe from any thread, and before the loop starts."""
+        loop = self._loop
+        if loop is None:
+            self._early.append(action)
+        elif not loop.is_closed():
+            loop.call_soon_threadsafe(action)
+
+    def report(self, source: str, problem: Problem | None) -> None:
+        """Say that an output has a problem, or no longer has. Safe from any thread."""
+        self.call_soon(lambda: self._report(source, problem))
+
+    def pause(self) -> None:
+        self.emit(self.pipeline.pause())
+
+    def resume(self) -> None:
+        self.emit(self.pipeline.resume())
+
+    def emit(self, events: Iterable[Event]) -> None:
+        # An output may emit in its turn; queueing keeps one order for all outputs.
+        already_emitting = bool(self._queue)
+        self._queue.extend(events)
+        if already_emitting:
+            return
+        try:
+            for event in self._queue:
+                if isinstance(event, Fault):
+                    self.faults[event.source] = event
+                elif isinstance(event, Recovered):
+                    self.faults.pop(event.source, None)
+                for name, output in self._outputs.items():
+                    self._shield(name, output, event)
+        finally:
+            self._queue.clear()
+
+    def deliver(self, item: Block | Problem) -> None:
+        if isinstance(item, Block):
+            self.emit(self.pipeline.step(item))
+        else:
+            self.emit(self.pipeline.interrupt(item))
+        for name, tap in self._taps.items():
+            self._shield(name, tap, item)
+
+    async def run(self) -> None:
+        """Run until cancelled or until the link ends."""
+        self._loop = asyncio.get_running_loop()
+        self.emit([Ready(self.pipeline.t)])
+        while self._early:
+            self._early.pop(0)()
+        jobs = [asyncio.create_task(self._keep_running(*job)) for job in self._jobs.items()]
+        try:
+            await self.link.run(self.deliver, self.pipeline.samples_wanted)
+        finally:
+            self.emit(self.pipeline.finish())
+            for job in jobs:
+                job.cancel()
+            await asyncio.gather(*jobs, return_exceptions=True)
+
+    def _report(self, source: str, problem: Problem | None) -> None:
+        known, t = self.faults.get(source), self.pipeline.t
+        if problem is None:
+            if known is not None:
+                self.emit([Recovered(t, source)])
+        elif known is None or known.code != problem.code:
+            self.emit([Fault(t, problem.reason, problem.remedy, problem.code, source)])
+
+    def _shield(self, name: str, consumer: Callable[[Any], None], item: object) -> None:
+        try:
+            consumer(item)
+        except Exception as error:
+            self._note_crash(name, error)
+
+    async def _keep_running(self, name: str, job: Job) -> None:
+        while True:
+            try:
+                return await job()
+            except Exception as error:
+                self._note_crash(name, error)
+                await asyncio.sleep(5)
+
+    def _note_crash(self, name: str, error: Exception) -> None:
+        if name not in self._crashed:
+            self._crashed.add(name)
+            log.error("%s failed", name, exc_info=error)
+            remedy = "The other outputs go on. Please report this, with the log."
+            self.report(name, Problem("internal", f"The {name} output failed: {error}", remedy))

@@ -1,0 +1,1 @@
+"""Events to contacts, keys, sound and files."""

@@ -1,0 +1,1 @@
+"""A simulated board, and wearers to put it on."""

@@ -1,0 +1,13 @@
+"""What a simulated board measures."""
+
+from typing import Protocol
+
+from brainswitch.stream import Floats
+
+
+class Source(Protocol):
+    channels: tuple[str, ...]
+    rate_hz: float
+
+    def read(self, samples: int) -> Floats:
+        """The next microvolts, channels x samples; fewer than asked only at the end."""
