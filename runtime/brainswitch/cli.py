@@ -17,13 +17,13 @@ from brainswitch.errors import UserError
 DEVICE_COMMANDS = ("run", "check", "calibrate", "doctor", "install", "rollback", "open-contact")
 
 _EXTRAS = {
-    "train": ("scipy", "sklearn", "skl2onnx", "onnx", "mne", "edfio", "pyxdf", "matplotlib", "tqdm", "threadpoolctl"),
-    "console": ("aiohttp",),
-    "audio": ("pyaudio",),
-    "brainflow": ("brainflow",),
-    "lstm": ("torch",),
-    "pi": ("lgpio",),
-}  # fmt: skip
+    "train": "scipy sklearn skl2onnx onnx mne edfio pyxdf matplotlib tqdm threadpoolctl",
+    "console": "aiohttp",
+    "audio": "pyaudio",
+    "brainflow": "brainflow",
+    "lstm": "torch",
+    "pi": "lgpio",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -75,7 +75,7 @@ def _commands(asked: str) -> dict[str, str]:
 def _missing_extra(error: ModuleNotFoundError) -> str:
     package = (error.name or "").partition(".")[0]
     for extra, packages in _EXTRAS.items():
-        if package in packages:
+        if package in packages.split():
             return (
                 f"This needs {package}, from the `{extra}` extra. "
                 f"In the project's folder, run: pip install '.[{extra}]'"
