@@ -1,0 +1,1 @@
+"""Guided calibration: a protocol's cues, placed on the sample clock and saved with the signal."""

@@ -1,0 +1,84 @@
+"""What the user can tell a reader that the file itself does not say."""
+
+import argparse
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from brainswitch.errors import UserError
+
+UNITS = ("uV", "mV", "V", "nV", "counts")
+GAINS = (1, 2, 4, 6, 8, 12, 24)
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    rate_hz: float | None = None
+    unit: str | None = None
+    gain: int | None = None
+    channel_names: tuple[str, ...] = ()
+    markers: Mapping[str, str] = field(default_factory=dict)
+    trial_s: float | None = None
+    events: Path | None = None
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("what a recording may not say itself")
+    add = group.add_argument
+    add("--file-rate", type=_positive, metavar="HZ", help="the rate at which it was recorded")
+    add("--unit", type=_unit, metavar="|".join(UNITS), help="the unit of its values")
+    add("--gain", type=int, choices=GAINS, help="the Cyton's gain, if it was not the usual 24")
+    add(
+        "--channel-names",
+        metavar="C3,C4,...",
+        help="names for its EEG channels, in order; - leaves one out",
+    )
+    add("--markers", metavar="1=left,2=right", help="names for its markers or labels")
+    add(
+        "--trial-seconds",
+        type=_positive,
+        metavar="S",
+        help="the length of a trial, for markers that have none",
+    )
+    add("--events", type=Path, metavar="FILE", help="a table of onset, duration and label")
+
+
+def reading_options(args: argparse.Namespace) -> ReadingOptions:
+    return ReadingOptions(
+        rate_hz=args.file_rate,
+        unit=args.unit,
+        gain=args.gain,
+        channel_names=_items(args.channel_names),
+        markers=dict(map(_marker, _items(args.markers))),
+        trial_s=args.trial_seconds,
+        events=args.events,
+    )
+
+
+def _items(text: str | None) -> tuple[str, ...]:
+    return tuple(item.strip() for item in (text or "").split(",") if item.strip())
+
+
+def _marker(item: str) -> tuple[str, str]:
+    marker, _, name = (part.strip() for part in item.partition("="))
+    if not marker or not name:
+        raise UserError(f"--markers: {item!r} is not MARKER=NAME. Write it as 1=left,2=right.")
+    return marker, name
+
+
+def _positive(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+    return value
+
+
+def _unit(text: str) -> str:
+    for unit in UNITS:
+        if text.replace("\N{MICRO SIGN}", "u").replace("μ", "u").lower() == unit.lower():
+            return unit
+    raise argparse.ArgumentTypeError(f"{text!r} is not one of {', '.join(UNITS)}")
