@@ -10,6 +10,8 @@ SIGNAL = "signal"
 @dataclass(frozen=True, slots=True)
 class Event:
     name: ClassVar[str]
+    noteworthy: ClassVar[bool] = True
+    """False for what comes every hop or is only housekeeping: it is not printed or logged."""
     t: float
 
     def as_json(self) -> dict[str, Any]:
@@ -32,6 +34,7 @@ class Score(Event):
     """One score from 0 to 1 per class: each hop, or each cue for a cued model."""
 
     name = "score"
+    noteworthy = False
     scores: dict[str, float]
     cue: float | None = None
 

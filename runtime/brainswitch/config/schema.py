@@ -88,6 +88,8 @@ def suggestion(typed: str, choices: Iterable[str]) -> str:
 
 def _convert(hint: Any, value: Any, folder: Path, place: str) -> Any:
     origin, arguments = get_origin(hint), get_args(hint)
+    if hint in (Any, bytes):
+        return value
     if origin in (Union, types.UnionType):  # only ever `X | None`, and TOML has no null
         return _convert(arguments[0], value, folder, place)
     if origin is Annotated:

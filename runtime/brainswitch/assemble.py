@@ -1,0 +1,52 @@
+"""From a config to a device that is running, and back to an open contact however it ends."""
+
+import asyncio
+import contextlib
+import logging
+import signal
+from collections.abc import Iterator
+
+from brainswitch.boards import make_link
+from brainswitch.config import Config
+from brainswitch.decode.known_answer import load_verified
+from brainswitch.decode.model import Model
+from brainswitch.errors import UserError
+from brainswitch.features import attach_features
+from brainswitch.loop import Device
+from brainswitch.pipeline import Pipeline
+
+log = logging.getLogger(__name__)
+
+
+@contextlib.contextmanager
+def assembled(config: Config) -> Iterator[Device]:
+    model = load_verified(config.model.path)
+    link = make_link(config.board)
+    pipeline = Pipeline(
+        model, link.channels, link.rate_hz, link.full_scale_microvolts, config.model.arithmetic
+    )
+    admit(model, config)
+    device = Device(config, link, pipeline)
+    with device.cleanup:
+        attach_features(device)
+        yield device
+
+
+def admit(model: Model, config: Config) -> None:
+    if model.verdict == "unusable" and not config.model.allow_unusable:
+        raise UserError(
+            "This model is unusable: it was not shown to beat chance, so its presses may mean "
+            "nothing. Train a better one, or to practise set allow_unusable = true in [model]."
+        )
+    if not model.brain_signal:
+        log.warning("This model reads eye or muscle activity. It is not a brain signal.")
+
+
+async def run_until_stopped(device: Device) -> None:
+    running = asyncio.ensure_future(device.run())
+    # Windows has no loop signal handlers; there Ctrl-C unwinds as an exception.
+    with contextlib.suppress(NotImplementedError):
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, running.cancel)
+    with contextlib.suppress(asyncio.CancelledError):
+        await running

@@ -1,0 +1,33 @@
+"""Read the board and work the switch, until stopped."""
+
+import argparse
+from pathlib import Path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--config", type=Path, default=Path("config.toml"), metavar="FILE")
+    parser.add_argument("--scores", action="store_true", help="also print every score")
+    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+
+
+def main(args: argparse.Namespace) -> int:
+    import asyncio
+    from contextlib import closing
+
+    from brainswitch.assemble import assembled, run_until_stopped
+    from brainswitch.config import load_config
+    from brainswitch.events import Event
+    from brainswitch.outputs.terminal import Terminal
+    from brainswitch.printing import json_line, plain_line
+
+    config = load_config(args.config)
+    terminal = Terminal(json_line if args.json else plain_line)
+
+    def show(event: Event) -> None:
+        if event.noteworthy or (args.scores and event.name == "score"):
+            terminal.show(event)
+
+    with closing(terminal), assembled(config) as device:
+        device.add_output("terminal", show)
+        asyncio.run(run_until_stopped(device))
+    return 0

@@ -1,0 +1,85 @@
+"""A trained model in memory. models/README.md describes each field as stored."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+from brainswitch.config.schema import Between
+from brainswitch.decode.stages import Stage
+from brainswitch.decode.stages.base import MAX_WINDOW_SAMPLES
+from brainswitch.errors import UserError
+from brainswitch.signal.quality import BURST_MICROVOLTS
+
+MAX_CHANNELS = 128
+MAX_CLASSES = 64
+MAX_STAGES = 16
+MIN_RATE_HZ, MAX_RATE_HZ = 50, 16_000
+
+Probability = Annotated[float, Between(0, 1)]
+Seconds = Annotated[float, Between(0, 60)]
+Verdict = Literal["usable", "marginal", "unusable"]
+
+
+@dataclass(frozen=True)
+class TriggerSettings:
+    threshold: Probability
+    release_below: Probability
+    dwell_hops: Annotated[int, Between(1, 600)]
+    refractory_s: Seconds
+
+
+@dataclass(frozen=True)
+class Epoch:
+    """The stretch around a cue that a cued model looks at."""
+
+    start_samples: Annotated[int, Between(-MAX_WINDOW_SAMPLES, MAX_WINDOW_SAMPLES)]
+    samples: Annotated[int, Between(1, MAX_WINDOW_SAMPLES)]
+
+
+@dataclass(frozen=True)
+class Response:
+    """How one class's score answered a prompt on held-out trials, as mean log odds per trial.
+
+    The mean is over `start_s` to `end_s` after the prompt; a cued model has just one score.
+    """
+
+    start_s: Seconds
+    end_s: Seconds
+    active_mean: float
+    idle_mean: float
+    spread: Annotated[float, Between(1e-6, 1e6)]
+
+
+@dataclass(frozen=True)
+class Model:
+    """hop -> `stream` -> (`epoch`) -> `features` -> `graph` -> `scoring` -> `trigger`."""
+
+    paradigm: str
+    method: str
+    rate_hz: Annotated[float, Between(MIN_RATE_HZ, MAX_RATE_HZ)]
+    hop_samples: Annotated[int, Between(4, MAX_RATE_HZ // 8)]
+    channels: tuple[str, ...]
+    classes: tuple[str, ...]
+    stream: tuple[Stage, ...]
+    features: tuple[Stage, ...]
+    graph: bytes
+    scoring: tuple[Stage, ...]
+    trigger: TriggerSettings
+    verdict: Verdict
+    idle: str | None = None
+    epoch: Epoch | None = None
+    burst_microvolts: Annotated[float, Between(1, 1e6)] = BURST_MICROVOLTS
+    brain_signal: bool = True
+    responses: dict[str, Response] = field(default_factory=dict)
+    estimate: dict[str, Any] = field(default_factory=dict)
+    known_answer: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name, limit in (("channels", MAX_CHANNELS), ("classes", MAX_CLASSES)):
+            if not 1 <= len(getattr(self, name)) <= limit:
+                raise UserError(f"A model has from 1 to {limit} {name}.")
+        if max(len(self.stream), len(self.features), len(self.scoring)) > MAX_STAGES:
+            raise UserError(f"A model has at most {MAX_STAGES} stages in a row.")
+
+    @property
+    def hop_s(self) -> float:
+        return self.hop_samples / self.rate_hz

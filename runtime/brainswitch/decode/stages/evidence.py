@@ -1,0 +1,23 @@
+"""Stages after the classifier, on one log-odds value per class."""
+
+import math
+
+import numpy as np
+
+from brainswitch.decode.stages.base import Stateless
+from brainswitch.stream import Floats
+
+
+class Calibrate(Stateless):
+    """Log odds to probabilities. With `idle`, doing nothing takes the share that is left."""
+
+    def __init__(self, slope: float, intercepts: Floats, idle: bool) -> None:
+        self._slope = slope
+        self._intercepts = intercepts
+        self._idle_log_odds = 0.0 if idle else -math.inf
+
+    def step(self, log_odds: Floats) -> Floats:
+        scaled = self._slope * log_odds + self._intercepts
+        total = np.logaddexp.reduce(scaled, axis=-1, keepdims=True, initial=self._idle_log_odds)
+        scores: Floats = np.exp(scaled - total)
+        return scores

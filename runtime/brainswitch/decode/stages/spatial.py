@@ -1,0 +1,50 @@
+"""Features of covariance matrices, ... x bands x channels x channels."""
+
+import numpy as np
+
+from brainswitch.decode.stages.base import Stateless
+from brainswitch.stream import Floats
+
+_FLOOR = 1e-12
+
+
+class Csp(Stateless):
+    """Log variance of each source, or of its share of the band's (Kristensen et al. 2020).
+
+    `weights` is bands x sources x channels.
+    """
+
+    def __init__(self, weights: Floats, share: bool) -> None:
+        self._weights = weights
+        self._share = share
+
+    def step(self, covariances: Floats) -> Floats:
+        variances = np.add.reduce((self._weights @ covariances) * self._weights, axis=-1)
+        variances = np.maximum(variances, _FLOOR)
+        if self._share:
+            variances /= np.add.reduce(variances, axis=-1, keepdims=True)
+        features: Floats = np.log(variances)
+        return features.reshape(*variances.shape[:-2], -1)
+
+
+class Tangent(Stateless):
+    """The tangent vector at a reference covariance (Barachant et al. 2012).
+
+    `whiteners` is each band's reference to the power -1/2. `ridge` is added after whitening, so
+    that a flat or duplicated channel still has a logarithm.
+    """
+
+    def __init__(self, whiteners: Floats, ridge: float) -> None:
+        self._whiteners = whiteners
+        self._ridge = ridge
+        channels = whiteners.shape[-1]
+        rows, columns = np.triu_indices(channels)
+        self._upper = rows * channels + columns
+        self._scale = np.where(rows == columns, 1.0, np.sqrt(2.0))
+
+    def step(self, covariances: Floats) -> Floats:
+        values, vectors = np.linalg.eigh(self._whiteners @ covariances @ self._whiteners)
+        logs = np.log(np.maximum(values + self._ridge, _FLOOR))
+        matrices = (vectors * logs[..., None, :]) @ vectors.swapaxes(-1, -2)
+        upper: Floats = matrices.reshape(*matrices.shape[:-2], -1)[..., self._upper] * self._scale
+        return upper.reshape(*upper.shape[:-2], -1)

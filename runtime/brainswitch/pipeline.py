@@ -1,0 +1,161 @@
+"""Blocks in, events out. No I/O and no clock but the samples: `run` and `replay` share it."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from brainswitch.channels import canonical
+from brainswitch.decode.decoder import Arithmetic, Cued, Decoder
+from brainswitch.decode.model import Model
+from brainswitch.errors import UserError
+from brainswitch.events import Cue, Event, Fault, Paused, Recovered, Resumed, Score
+from brainswitch.intent.trigger import Trigger
+from brainswitch.signal.decimate import decimation_factor
+from brainswitch.signal.hops import Hop, HopCutter
+from brainswitch.signal.quality import QualityGate
+from brainswitch.stream import Block, Problem
+
+FAULT_REPEAT_S = 5.0
+"""Within one fault, a change of cause in the signal is reported at most this often."""
+
+
+class Interaction(Protocol):
+    """A way of using presses and scores, such as the wake gate or a scanner."""
+
+    def step(self, t: float, events: list[Event]) -> list[Event]:
+        """Pass on, drop or add to `events`.
+
+        Called each hop, withheld ones too, and at a fault or a pause; not between pause and resume.
+        """
+
+
+class Pipeline:
+    def __init__(
+        self,
+        model: Model,
+        channels: Sequence[str],
+        rate_hz: float,
+        full_scale_microvolts: float | None = None,
+        arithmetic: Arithmetic = "float",
+    ) -> None:
+        self.model = model
+        self.trigger = Trigger(model.classes, model.trigger)
+        self.interactions: list[Interaction] = []
+        self.paused = False
+        rows, factor = fit_to_board(model, channels, rate_hz)
+        self._rows = None if rows == list(range(len(channels))) else rows
+        board_hop = model.hop_samples * factor
+        gate = QualityGate(
+            model.channels, rate_hz, board_hop, full_scale_microvolts, model.burst_microvolts
+        )
+        self._cutter = HopCutter(gate, len(rows), rate_hz, board_hop, factor)
+        self._decoder = Decoder(model, arithmetic)
+        self._silence = [0.0] * len(model.classes)
+        self._fault: Fault | None = None
+
+    @property
+    def t(self) -> float:
+        return self._cutter.t
+
+    def samples_wanted(self) -> int:
+        return self._cutter.samples_wanted()
+
+    def step(self, block: Block) -> list[Event]:
+        if self._rows is not None:
+            block = Block(block.microvolts[self._rows], block.lost, block.late)
+        events = []
+        for hop in self._cutter.cut(block):
+            events += self._interact(hop.t, self._decide(hop))
+        return events
+
+    def cue(self, t: float) -> None:
+        """Ask a cued model for one score, about what was offered at `t`."""
+        self._decoder.cue(t)
+
+    def interrupt(self, problem: Problem) -> list[Event]:
+        """The link has no samples to give."""
+        self._cutter.restart()
+        is_news = self._fault is None or self._fault.reason != problem.reason
+        return self._interact(self.t, self._withhold(self.t, problem, is_news))
+
+    def pause(self) -> list[Event]:
+        """Scores go on, for practice; nothing acts on them."""
+        if self.paused:
+            return []
+        events = self._interact(self.t, [*self.trigger.interrupt(self.t), Paused(self.t)])
+        self.paused = True
+        return events
+
+    def resume(self) -> list[Event]:
+        if not self.paused:
+            return []
+        self.paused = False
+        # Whatever happened to the signal during the pause, the interactions must know of it.
+        state = self._fault or Recovered(self.t)
+        events = self._interact(self.t, [state, Resumed(self.t)])
+        return [event for event in events if event is not state]
+
+    def finish(self) -> list[Event]:
+        """The stream is over: release what is held."""
+        return self._interact(self.t, self.trigger.interrupt(self.t))
+
+    def _decide(self, hop: Hop) -> list[Event]:
+        if isinstance(hop.signal, Problem):
+            known = self._fault
+            is_news = known is None or (
+                known.code != hop.signal.code and hop.t - known.t >= FAULT_REPEAT_S
+            )
+            return self._withhold(hop.t, hop.signal, is_news)
+        results = self._decoder.step(hop.t, hop.signal)
+        if results is None:
+            return []
+        events: list[Event] = [] if self._fault is None else [Recovered(hop.t)]
+        self._fault = None
+        return events + self._act(hop.t, results)
+
+    def _act(self, t: float, results: Cued) -> list[Event]:
+        events: list[Event] = []
+        for cue, array in results:
+            scores = array.tolist()
+            events.append(Score(t, dict(zip(self.model.classes, scores, strict=True)), cue))
+            if not self.paused:
+                events += self.trigger.step(t, scores)
+        if not results and not self.paused:  # between cues, which ends a cue's press
+            events += self.trigger.step(t, self._silence)
+        return events
+
+    def _withhold(self, t: float, problem: Problem, is_news: bool) -> list[Event]:
+        self._decoder.restart()
+        events = self.trigger.interrupt(t)
+        if is_news:
+            self._fault = Fault(t, problem.reason, problem.remedy, problem.code)
+            events.append(self._fault)
+        return events
+
+    def _interact(self, t: float, events: list[Event]) -> list[Event]:
+        if self.paused or not self.interactions:
+            return events
+        for interaction in self.interactions:
+            events = interaction.step(t, events)
+        for event in events:
+            if isinstance(event, Cue):
+                self.cue(event.t)
+        return events
+
+
+def fit_to_board(model: Model, channels: Sequence[str], rate_hz: float) -> tuple[list[int], int]:
+    """Where the model's channels are on the board, and how many board samples make one."""
+    wired = [canonical(name) for name in channels]
+    missing = [name for name in model.channels if canonical(name) not in wired]
+    factor = decimation_factor(rate_hz, model.rate_hz)
+    if not missing and factor is not None:
+        return [wired.index(canonical(name)) for name in model.channels], factor
+    remedies = []
+    if missing:
+        remedies.append(f"Add {', '.join(missing)}, or train with --channels set to those it has.")
+    if factor is None:
+        remedies.append(f"Train with --rate {rate_hz:g}.")
+    raise UserError(
+        "The model does not fit the signal.\n"
+        f"  Model:  {model.rate_hz:g} Hz, {', '.join(model.channels)}\n"
+        f"  Signal: {rate_hz:g} Hz, {', '.join(channels)}\n" + " ".join(remedies)
+    )
