@@ -1,0 +1,68 @@
+"""What a Cyton's links share, whether by dongle or by WiFi Shield."""
+
+import asyncio
+from abc import ABC, abstractmethod
+from contextlib import AbstractAsyncContextManager
+
+from brainswitch.boards import problems
+from brainswitch.boards.decoder import Layout, StreamDecoder
+from brainswitch.boards.link import Deliver, Wanted
+from brainswitch.boards.pump import Pump
+from brainswitch.boards.reconnect import keep_streaming
+from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS
+
+
+class Connection(ABC):
+    """A Cyton that answers. Every method may raise LinkDown."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+
+    @abstractmethod
+    async def command(self, text: str) -> str:
+        """The reply of the idle board to `text`."""
+
+    @abstractmethod
+    async def start(self) -> int:
+        """Start the stream, and return the descriptor on which it comes."""
+
+    @abstractmethod
+    async def stop(self) -> None:
+        """Stop the stream, and discard what is left of it."""
+
+    async def stream(self, deliver: Deliver, wanted: Wanted = lambda: 1) -> None:
+        """Deliver blocks until cancelled."""
+        decoder = StreamDecoder(self.layout, asyncio.get_running_loop().time())
+        await Pump(await self.start(), decoder, deliver, wanted).run()
+
+    async def choose_channels(self, daisy_fitted: bool) -> None:
+        """Must follow any change of rate, which brings a removed Daisy back."""
+        if self.layout.daisy:
+            if not daisy_fitted or "no daisy" in await self.command("C"):
+                raise problems.LinkDown(problems.NO_DAISY)
+        elif daisy_fitted:
+            await self.command("c")
+
+
+class CytonLink(ABC):
+    full_scale_microvolts: float | None = CYTON_FULL_SCALE_MICROVOLTS
+
+    def __init__(self, channels: tuple[str, ...], layout: Layout) -> None:
+        self.channels = channels
+        self.layout = layout
+        self.rate_hz = layout.rate_hz
+
+    @abstractmethod
+    def connect(self) -> AbstractAsyncContextManager[Connection]:
+        """One attempt at an idle board with default settings. Leaving stops its stream."""
+
+    async def run(self, deliver: Deliver, wanted: Wanted = lambda: 1) -> None:
+        async def stream(deliver: Deliver) -> None:
+            async with self.connect() as board:
+                try:
+                    await board.stream(deliver, wanted)
+                except problems.LinkDown as down:
+                    deliver(down.problem)  # now, as closing a dead connection can take seconds
+                    raise
+
+        await keep_streaming(stream, deliver)

@@ -1,0 +1,91 @@
+"""Moves a stream's bytes from a file descriptor through a decoder, and notices silence."""
+
+import asyncio
+import os
+
+from brainswitch.boards import problems
+from brainswitch.boards.decoder import StreamDecoder
+from brainswitch.boards.link import Deliver, Wanted
+
+# Silence is counted in ticks, so that a stall of our own is one tick and not the board's fault.
+_TICK_S = 0.18
+_SILENT_TICKS = 4
+_STARTING_TICKS = 10
+
+_LONGEST_NAP_S = 0.1
+_WAKE_EARLY_S = 0.004
+
+
+class Pump:
+    """Between decisions it naps, until just before the sample that the next one needs can come.
+
+    The kernel's way to save those wake-ups, VMIN, stops at 7 packets.
+    """
+
+    def __init__(self, fd: int, decoder: StreamDecoder, deliver: Deliver, wanted: Wanted) -> None:
+        self._fd = fd
+        self._decoder = decoder
+        self._deliver = deliver
+        self._wanted = wanted
+        self._loop = asyncio.get_running_loop()
+        self._ended: asyncio.Future[None] = self._loop.create_future()
+        self._ticks_left = _STARTING_TICKS
+        self._ticker: asyncio.TimerHandle | None = None
+        self._nap: asyncio.TimerHandle | None = None
+
+    async def run(self) -> None:
+        """Ends only by raising: LinkDown, or whatever `deliver` raised."""
+        self._listen()
+        self._tick()
+        try:
+            await self._ended
+        finally:
+            self._loop.remove_reader(self._fd)
+            for timer in (self._ticker, self._nap):
+                if timer is not None:
+                    timer.cancel()
+
+    def _listen(self) -> None:
+        self._loop.add_reader(self._fd, self._on_readable)
+
+    def _tick(self) -> None:
+        if self._ticks_left == 0:
+            self._end(problems.LinkDown(problems.SILENT))
+        self._ticks_left -= 1
+        self._ticker = self._loop.call_later(_TICK_S, self._tick)
+
+    def _on_readable(self) -> None:
+        try:
+            if not self._ended.done():
+                self._pass_on(read_available(self._fd), self._loop.time())
+        except Exception as error:
+            self._end(error)
+
+    def _pass_on(self, data: bytes, now_s: float) -> None:
+        blocks = self._decoder.feed(data, now_s)
+        if not blocks:
+            return
+        self._ticks_left = _SILENT_TICKS
+        for block in blocks:
+            self._deliver(block)
+        nap_s = min(self._decoder.clock.wait_s(self._wanted()) - _WAKE_EARLY_S, _LONGEST_NAP_S)
+        if nap_s > 2 * _WAKE_EARLY_S:
+            self._loop.remove_reader(self._fd)
+            self._nap = self._loop.call_at(now_s + nap_s, self._listen)
+
+    def _end(self, error: Exception) -> None:
+        if not self._ended.done():
+            self._ended.set_exception(error)
+
+
+def read_available(fd: int) -> bytes:
+    """What waits on a descriptor that was reported readable."""
+    try:
+        data = os.read(fd, 65536)
+    except BlockingIOError:
+        return b""
+    except OSError as error:
+        raise problems.LinkDown(problems.DISCONNECTED) from error
+    if not data:
+        raise problems.LinkDown(problems.DISCONNECTED)
+    return data

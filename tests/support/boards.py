@@ -1,0 +1,94 @@
+"""Simulated boards for tests.
+
+with simulated_board(recording, speed=10) as server:  # or any Source
+    server.port  # for [board] port; or settings_for(server)
+    server.inject("silence")
+    server.finished.wait()
+
+A board that runs faster than real time is never late, however busy the machine is.
+"""
+
+import asyncio
+from contextlib import suppress
+
+import numpy as np
+
+from brainswitch.config.board import BoardSettings
+from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT, Block, Problem
+from brainswitch_tools.recordings.recording import Recording
+from brainswitch_tools.simulator.board import SimulatedCyton
+from brainswitch_tools.simulator.dongle import SimulatedDongle
+from brainswitch_tools.simulator.faults import PlannedFault
+from brainswitch_tools.simulator.playback import Playback
+
+HALF_A_COUNT = CYTON_MICROVOLTS_PER_COUNT / 2 + 1e-9
+
+
+def noise(channels=8, rate_hz=250, seconds=4, seed=0):
+    """A recording in which no two samples are alike, over most of the ADC's range."""
+    shape = (channels, round(seconds * rate_hz))
+    microvolts = np.random.default_rng(seed).uniform(-180_000, 180_000, shape)
+    return Recording("noise", microvolts, rate_hz, tuple(f"E{n + 1}" for n in range(channels)))
+
+
+def cyton(source, faults=(), **options):
+    """A board with no I/O. `faults` are written as for `simulate --fault`."""
+    if isinstance(source, Recording):
+        source = Playback(source)
+    return SimulatedCyton(source, faults=map(PlannedFault.parse, faults), **options)
+
+
+def simulated_board(source, speed=10, faults=(), port=None, **options):
+    """A board on a pseudo-terminal, or with `wifi=True` behind a shield on loopback."""
+    board = cyton(source, faults, **options)
+    if board.wifi:
+        from brainswitch_tools.simulator.shield import SimulatedShield
+
+        return SimulatedShield(board, speed)
+    return SimulatedDongle(board, speed, port)
+
+
+def settings_for(server, channels=None):
+    source = server.board.amplifier.source
+    channels = channels or source.channels
+    if server.board.wifi:
+        return BoardSettings(channels, "wifi", host=server.host, rate_hz=int(source.rate_hz))
+    return BoardSettings(channels, port=server.port)
+
+
+class Heard(list):
+    """All that a link delivered."""
+
+    @property
+    def blocks(self):
+        return [item for item in self if isinstance(item, Block)]
+
+    @property
+    def codes(self):
+        return [item.code for item in self if isinstance(item, Problem)]
+
+    @property
+    def samples(self):
+        return sum(block.microvolts.shape[1] for block in self.blocks)
+
+    @property
+    def microvolts(self):
+        return np.hstack([block.microvolts for block in self.blocks])
+
+
+def listen(link, until, wanted=lambda: 1):
+    """Run `link` until `until(heard)` holds, or it ends."""
+    heard = Heard()
+
+    async def main():
+        def deliver(item):
+            heard.append(item)
+            if not task.cancelling() and until(heard):
+                task.cancel()
+
+        task = asyncio.create_task(link.run(deliver, wanted))
+        with suppress(asyncio.CancelledError):
+            await task
+
+    asyncio.run(main())
+    return heard
