@@ -103,6 +103,17 @@ class Say(Event):
 
 
 @dataclass(frozen=True, slots=True)
+class Rehearse(Event):
+    """Render `texts` in the background, so that a later Say of one starts at once."""
+
+    name = "rehearse"
+    noteworthy = False
+    texts: tuple[str, ...]
+    voice: Literal["prompt", "wearer"] = "prompt"
+    phonemes: bool = False
+
+
+@dataclass(frozen=True, slots=True)
 class Chime(Event):
     name = "chime"
     sound: Literal["wake", "standby", "call", "cue"]

@@ -7,6 +7,7 @@ from typing import Literal
 from brainswitch.config.board import BoardSettings
 from brainswitch.config.model import ModelSettings
 from brainswitch.config.outputs import (
+    FlickerSettings,
     KeyboardSettings,
     LogSettings,
     RecordingSettings,
@@ -32,6 +33,7 @@ class Config:
     status: StatusSettings = StatusSettings()
     log: LogSettings = LogSettings()
     recording: RecordingSettings | None = None
+    flicker: FlickerSettings | None = None
 
     def __post_init__(self) -> None:
         owners: dict[int, str] = {}

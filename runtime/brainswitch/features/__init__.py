@@ -12,6 +12,7 @@ _FEATURES = (
     ("switch", "switch"),
     ("keyboard", "keyboard"),
     ("speech", None),
+    ("flicker", "flicker"),
     ("status", None),
     ("log", None),
     ("recording", "recording"),
