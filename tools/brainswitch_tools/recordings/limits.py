@@ -9,7 +9,8 @@ MAX_VALUES = 400_000_000
 """Channels times samples: a day of 16 channels at 250 Hz fits."""
 MAX_BINARY_BYTES = 2_000_000_000
 MAX_TEXT_BYTES = 1_000_000_000
-MAX_EVENTS = 200_000
+MAX_EVENTS_BYTES = 10_000_000
+MAX_ANNOTATIONS = 200_000
 
 
 def check_size(where: str, channels: int, samples: float, rate_hz: float | None = None) -> None:

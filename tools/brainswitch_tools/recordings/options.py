@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from brainswitch.errors import UserError
+from brainswitch_tools.recordings.units import UNITS, unit_named
 
-UNITS = ("uV", "mV", "V", "nV", "counts")
 GAINS = (1, 2, 4, 6, 8, 12, 24)
 
 
@@ -20,6 +20,7 @@ class ReadingOptions:
     channel_names: tuple[str, ...] = ()
     markers: Mapping[str, str] = field(default_factory=dict)
     trial_s: float | None = None
+    paired_markers: bool = False
     events: Path | None = None
 
 
@@ -41,6 +42,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="the length of a trial, for markers that have none",
     )
+    add("--paired-markers", action="store_true", help="each marker comes again to end its trial")
     add("--events", type=Path, metavar="FILE", help="a table of onset, duration and label")
 
 
@@ -52,6 +54,7 @@ def reading_options(args: argparse.Namespace) -> ReadingOptions:
         channel_names=_items(args.channel_names),
         markers=dict(map(_marker, _items(args.markers))),
         trial_s=args.trial_seconds,
+        paired_markers=args.paired_markers,
         events=args.events,
     )
 
@@ -78,7 +81,7 @@ def _positive(text: str) -> float:
 
 
 def _unit(text: str) -> str:
-    for unit in UNITS:
-        if text.replace("\N{MICRO SIGN}", "u").replace("μ", "u").lower() == unit.lower():
-            return unit
-    raise argparse.ArgumentTypeError(f"{text!r} is not one of {', '.join(UNITS)}")
+    unit = unit_named(text)
+    if unit is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not one of {', '.join(UNITS)}")
+    return unit

@@ -9,22 +9,20 @@ from typing import Any
 import edfio
 import numpy as np
 
+from brainswitch.console.calibration.marks import PADDING_LABEL, Mark
 from brainswitch.errors import UserError
 from brainswitch.stream import Floats
-
-PADDING_LABEL = "BAD_ACQ_SKIP"
-"""Covers the samples that fill the last record. MNE uses the same name."""
 
 
 def encode_edf(
     rows: Iterable[Floats],
     rate_hz: float,
     channels: Sequence[str],
-    annotations: Iterable[tuple[float, float, str]],
+    annotations: Iterable[Mark],
     *,
     bdf: bool = True,
 ) -> bytes:
-    """`rows` are the channels' microvolts; an annotation is (onset_s, duration_s, label)."""
+    """`rows` are the channels' microvolts. The last record is filled up, and marked so."""
     record = Fraction(rate_hz).limit_denominator(1000)
     signal_class: Any = edfio.BdfSignal if bdf else edfio.EdfSignal
     file_class: Any = edfio.Bdf if bdf else edfio.Edf

@@ -1,0 +1,48 @@
+"""Annotations that are not trials, and the filling of samples that never arrived."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from brainswitch.stream import Floats
+
+BAD_PREFIX = "BAD_"
+"""MNE also leaves out whatever such an annotation covers."""
+LOST_LABEL = "BAD_lost"
+PADDING_LABEL = "BAD_ACQ_SKIP"
+NOTE_PREFIX = "note: "
+
+BRIDGED_S = 0.02
+"""A gap this short is drawn across and otherwise ignored."""
+STRETCH_S = 10.0
+"""A label held longer than this is a state rather than a trial, and any part of it is of use."""
+
+Mark = tuple[float, float, str]
+"""Onset and duration in seconds, and a label."""
+
+
+def fill_gaps(microvolts: Floats, rate_hz: float) -> list[Mark]:
+    """Replace NaN in place. A long gap becomes a flat line, which no one can take for EEG."""
+    missing = np.asarray(~np.isfinite(microvolts).all(axis=0))
+    marks = []
+    for start, stop in _spans(missing):
+        before = microvolts[:, start - 1 if start else stop]
+        is_short = (stop - start) / rate_hz <= BRIDGED_S
+        if is_short and stop < len(missing):
+            line = np.linspace(before, microvolts[:, stop], stop - start + 2, axis=1)
+            microvolts[:, start:stop] = line[:, 1:-1]
+        else:
+            microvolts[:, start:stop] = before[:, None]
+        if not is_short:
+            marks.append((start / rate_hz, (stop - start) / rate_hz, LOST_LABEL))
+    return marks
+
+
+def is_usable(lasted_s: float, planned_s: float) -> bool:
+    """Whether enough is left of a label that was cut short."""
+    return lasted_s >= (1.0 if planned_s > STRETCH_S else planned_s / 2)
+
+
+def _spans(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    """The start and stop of each stretch of True."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

@@ -1,0 +1,71 @@
+"""Show what a recording holds: its rate, channels, length and labels."""
+
+import argparse
+import json
+import logging
+from collections import Counter
+from pathlib import Path
+from statistics import median
+
+from brainswitch.errors import UserError
+from brainswitch.printing import printable
+from brainswitch_tools.recordings import (
+    Recording,
+    add_reading_arguments,
+    reading_options,
+    write_recording,
+)
+from brainswitch_tools.recordings.labels import without_remarks
+from brainswitch_tools.recordings.reading import read_with_remarks
+
+_MOST_LABELS_SHOWN = 50
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recording", type=Path, metavar="REC")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--save", type=Path, metavar="FILE", help="also save it as a new .bdf, .edf or .fif file"
+    )
+    add_reading_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> None:
+    if args.save is not None and args.save.exists():
+        raise UserError(f"{args.save} already exists. Choose another name for --save.")
+    whole = read_with_remarks(args.recording, reading_options(args))
+    recording = without_remarks(whole)
+    for note in recording.notes:
+        logging.warning("%s", printable(f"{recording.name}: {note}"))
+    if args.save is not None:
+        write_recording(args.save, whole)
+    print(json.dumps(_facts(recording)) if args.json else printable(_summary(recording)))
+
+
+def _facts(recording: Recording) -> dict[str, object]:
+    return {
+        "rate": recording.rate_hz,
+        "channels": recording.channels,
+        "seconds": round(recording.seconds, 3),
+        "labels": Counter(each.label for each in recording.annotations),
+    }
+
+
+def _summary(recording: Recording) -> str:
+    lines = [
+        f"{recording.name}: {recording.seconds:.1f} s at {recording.rate_hz:g} Hz",
+        f"{len(recording.channels)} EEG channels: {' '.join(recording.channels)}",
+    ]
+    rows = zip(recording.channels, recording.microvolts, strict=True)
+    if flat := [name for name, row in rows if row.min() == row.max()]:
+        lines.append(f"Flat throughout: {' '.join(flat)}")
+    lengths_s: dict[str, list[float]] = {}
+    for each in recording.annotations:
+        lengths_s.setdefault(each.label, []).append(each.duration_s)
+    lines.append(f"{'Label':<30} Count  Usual length" if lengths_s else "No labels.")
+    for label, lengths in sorted(lengths_s.items())[:_MOST_LABELS_SHOWN]:
+        length = f"{median(lengths):.1f} s" if median(lengths) else "none"
+        lines.append(f"{label:<30.30} {len(lengths):>5}  {length}")
+    if len(lengths_s) > _MOST_LABELS_SHOWN:
+        lines.append(f"and {len(lengths_s) - _MOST_LABELS_SHOWN} more; --json lists them all")
+    return "\n".join(lines)

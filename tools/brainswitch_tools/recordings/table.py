@@ -1,0 +1,254 @@
+"""Delimited text as people save it: any separator, title rows, blank rows, a cut last line."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from brainswitch.errors import UserError
+from brainswitch.stream import Floats
+from brainswitch_tools.recordings.limits import MAX_CHANNELS
+from brainswitch_tools.recordings.numbers import (
+    decimal_mark,
+    is_blank,
+    is_number,
+    to_number,
+    to_seconds,
+)
+from brainswitch_tools.recordings.units import unit_named
+
+T = TypeVar("T")
+
+_SAMPLE_LINES = 200
+_MAX_COLUMNS = 2 * MAX_CHANNELS
+_MAX_LINE_CHARACTERS = 100_000
+_FILLER = ' \t,;|"\0\x1a\u00a0\u200b\ufeff'
+_UNIT_IN_NAME = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|[_ ](\w+))")
+_STATED_RATE = re.compile(
+    r"\b(?:sampl\w*[ _](?:rate|frequency)|srate|sfreq|fs)(?:\W*hz)?"
+    r"[^\w\n]+(\d+(?:[.,]\d+)?(?:e\+?\d+)?)",
+    re.IGNORECASE,
+)
+_TIME_UNITS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "milliseconds": 1e-3}
+
+
+class Table:
+    preamble: str
+    """Comments and titles above the data."""
+    header: list[str]
+    """Empty if there is none."""
+    width: int
+
+    def __init__(self, text: str) -> None:
+        self.notes: list[str] = []
+        self._all_lines = text.split("\n")
+        self._lines = [line for line in self._all_lines if _holds_data(line)]
+        if not self._lines:
+            raise UserError("It holds no data. Check that it is the right file.")
+        if max(map(len, self._lines)) > _MAX_LINE_CHARACTERS:
+            raise UserError(
+                f"It has a line of over {_MAX_LINE_CHARACTERS:,} characters, which is the limit. "
+                "Save it with one row for each sample and one column for each channel."
+            )
+        self._choose_delimiter()
+        self._find_start()
+        if _holds_data(self._all_lines[-1]) and self._ends_cut():
+            self._lines.pop()
+            self.notes.append("Its last line was cut short, and was left out.")
+        self._check_widths()
+        self._decimal = self._find_decimal_mark()
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def row(self, index: int) -> list[str]:
+        return self._split(self._lines[index])
+
+    def is_numeric(self, column: int) -> bool:
+        cells = [row[column] for row in self._spread() if len(row) > column and row[column]]
+        return 2 * sum(map(is_number, cells)) > len(cells)
+
+    def texts(self, column: int) -> list[str]:
+        return [row[column].strip() if len(row) > column else "" for row in self._rows()]
+
+    def numbers(self, columns: Sequence[int]) -> Floats:
+        """Columns x rows, with NaN for a blank."""
+        return self._quickly(columns, to_number)
+
+    def seconds(self, column: int) -> Floats:
+        return np.asarray(self._quickly([column], to_seconds)[0])
+
+    def stated_rate_hz(self) -> float | None:
+        """From a line above the data such as `Sample Rate = 250 Hz`."""
+        match = _STATED_RATE.search(self.preamble)
+        return float(match[1].replace(",", ".")) if match else None
+
+    def line_number(self, index: int) -> int:
+        return self._all_lines.index(self._lines[index]) + 1
+
+    def _quickly(self, columns: Sequence[int], convert: Callable[[str, str], float]) -> Floats:
+        """NumPy parses plain numbers many times faster than `convert` does."""
+        if self._decimal == "." or not any("." in line for line in self._lines):
+            is_plain = self._decimal == "." or self._delimiter == ","
+            lines = (line if is_plain else line.replace(",", ".") for line in self._lines)
+            try:
+                return np.loadtxt(
+                    lines,
+                    delimiter=self._delimiter,
+                    usecols=columns,
+                    quotechar='"',
+                    comments=None,
+                    ndmin=2,
+                ).T.copy()
+            except ValueError:
+                pass
+        return self._carefully(columns, convert)
+
+    def _carefully(self, columns: Sequence[int], convert: Callable[[str, str], float]) -> Floats:
+        values = np.empty((len(columns), len(self)))
+        for index, row in enumerate(self._rows()):
+            for place, column in enumerate(columns):
+                cell = row[column] if column < len(row) else ""
+                try:
+                    values[place, index] = convert(cell, self._decimal)
+                except ValueError:
+                    raise UserError(
+                        f"Line {self.line_number(index)}, column {column + 1}: {cell.strip()!r:.40}"
+                        " is not a number. Correct or remove that line."
+                    ) from None
+        return values
+
+    def _rows(self) -> Iterator[list[str]]:
+        return map(self._split, self._lines)
+
+    def _spread(self) -> list[list[str]]:
+        """Some rows from all over the table."""
+        return [self._split(line) for line in self._lines[:: len(self) // _SAMPLE_LINES + 1]]
+
+    def _split(self, line: str) -> list[str]:
+        if '"' in line:
+            cells = next(csv.reader([line], delimiter=self._delimiter, skipinitialspace=True))
+        else:
+            cells = line.split(None if self._delimiter == " " else self._delimiter)
+        return [cell.strip(" \t\0\x1a\u00a0\u200b\ufeff") for cell in cells]
+
+    def _choose_delimiter(self) -> None:
+        lines = [re.sub(r'"[^"]*"', "", line) for line in _later_half(self._lines[:_SAMPLE_LINES])]
+        found = (mark for mark in "\t;|," if 2 * sum(mark in line for line in lines) >= len(lines))
+        self._delimiter = next(found, " ")
+        # In some countries, old versions of the OpenBCI GUI wrote "0, 12,34, 56,78".
+        if self._delimiter == "," and re.match(r"\d+(, -?\d+,\d+){4}", lines[0]):
+            self._all_lines = [line.replace(", ", ";") for line in self._all_lines]
+            self._lines = [line.replace(", ", ";") for line in self._lines]
+            self._delimiter = ";"
+
+    def _find_start(self) -> None:
+        """The data starts at the first row with numbers where later rows have them."""
+        rows = [self._split(line) for line in self._lines[:_SAMPLE_LINES]]
+        if max(map(len, rows)) > _MAX_COLUMNS:
+            raise UserError(
+                f"It has {max(map(len, rows))} columns; the limit is {_MAX_COLUMNS}. "
+                "Save it with one row for each sample and one column for each channel."
+            )
+        numeric = [{i for i, cell in enumerate(row) if is_number(cell)} for row in rows]
+        later = _later_half(numeric)
+        counts = Counter(column for columns in later for column in columns)
+        usual = {column for column, count in counts.items() if 2 * count >= len(later)}
+        if not usual:
+            raise UserError("It holds no rows of numbers. Check that it is the right file.")
+        start = next(
+            (i for i, row in enumerate(rows) if _is_data(row, numeric[i] & usual, usual)), 0
+        )
+        if len(rows) > start + 1 and rows[start] == [str(i) for i in range(len(rows[start]))]:
+            start += len(rows[start]) > 3  # the column numbers that pandas writes
+        self.preamble = "\n".join(self._all_lines[: self.line_number(start) - 1])
+        self.header = _header(rows[:start], usual)
+        self.width = len(self.header) or max(_filled(row) for row in rows[start:][:-1] or rows)
+        titles = set(self._lines[:start])  # they come again where files were joined
+        self._lines = [line for line in self._lines[start:] if line not in titles]
+
+    def _ends_cut(self) -> bool:
+        """Whether a last line with no line end stops earlier than those before it."""
+        *before, last = [self._split(line) for line in self._lines[-_SAMPLE_LINES:]]
+        if not before:
+            return False
+        if len(last) < min(map(len, before)):
+            return True
+        cell, above = last[-1], [row[len(last) - 1] for row in before if len(row) >= len(last)]
+        if cell in above:
+            return False
+        if not is_number(cell):
+            return any(other.startswith(cell) for other in above) or all(map(is_number, above))
+        return any(
+            len(above) > 20 and all(mark in other for other in above) and mark not in cell
+            for mark in ".,e"
+        )
+
+    def _check_widths(self) -> None:
+        for index, line in enumerate(self._lines):
+            if line.count(self._delimiter) >= self.width and _filled(self.row(index)) > self.width:
+                raise UserError(
+                    f"Line {self.line_number(index)} has {_filled(self.row(index))} values, but "
+                    f"the table has {self.width} columns. Correct that line; if commas are both "
+                    "the separator and the decimal mark, save the file with semicolons."
+                )
+
+    def _find_decimal_mark(self) -> str:
+        mark = decimal_mark(cell for row in self._spread() for cell in row)
+        if mark is None and self._delimiter != ";":
+            raise UserError(
+                "A comma in its numbers, as in 1,234, could mark decimals or thousands. "
+                "Save it with decimal points and no thousands separator."
+            )
+        return mark or ","
+
+
+def name_and_unit(title: str) -> tuple[str, str]:
+    """`C3 (uV)` or `time_ms` in two parts; the unit is empty if there is none."""
+    match = _UNIT_IN_NAME.fullmatch(title)
+    unit = "" if match is None else (match[2] or match[3] or "").strip()
+    return (match[1], unit) if match and _is_unit(unit) else (title, "")
+
+
+def seconds_per(unit: str) -> float | None:
+    return _TIME_UNITS.get(unit.lower())
+
+
+def _is_unit(text: str) -> bool:
+    return unit_named(text) is not None or seconds_per(text) is not None
+
+
+def _holds_data(line: str) -> bool:
+    return line.lstrip(_FILLER)[:1] not in ("", "%", "#")
+
+
+def _later_half(items: list[T]) -> list[T]:
+    return items[len(items) // 2 :]
+
+
+def _filled(row: list[str]) -> int:
+    """Its width without the empty cells that spreadsheets add at the end."""
+    return max((i + 1 for i, cell in enumerate(row) if cell), default=0)
+
+
+def _is_data(row: list[str], numeric: set[int], usual: set[int]) -> bool:
+    others = [row[i] if i < len(row) else "" for i in usual - numeric]
+    return min(usual) in numeric and all(map(is_blank, others)) and len(row) > max(usual)
+
+
+def _header(rows: list[list[str]], numeric_columns: set[int]) -> list[str]:
+    """The last row above the data that names most columns, joined to any row of units."""
+    units: list[str] = []
+    for row in reversed(rows):
+        cells = [cell.strip("()[]") for cell in row]
+        if 2 * sum(map(_is_unit, cells)) > sum(map(bool, cells)) and len(rows) > 1:
+            units = cells
+        elif 2 * sum(map(bool, row)) > max(len(numeric_columns), 2 * (len(numeric_columns) > 1)):
+            names = row[: _filled(row)]
+            for i, unit in enumerate(units[: len(names)]):
+                names[i] += f" ({unit})" if _is_unit(unit) else ""
+            return [] if all(map(is_number, names)) else names
+    return []
