@@ -1,8 +1,10 @@
 """A PortAudio output stream that finds a device and a rate, and can find them again."""
 
 import ctypes
+import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -13,13 +15,6 @@ from brainswitch.outputs.voices import SoundError
 
 _FALLBACK_RATES_HZ = (48_000, 44_100, 16_000)
 _CHECK_SPEAKER = "Plug in the speaker; it is picked up by itself."
-_LOGGERS = (
-    ("libasound.so.2", "snd_lib_error_set_handler"),
-    ("libjack.so.0", "jack_set_error_function"),
-    ("libjack.so.0", "jack_set_info_function"),
-    ("libportaudio.so.2", "PaUtil_SetDebugPrintFunction"),
-)
-_say_nothing = ctypes.CFUNCTYPE(None)(lambda: None)
 _portaudio_lock = threading.RLock()  # opening and closing are not thread-safe
 
 
@@ -33,7 +28,6 @@ class AudioStream:
         self.rate_hz = self._preferred_rate_hz = rate_hz
         """What `write` expects, which may change at each `open`."""
         self._device = device
-        self._channels = 1
         self._portaudio: Any = None
         self._stream: Any = None
         self._playing = False
@@ -51,8 +45,7 @@ class AudioStream:
         except ImportError as error:
             remedy = "Install the `audio` extra, or Debian's python3-pyaudio."
             raise SoundError("no-audio", "PyAudio is not installed.", remedy) from error
-        _silence_libraries()
-        with _portaudio_lock:
+        with _portaudio_lock, _quiet():
             try:
                 self._portaudio = pyaudio.PyAudio()
                 self._open_stream(self._find_device(), pyaudio.paInt16)
@@ -66,10 +59,11 @@ class AudioStream:
         """Queue `samples` (from -1 to 1, at `rate_hz`), waiting while the device is full."""
         counts = np.rint(samples * 32768).clip(-32768, 32767).astype(np.int16)
         try:
-            if not self._playing:
-                self._stream.start_stream()
-                self._playing = True
-            self._stream.write(np.repeat(counts, self._channels).tobytes())
+            with _quiet():
+                if not self._playing:
+                    self._stream.start_stream()
+                    self._playing = True
+                self._stream.write(counts.tobytes())
         except OSError as error:
             raise self._lost() from error
 
@@ -78,7 +72,8 @@ class AudioStream:
         if self._playing:
             self._playing = False
             try:
-                self._stream.stop_stream()
+                with _quiet():
+                    self._stream.stop_stream()
             except OSError as error:
                 raise self._lost() from error
 
@@ -87,7 +82,7 @@ class AudioStream:
         portaudio, self._portaudio, self._stream = self._portaudio, None, None
         self._playing = False
         if portaudio is not None:
-            with _portaudio_lock, suppress(OSError):
+            with _portaudio_lock, _quiet(), suppress(OSError):
                 portaudio.terminate()
 
     def _lost(self) -> SoundError:
@@ -112,18 +107,17 @@ class AudioStream:
     def _open_stream(self, device: Any, sample_format: int) -> None:
         rates_hz = (self._preferred_rate_hz, int(device["defaultSampleRate"]), *_FALLBACK_RATES_HZ)
         for rate_hz in dict.fromkeys(rates_hz):
-            for channels in (1, 2):
-                with suppress(OSError, ValueError):
-                    self._stream = self._portaudio.open(
-                        rate_hz,
-                        channels,
-                        sample_format,
-                        output=True,
-                        output_device_index=device["index"],
-                        start=False,
-                    )
-                    self.rate_hz, self._channels = rate_hz, channels
-                    return
+            with suppress(OSError, ValueError):
+                self._stream = self._portaudio.open(
+                    rate_hz,
+                    channels=1,
+                    format=sample_format,
+                    output=True,
+                    output_device_index=device["index"],
+                    start=False,
+                )
+                self.rate_hz = rate_hz
+                return
         raise SoundError(
             "no-audio",
             "The sound device is busy or refuses every usual rate.",
@@ -131,9 +125,25 @@ class AudioStream:
         )
 
 
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Mute C's stderr: ALSA, JACK and PortAudio print a screenful even when all goes well.
+
+    Python writes to the descriptor instead, so other threads' warnings still get through.
+    """
+    stderr, usual, muted = _c_stderr()
+    stderr.value = muted
+    try:
+        yield
+    finally:
+        stderr.value = usual
+
+
 @cache
-def _silence_libraries() -> None:
-    """They print a screenful on every search for devices, even a successful one."""
-    for library, setter in _LOGGERS:
-        with suppress(OSError, AttributeError):
-            getattr(ctypes.CDLL(library), setter)(_say_nothing)
+def _c_stderr() -> tuple[ctypes.c_void_p, int | None, int | None]:
+    libc: Any = ctypes.CDLL(None) if sys.platform == "linux" else None
+    if not hasattr(libc, "gnu_get_libc_version"):  # only glibc lets stderr be assigned
+        return ctypes.c_void_p(), None, None
+    libc.fopen.restype = ctypes.c_void_p
+    stderr = ctypes.c_void_p.in_dll(libc, "stderr")
+    return stderr, stderr.value, libc.fopen(b"/dev/null", b"we") or stderr.value
