@@ -15,6 +15,11 @@ class Phoneme:
     """Roughly how common it is in speech; 1 is the most."""
     is_vowel: bool
 
+    @property
+    def alone(self) -> str:
+        """How espeak-ng says it outside a word: b, d, g and others are silent with no vowel."""
+        return self.espeak if self.is_vowel else f"{self.espeak}@"
+
 
 # IPA, espeak-ng, example, rank. The IPA letters are meant, however like others they look.
 # ruff: noqa: RUF001
