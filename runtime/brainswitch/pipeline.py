@@ -71,6 +71,10 @@ class Pipeline:
         """Ask a cued model for one score, about what was offered at `t`."""
         self._decoder.cue(t)
 
+    def tell(self, event: Event) -> list[Event]:
+        """Hand the interactions something from outside, such as a carer's question."""
+        return [] if self.paused else self._interact(self.t, [event])
+
     def interrupt(self, problem: Problem) -> list[Event]:
         """The link has no samples to give."""
         self._cutter.restart()

@@ -34,7 +34,7 @@ class IntegerFilterBank:
         signal = steps[None]
         for section in self._cascade:
             signal = section.step(signal)
-        return signal * MICROVOLTS_PER_STEP
+        return signal.astype(np.float64) * MICROVOLTS_PER_STEP
 
 
 class _Section:

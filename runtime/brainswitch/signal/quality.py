@@ -1,6 +1,7 @@
 """Is this hop EEG at all? Blinks, offsets and ordinary hum must pass; a loose lead must not."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,7 +67,7 @@ class QualityGate:
         fingerprint = totals.tobytes()
         seen = fingerprint in self._history
         self._history = self._history[-self._history_bytes :] + fingerprint
-        changes = np.count_nonzero(totals[1:] != totals[:-1])
+        changes = int(np.count_nonzero(totals[1:] != totals[:-1]))
         return seen or 2 * changes <= len(totals)
 
     def _interference(self, span: Floats) -> Problem | None:
@@ -87,7 +88,7 @@ class QualityGate:
     def _blame(
         self, code: str, symptom: str, guilty: NDArray[np.bool_], remedy: str = _RESEAT
     ) -> Problem:
-        names = ", ".join(self._channels[row] for row in np.flatnonzero(guilty))
+        names = ", ".join(compress(self._channels, guilty))
         return Problem(code, f"The signal at {names} {symptom}.", remedy)
 
 

@@ -16,6 +16,7 @@ _STAGES = {
     "covariance": "decode.stages.windows.Covariance",
     "csp": "decode.stages.spatial.Csp",
     "tangent": "decode.stages.spatial.Tangent",
+    "accumulate": "decode.stages.evidence.Accumulate",
     "calibrate": "decode.stages.evidence.Calibrate",
 }
 

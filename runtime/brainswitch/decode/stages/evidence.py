@@ -8,6 +8,23 @@ from brainswitch.decode.stages.base import Stateless
 from brainswitch.stream import Floats
 
 
+class Accumulate:
+    """A leaky sum: each hop's evidence replaces the share `weight` of what has gathered."""
+
+    def __init__(self, weight: float) -> None:
+        self._weight = weight
+        self._gathered: Floats | None = None
+
+    def restart(self) -> None:
+        self._gathered = None
+
+    def step(self, log_odds: Floats) -> Floats:
+        if self._gathered is not None:
+            log_odds = self._gathered + self._weight * (log_odds - self._gathered)
+        self._gathered = log_odds
+        return log_odds
+
+
 class Calibrate(Stateless):
     """Log odds to probabilities. With `idle`, doing nothing takes the share that is left."""
 

@@ -31,16 +31,17 @@ class Tangent(Stateless):
     """The tangent vector at a reference covariance (Barachant et al. 2012).
 
     `whiteners` is each band's reference to the power -1/2. `ridge` is added after whitening, so
-    that a flat or duplicated channel still has a logarithm.
+    that a flat or duplicated channel still has a logarithm. `diagonal` weighs power against the
+    coupling between channels; 1 gives the usual vector.
     """
 
-    def __init__(self, whiteners: Floats, ridge: float) -> None:
+    def __init__(self, whiteners: Floats, ridge: float, diagonal: float) -> None:
         self._whiteners = whiteners
         self._ridge = ridge
         channels = whiteners.shape[-1]
         rows, columns = np.triu_indices(channels)
         self._upper = rows * channels + columns
-        self._scale = np.where(rows == columns, 1.0, np.sqrt(2.0))
+        self._scale = np.where(rows == columns, diagonal, np.sqrt(2.0))
 
     def step(self, covariances: Floats) -> Floats:
         values, vectors = np.linalg.eigh(self._whiteners @ covariances @ self._whiteners)

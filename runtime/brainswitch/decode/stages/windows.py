@@ -23,11 +23,10 @@ class Settle:
 
 
 class Window:
-    """The last `samples` along the final axis; a shorter window from `min_samples` on."""
+    """The last `samples` along the final axis."""
 
-    def __init__(self, samples: int, min_samples: int | None = None) -> None:
+    def __init__(self, samples: int) -> None:
         self._samples = bounded("samples", samples, MAX_WINDOW_SAMPLES)
-        self._min_samples = bounded("min_samples", min_samples or samples, samples)
         self._held: Floats | None = None
 
     def restart(self) -> None:
@@ -36,17 +35,15 @@ class Window:
     def step(self, hop: Floats) -> Floats | None:
         joined = hop if self._held is None else np.concatenate([self._held, hop], axis=-1)
         self._held = joined[..., -self._samples :]
-        return self._held if self._held.shape[-1] >= self._min_samples else None
+        return self._held if self._held.shape[-1] == self._samples else None
 
 
 class Covariance:
     """Bands x channels x samples to bands x channels x channels, over the last `hops`."""
 
-    def __init__(self, hops: int, min_hops: int) -> None:
+    def __init__(self, hops: int) -> None:
         self._hops = bounded("hops", hops, MAX_WINDOW_HOPS)
-        self._min_hops = bounded("min_hops", min_hops, hops)
-        self._ring = np.empty((0, 0))
-        self._weights = np.empty(0)
+        self._ring = self._weights = np.empty(0)
         self._seen = 0
 
     def restart(self) -> None:
@@ -54,13 +51,12 @@ class Covariance:
 
     def step(self, hop: Floats) -> Floats | None:
         product = hop @ hop.swapaxes(-1, -2)
-        if not self._seen:
-            self._ring = np.zeros((self._hops, product.size))
+        if not self._ring.size:
+            self._ring = np.empty((self._hops, product.size))
+            self._weights = np.full(self._hops, 1 / (self._hops * hop.shape[-1]))
         self._ring[self._seen % self._hops] = product.reshape(-1)
         self._seen += 1
-        if self._seen <= self._hops:
-            self._weights = np.full(self._hops, 1 / (self._seen * hop.shape[-1]))
-        if self._seen < self._min_hops:
+        if self._seen < self._hops:
             return None
         # Summed afresh each hop: a running sum would gather rounding error all day.
         return (self._weights @ self._ring).reshape(product.shape)

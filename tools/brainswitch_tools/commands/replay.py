@@ -1,0 +1,43 @@
+"""Show what a model would have done with a recording. Drives no output."""
+
+import argparse
+import logging
+from pathlib import Path
+
+from brainswitch_tools.recordings import add_reading_arguments, read_recording, reading_options
+
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("recording", type=Path, metavar="REC")
+    add("--model", type=Path, required=True, metavar="MODEL.bsm")
+    add("--scores", action="store_true", help="also print every score")
+    add("--arithmetic", choices=("float", "integer"), default="float", help="for the filters")
+    add("--json", action="store_true", help="print one JSON object a line")
+    add_reading_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    from brainswitch.decode.known_answer import load_verified
+    from brainswitch.events import Press, Score
+    from brainswitch.printing import json_line, plain_line
+    from brainswitch_tools.playback import replay
+
+    model = load_verified(args.model)
+    recording = read_recording(args.recording, reading_options(args))
+    for note in recording.notes:
+        log.warning("%s: %s", recording.name, note)
+    if recording.rate_hz != model.rate_hz:
+        log.warning("Converting %g Hz to the model's %g Hz.", recording.rate_hz, model.rate_hz)
+    if model.epoch is not None and not recording.annotations:
+        log.warning("This model scores cues, and %s has no annotations.", recording.name)
+    presses = 0
+    for event in replay(model, recording, args.arithmetic):
+        presses += isinstance(event, Press)
+        if event.noteworthy or (args.scores and isinstance(event, Score)):
+            print(json_line(event) if args.json else plain_line(event), flush=True)
+    if not args.json:
+        print(f"{presses} presses in {recording.seconds:.0f} s. The model is {model.verdict}.")
+    return 0

@@ -1,0 +1,86 @@
+"""Train a model from labelled recordings, and say how far it can be trusted."""
+
+import argparse
+import json
+import logging
+import math
+from pathlib import Path
+
+from brainswitch.errors import UserError
+from brainswitch_tools.paradigms import PARADIGMS
+from brainswitch_tools.recordings import add_reading_arguments, read_recording, reading_options
+
+log = logging.getLogger(__name__)
+
+CLASSIFIER_NAMES = ("ridge", "logistic", "svm", "lda", "qda", "tree", "knn")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("recordings", type=Path, nargs="+", metavar="REC", help="one file for each run")
+    add("--paradigm", choices=PARADIGMS, required=True)
+    add("--out", type=Path, required=True, metavar="MODEL.bsm")
+    add("--classes", metavar="A+B,C", help="commas separate classes; + merges labels into one")
+    add("--idle", metavar="LABEL", help="the label for doing nothing, or `unlabelled` (rest)")
+    add("--channels", default="", metavar="C3,Cz,...", help="use only these")
+    add("--rate", type=_positive, metavar="HZ", help="the board's rate (the recordings')")
+    add("--mains", type=int, choices=(50, 60), help="the mains frequency (found from its hum)")
+    add("--false-per-min", type=_positive, default=2.0, metavar="N", help="the budget (2)")
+    add("--method", help="use this method rather than the best of the candidates")
+    add("--classifier", choices=CLASSIFIER_NAMES, help="use this rather than the method's own")
+    add("--pool", type=Path, nargs="+", default=[], metavar="REC", help="other people's runs")
+    add("--json", action="store_true", help="print one JSON object")
+    add_reading_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    from brainswitch.decode.bundle import save_model
+    from brainswitch.printing import printable
+    from brainswitch_tools.training import summary
+    from brainswitch_tools.training.request import Request
+    from brainswitch_tools.training.trainer import train
+
+    _check_destination(args.out)
+    options = reading_options(args)
+    own = [read_recording(path, options) for path in args.recordings]
+    pooled = [read_recording(path, options) for path in args.pool]
+    request = Request(
+        paradigm=args.paradigm,
+        classes=args.classes,
+        idle=args.idle,
+        channels=tuple(name.strip() for name in args.channels.split(",") if name.strip()),
+        rate_hz=args.rate,
+        mains_hz=args.mains,
+        false_per_min=args.false_per_min,
+        method=args.method,
+        classifier=args.classifier,
+    )
+    with tqdm(desc="Training", unit="step", leave=False, disable=None) as bar:
+
+        def progress(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        training = train(request, own, pooled, progress)
+    save_model(training.model, args.out)
+    if args.json:
+        print(json.dumps({**summary.as_json(training), "model": str(args.out)}), flush=True)
+    else:
+        print(printable(f"{summary.as_text(training)}\nWrote {args.out}."), flush=True)
+    for warning in training.warnings:
+        log.warning("%s", printable(warning))
+    return 0
+
+
+def _check_destination(path: Path) -> None:
+    if path.suffix.lower() != ".bsm" or path.is_dir():
+        raise UserError(f"--out must name a file that ends in .bsm, not {path}.")
+
+
+def _positive(text: str) -> float:
+    value = float(text)
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+    return value

@@ -1,0 +1,53 @@
+"""Imagined movement or humming: the mu and beta rhythms weaken over the motor cortex."""
+
+from functools import partial
+
+from brainswitch_tools.paradigms.streams import accumulation, covariances
+from brainswitch_tools.training.classifiers import lda, ridge, svm
+from brainswitch_tools.training.covariances import fit_csp, fit_tangent
+from brainswitch_tools.training.dataset import Dataset
+from brainswitch_tools.training.filter_design import reachable
+from brainswitch_tools.training.method import Method, Paradigm
+
+BANDS = ((4.0, 8.0), (8.0, 13.0), (13.0, 20.0), (20.0, 30.0), (30.0, 45.0))
+WINDOW_S = 2.0
+PUBLISHED_BAND, PUBLISHED_WINDOW_S = (5.0, 30.0), 1.17
+
+
+def methods(dataset: Dataset) -> list[Method]:
+    setup = dataset.setup
+    bands = reachable(BANDS, setup.rate_hz)
+    filter_bank = partial(
+        Method,
+        stream=covariances(setup, bands, WINDOW_S),
+        smoothing=(accumulation(setup, 0.25),),
+        lag_s=WINDOW_S,
+        dwell_s=0.2,
+        bands=bands,
+    )
+    published_band = reachable([PUBLISHED_BAND], setup.rate_hz)
+    return [
+        filter_bank(
+            name="tangent",
+            summary="filter-bank covariances in tangent space, and ridge regression",
+            fit_features=partial(fit_tangent, ridge=0.5, diagonal=2.5),
+            learner=ridge(10.0),
+        ),
+        filter_bank(
+            name="fbcsp",
+            summary="filter-bank CSP and shrinkage LDA",
+            fit_features=partial(fit_csp, pairs=2, share=False),
+            learner=lda(),
+        ),
+        Method(
+            name="csp",
+            summary="CSP and a linear SVM, as published",
+            stream=covariances(setup, published_band, PUBLISHED_WINDOW_S, order=8),
+            fit_features=partial(fit_csp, pairs=None, share=True),
+            learner=svm(1.0),
+            lag_s=PUBLISHED_WINDOW_S,
+        ),
+    ]
+
+
+PARADIGM = Paradigm(methods)

@@ -1,0 +1,82 @@
+"""Does the model lean on the eyes or on muscle, rather than on the brain?"""
+
+import numpy as np
+from scipy.signal import welch
+from scipy.stats import spearmanr
+
+from brainswitch.stream import Floats
+from brainswitch_tools.training.dataset import Dataset
+from brainswitch_tools.training.filter_design import Band
+from brainswitch_tools.training.fitting import Fitter
+from brainswitch_tools.training.folds import Fold
+from brainswitch_tools.training.labels import IDLE
+from brainswitch_tools.training.trial_scores import TrialScores, area
+
+EYE_BAND, MUSCLE_BAND = (0.5, 4.0), (30.0, 45.0)
+_SEPARATES = 0.8
+_FOLLOWS = 0.5
+_MOST_ROWS = 400
+
+
+def band_shares(fitter: Fitter, folds: list[Fold]) -> dict[Band, float]:
+    """Each band's share of the held-out gap between a class and the other rows."""
+    bands = fitter.method.bands
+    gains = np.zeros(len(bands))
+    for fold in folds if len(bands) > 1 else []:
+        rows = fitter.examples(fold.test)
+        rows = rows[:: 1 + len(rows) // _MOST_ROWS]
+        if not len(rows):
+            continue
+        fit = fitter.fit(fold.train)
+        features = fit.features_of(fitter.frames.values[rows])
+        evidence = fit.learnt.log_odds(features)
+        own = fitter.taught[rows, None] == np.arange(evidence.shape[1])
+        for index, columns in enumerate(np.split(np.arange(features.shape[1]), len(bands))):
+            blanked = features.copy()
+            blanked[:, columns] = features[:, columns].mean(axis=0)
+            change = evidence - fit.learnt.log_odds(blanked)
+            gains[index] += np.sum((own - own.mean(axis=0)) * change)
+    gains = gains.clip(min=0)
+    return dict(zip(bands, (gains / gains.sum()).tolist(), strict=True)) if gains.any() else {}
+
+
+def artefact_warnings(
+    dataset: Dataset, trials: TrialScores, shares: dict[Band, float]
+) -> list[str]:
+    """Two signs: most of the evidence lies in an artefact's band; or that band grows louder in
+    the trials, and the score follows it."""
+    warnings = []
+    loudness = _loudness(dataset, trials)
+    active = trials.targets != IDLE
+    for column, (source, band) in enumerate([("eye", EYE_BAND), ("muscle", MUSCLE_BAND)]):
+        share = sum(value for (low, _), value in shares.items() if band[0] <= low < band[1])
+        power = loudness[:, column]
+        follows = (
+            area(power, active) > _SEPARATES
+            and spearmanr(power, trials.values.max(axis=1)).statistic > _FOLLOWS
+        )
+        if follows or share > 0.5:
+            warnings.append(
+                f"The model may lean on {source} activity ({band[0]:g}-{band[1]:g} Hz) rather than "
+                "on the brain. It would stop working if the wearer lost that movement."
+            )
+    return warnings
+
+
+def _loudness(dataset: Dataset, trials: TrialScores) -> Floats:
+    """Trials x (eye, muscle): the loudest channel's log power over its usual level."""
+    powers = []
+    for index in dataset.trial[trials.first_rows]:
+        trial = dataset.trials[index]
+        run = dataset.runs[trial.run]
+        rate_hz, second = run.recording.rate_hz, round(run.recording.rate_hz)
+        last = run.recording.microvolts.shape[1] - second
+        start = max(0, min(round((trial.onset_s - run.start_s) * rate_hz), last))
+        seconds = min(max(int(trial.end_s - trial.onset_s), 1), 4)
+        signal = np.nan_to_num(run.recording.microvolts[:, start : start + seconds * second])
+        hz, density = welch(signal, rate_hz, nperseg=second, detrend="linear")
+        logs = np.log(density + 1e-12)
+        # A median over frequencies, so that a flicker's harmonic does not pass for muscle.
+        spans = [(hz >= min(low, hz[-1])) & (hz <= high) for low, high in (EYE_BAND, MUSCLE_BAND)]
+        powers.append([np.median(logs[:, span], axis=1) for span in spans])
+    return np.asarray((np.array(powers) - np.median(powers, axis=0)).max(axis=2))

@@ -1,0 +1,108 @@
+"""The held-out figures, with 95% intervals, and the verdict that follows from them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from brainswitch.decode.model import Verdict
+from brainswitch_tools.training.chance import SIGNIFICANCE, chance_p_value, in_blocks
+from brainswitch_tools.training.held_out import HeldOut
+from brainswitch_tools.training.presses import Tally
+from brainswitch_tools.training.trial_scores import TrialScores
+
+USABLE_HIT = 0.7
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """docs/training.md defines each figure."""
+
+    auc: float
+    p_value: float
+    trials: int
+    hit: float
+    hit_interval: Interval
+    wrong: float
+    false_per_min: float
+    false_per_min_interval: Interval
+    false_per_min_budget: float
+    idle_minutes: float
+    idle_minutes_needed: float
+    delay_s: float | None
+    delay_s_interval: Interval | None
+    accuracy: float
+    chance_accuracy: float
+    bits_per_min: float
+    withheld: float
+    folds: int
+    in_blocks: bool
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.p_value >= SIGNIFICANCE:
+            return "unusable"
+        good = self.hit >= USABLE_HIT and self.false_per_min <= self.false_per_min_budget
+        return "usable" if good else "marginal"
+
+
+def estimate(held_out: HeldOut, trials: TrialScores, tally: Tally, budget: float) -> Estimate:
+    dataset = held_out.dataset
+    runs, folds = dataset.run[trials.first_rows], held_out.fold_of_row[trials.first_rows]
+    confusion = trials.confusion(dataset.setup.labels.idle is not None)
+    seen = confusion.sum(axis=1) > 0
+    accuracy = float(np.mean(confusion.diagonal()[seen] / confusion.sum(axis=1)[seen]))
+    p_value = chance_p_value(trials, runs, folds)
+    trial_s = float(np.median(np.diff(dataset.t[trials.first_rows])))
+    bits = wolpaw_bits(accuracy, len(confusion)) if p_value < SIGNIFICANCE else 0.0
+    hits = len(tally.delays_s)
+    return Estimate(
+        auc=trials.auc(),
+        p_value=p_value,
+        trials=tally.trials,
+        hit=tally.hit,
+        hit_interval=share_interval(hits, tally.trials),
+        wrong=tally.wrong / max(tally.trials, 1),
+        false_per_min=tally.false_per_min,
+        false_per_min_interval=rate_interval(tally.false, max(tally.idle_minutes, 1e-3)),
+        false_per_min_budget=budget,
+        idle_minutes=tally.idle_minutes,
+        idle_minutes_needed=3 / budget,  # with no false press at all, the 95% bound is 3 / minutes
+        delay_s=float(np.median(tally.delays_s)) if hits else None,
+        delay_s_interval=_median_interval(tally.delays_s) if hits else None,
+        accuracy=accuracy,
+        chance_accuracy=1 / len(confusion),
+        bits_per_min=bits * 60 / max(trial_s, dataset.row_s),
+        withheld=float(dataset.faults().total() / sum(len(run.hops) for run in dataset.runs)),
+        folds=len(held_out.folds),
+        in_blocks=in_blocks(trials.targets, runs),
+    )
+
+
+def wolpaw_bits(accuracy: float, choices: int) -> float:
+    """Bits per selection (Wolpaw et al. 2002); none at or below chance."""
+    if accuracy <= 1 / choices:
+        return 0.0
+    miss = 1 - accuracy
+    lost = miss * math.log2(miss / (choices - 1)) if miss else 0.0
+    return math.log2(choices) + accuracy * math.log2(accuracy) + lost
+
+
+def share_interval(count: int, total: int) -> Interval:
+    low, high = stats.binomtest(count, max(total, 1)).proportion_ci(method="wilson")
+    return float(low), float(high)
+
+
+def rate_interval(count: int, minutes: float) -> Interval:
+    """Exact, for a Poisson count."""
+    low = stats.gamma.ppf(0.025, count) if count else 0.0
+    return float(low / minutes), float(stats.gamma.ppf(0.975, count + 1) / minutes)
+
+
+def _median_interval(values: list[float]) -> Interval:
+    ordered = sorted(values)
+    skipped = max(int(stats.binom.ppf(0.025, len(ordered), 0.5)) - 1, 0)
+    return ordered[skipped], ordered[-1 - skipped]

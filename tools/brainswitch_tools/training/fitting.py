@@ -1,0 +1,107 @@
+"""Fits one method on some rows, and runs it on others with the device's own stages."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from brainswitch.decode.stages import Chain, Stage
+from brainswitch.stream import Floats
+from brainswitch_tools.training.dataset import Dataset, Indices, Mask
+from brainswitch_tools.training.folds import Fold
+from brainswitch_tools.training.frames import Frames
+from brainswitch_tools.training.labels import IDLE, OTHER, UNLABELLED
+from brainswitch_tools.training.method import Examples, Learnt, Method
+
+STRIDE_HOPS = 4  # neighbouring windows overlap almost wholly
+MAX_EXAMPLES = 4000
+_BATCH_ROWS = 256
+
+
+@dataclass(frozen=True)
+class Fit:
+    features: tuple[Stage, ...]
+    learnt: Learnt
+
+    def features_of(self, frames: Floats) -> Floats:
+        return Chain(self.features).apply(frames)
+
+
+class Fitter:
+    def __init__(self, dataset: Dataset, method: Method, frames: Frames) -> None:
+        self.dataset = dataset
+        self.method = method
+        self.frames = frames
+        self.taught = np.where(frames.present, _taught(dataset, method.lag_s), OTHER)
+        """What each row is an example of; OTHER if it is in between, or has no frame."""
+        self.learnable: Mask = self.taught != OTHER
+        self._fits: dict[bytes, Fit] = {}
+        self._evidence: dict[bytes, Floats] = {}
+
+    def fit(self, rows: Mask) -> Fit:
+        key = np.packbits(rows).tobytes()
+        if key not in self._fits:
+            chosen = self.examples(rows)
+            has_idle = self.dataset.setup.labels.idle is not None
+            rest = (self.taught[chosen] + has_idle, self.dataset.trial[chosen], has_idle)
+            frames = self.frames.values[chosen]
+            features = self.method.fit_features(Examples(frames, *rest))
+            learnt = self.method.learner(Examples(Chain(features).apply(frames), *rest))
+            self._fits[key] = Fit(features, learnt)
+        return self._fits[key]
+
+    def examples(self, rows: Mask) -> Indices:
+        """Evenly thinned rows of each target, so that the cost of a fit has a ceiling."""
+        targets = self.dataset.setup.labels.all_targets
+        chosen = []
+        for target in targets:
+            members = np.flatnonzero(rows & (self.taught == target))
+            wanted = 1 if self.dataset.cued else min(STRIDE_HOPS, 1 + len(members) // 50)
+            chosen.append(members[:: max(wanted, len(members) * len(targets) // MAX_EXAMPLES)])
+        return np.sort(np.concatenate(chosen))
+
+    def evidence(self, folds: list[Fold]) -> Floats:
+        """Smoothed log odds, rows x classes, each from a fit that never saw it; otherwise NaN."""
+        evidence = np.full((len(self.taught), len(self.dataset.setup.labels.classes)), np.nan)
+        for fold in folds:
+            key = np.packbits([fold.train, fold.test]).tobytes()
+            if key not in self._evidence:
+                fit = self.fit(fold.train)
+                stretches = self.dataset.stretches(fold.test)
+                self._evidence[key] = np.vstack([self._run(fit, each) for each in stretches])
+            evidence[fold.test] = self._evidence[key]
+        return evidence
+
+    def _run(self, fit: Fit, stretch: Indices) -> Floats:
+        present = self.frames.present[stretch]
+        evidence = np.full((len(stretch), len(self.dataset.setup.labels.classes)), np.nan)
+        positions = np.flatnonzero(present)
+        for start in range(0, len(positions), _BATCH_ROWS):
+            batch = positions[start : start + _BATCH_ROWS]
+            features = fit.features_of(self.frames.values[stretch[batch]])
+            evidence[batch] = fit.learnt.log_odds(features)
+        smoothing = Chain(self.method.smoothing)
+        for position, has_frame in enumerate(present.tolist()):
+            if has_frame:
+                evidence[position] = smoothing.apply(evidence[position].copy())
+            else:
+                smoothing.restart()
+        return evidence
+
+
+def _taught(dataset: Dataset, lag_s: float) -> Indices:
+    """Unlabelled time counts as idle, once the window has left the last trial behind."""
+    if dataset.cued:
+        return dataset.target
+    taught = np.where(np.isin(dataset.target, (IDLE, UNLABELLED)), IDLE, OTHER)
+    busy = [trial for trial in dataset.trials if trial.target != IDLE]
+    for trial in busy:
+        taught[dataset.between(trial.onset_s, trial.end_s + lag_s)] = OTHER
+    for trial in busy:
+        settled_s = trial.onset_s + settling_s(trial.end_s - trial.onset_s, lag_s)
+        taught[dataset.between(settled_s, trial.end_s)] = trial.target
+    return taught
+
+
+def settling_s(trial_s: float, lag_s: float) -> float:
+    """How much of a trial's start to pass over; less for a short one, so that some is left."""
+    return min(lag_s, 2 / 3 * trial_s)

@@ -1,0 +1,88 @@
+"""What the user asked to train, and the dataset and methods that follow from it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from brainswitch.errors import UserError
+from brainswitch_tools.paradigms import load_paradigm
+from brainswitch_tools.recordings import Annotation, Recording
+from brainswitch_tools.training.classifiers import CLASSIFIERS
+from brainswitch_tools.training.dataset import Dataset, Setup, build_dataset
+from brainswitch_tools.training.labels import OTHER, choose_labels
+from brainswitch_tools.training.mains import detect_mains_hz
+from brainswitch_tools.training.method import Method
+from brainswitch_tools.training.montage import choose_channels, choose_rate
+
+UNLABELLED_IDLE = "unlabelled"
+_SHORTEST_TRIAL_S = 0.3
+
+
+@dataclass(frozen=True)
+class Request:
+    paradigm: str
+    classes: str | None = None
+    idle: str | None = None
+    channels: tuple[str, ...] = ()
+    rate_hz: float | None = None
+    mains_hz: float | None = None
+    false_per_min: float = 2.0
+    method: str | None = None
+    classifier: str | None = None
+
+
+def prepare(
+    request: Request, own: Sequence[Recording], pooled: Sequence[Recording], warnings: list[str]
+) -> Dataset:
+    paradigm = load_paradigm(request.paradigm)
+    if request.idle == UNLABELLED_IDLE:
+        own, pooled = ([_with_gaps_labelled(each) for each in group] for group in (own, pooled))
+    present = {annotation.label for recording in own for annotation in recording.annotations}
+    idle = request.idle
+    if idle is None and (paradigm.needs_idle or paradigm.usual_idle in present):
+        idle = paradigm.usual_idle
+    labels = choose_labels(present, request.classes, idle)
+    everyone = [*own, *pooled]
+    for recording in everyone:
+        if not any(annotation.label in labels.targets for annotation in recording.annotations):
+            raise UserError(f"{recording.name} has none of the labels in use. Leave it out.")
+    rate_hz = choose_rate(everyone, request.rate_hz)
+    channels = choose_channels(everyone, request.channels, warnings)
+    setup = Setup(rate_hz, request.mains_hz or detect_mains_hz(own, warnings), channels, labels)
+    dataset = build_dataset(own, pooled, setup, paradigm.cued, paradigm.burst_microvolts)
+    lengths_s = [each.end_s - each.onset_s for each in dataset.trials if each.target != OTHER]
+    if not paradigm.cued and max(lengths_s, default=0) < _SHORTEST_TRIAL_S:
+        raise UserError("The trials have no length. Give it with --trial-seconds.")
+    return dataset
+
+
+def choose_methods(request: Request, dataset: Dataset) -> list[Method]:
+    offered = load_paradigm(request.paradigm).methods(dataset)
+    if request.method is None:
+        methods = [method for method in offered if method.automatic]
+    else:
+        methods = [method for method in offered if method.name == request.method]
+    if not methods:
+        names = ", ".join(method.name for method in offered)
+        raise UserError(f"There is no --method {request.method} here. The choices are: {names}.")
+    if request.classifier is None:
+        return methods
+    learner = CLASSIFIERS[request.classifier]
+    return [
+        replace(
+            each,
+            name=f"{each.name}+{request.classifier}",
+            summary=f"{each.summary}, with the classifier changed to {request.classifier}",
+            learner=learner,
+        )
+        for each in methods
+    ]
+
+
+def _with_gaps_labelled(recording: Recording) -> Recording:
+    gaps, free_s = [], 0.0
+    for each in [*recording.annotations, Annotation(recording.seconds, 0, "")]:
+        if each.onset_s - free_s >= 1:
+            gaps.append(Annotation(free_s, each.onset_s - free_s, UNLABELLED_IDLE))
+        free_s = max(free_s, each.onset_s + each.duration_s)
+    ordered = sorted([*recording.annotations, *gaps], key=lambda each: each.onset_s)
+    return replace(recording, annotations=tuple(ordered))

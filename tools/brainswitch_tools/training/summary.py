@@ -1,0 +1,92 @@
+"""What training found, for a person and for a script."""
+
+from dataclasses import asdict
+from typing import Any
+
+from brainswitch_tools.training.estimate import Estimate
+from brainswitch_tools.training.trainer import Training
+from brainswitch_tools.training.trial_scores import trial_scores
+
+MEANINGS = {
+    "usable": "It caught at least 7 attempts in 10, within the budget of false presses.",
+    "marginal": (
+        "It beats chance, but misses or errs too often to act alone. "
+        "Use it with confirmation: yes/no or scanning."
+    ),
+    "unusable": "It was not shown to beat chance. Its presses may mean nothing.",
+}
+
+
+def as_json(training: Training) -> dict[str, Any]:
+    model = training.model
+    return {
+        "verdict": model.verdict,
+        "estimate": asdict(training.estimate),
+        "paradigm": model.paradigm,
+        "method": model.method,
+        "classes": model.classes,
+        "channels": model.channels,
+        "rate": model.rate_hz,
+        "mains": training.dataset.setup.mains_hz,
+        "threshold": model.trigger.threshold,
+        "brain_signal": model.brain_signal,
+        "candidates": candidates(training),
+        "warnings": training.warnings,
+    }
+
+
+def candidates(training: Training) -> list[dict[str, Any]]:
+    """Out-of-fold figures that the choice was made on, so the winner's are a little kind."""
+    return [
+        {
+            "method": each.fitter.method.name,
+            "summary": each.fitter.method.summary,
+            "auc": trial_scores(training.dataset, each.scores, each.fitter.method.lag_s).auc(),
+            "log_loss": each.calibration.loss,
+            "chosen": each is training.choice.best,
+        }
+        for each in training.choice.candidates
+    ]
+
+
+def figures(estimate: Estimate) -> list[tuple[str, str]]:
+    """Each held-out figure's name, and its value in words."""
+    low, high = estimate.hit_interval
+    fewest, most = estimate.false_per_min_interval
+    rows = [
+        ("Hits", f"{estimate.hit:.0%} of {estimate.trials} attempts ({low:.0%} to {high:.0%})"),
+        (
+            "False presses",
+            f"{estimate.false_per_min:.1f} a minute ({fewest:.1f} to {most:.1f}), over "
+            f"{estimate.idle_minutes:.1f} min; the budget is {estimate.false_per_min_budget:g}",
+        ),
+    ]
+    if estimate.delay_s_interval is not None:
+        soonest, latest = estimate.delay_s_interval
+        rows.append(("Delay", f"{estimate.delay_s:.1f} s ({soonest:.1f} to {latest:.1f})"))
+    if estimate.wrong:
+        rows.append(("Wrong class", f"{estimate.wrong:.0%} of attempts"))
+    luck = "< 0.001" if estimate.p_value < 0.001 else f"= {estimate.p_value:.3f}"
+    return [
+        *rows,
+        (
+            "Trials right",
+            f"{estimate.accuracy:.1%}, where chance is {estimate.chance_accuracy:.1%}",
+        ),
+        ("ROC area", f"{estimate.auc:.2f}, where chance is 0.50 (p {luck})"),
+    ]
+
+
+def as_text(training: Training) -> str:
+    model = training.model
+    return "\n".join(
+        [
+            f"Verdict: {model.verdict}. {MEANINGS[model.verdict]}",
+            "",
+            "On data that it was not trained on (95% intervals in brackets):",
+            *(f"  {name:<14} {value}" for name, value in figures(training.estimate)),
+            "",
+            f"Method: {training.choice.best.fitter.method.summary}.",
+            f"Signal: {model.rate_hz:g} Hz, {', '.join(model.channels)}.",
+        ]
+    )

@@ -1,0 +1,160 @@
+"""Training from start to finish."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from itertools import count
+
+import numpy as np
+
+from brainswitch.decode.known_answer import with_known_answer
+from brainswitch.decode.model import Model
+from brainswitch.errors import UserError
+from brainswitch_tools.paradigms import load_paradigm
+from brainswitch_tools.recordings import Recording
+from brainswitch_tools.training.artefacts import artefact_warnings, band_shares
+from brainswitch_tools.training.dataset import Dataset
+from brainswitch_tools.training.estimate import Estimate, estimate
+from brainswitch_tools.training.filter_design import Band
+from brainswitch_tools.training.fitting import Fitter
+from brainswitch_tools.training.frames import Frames, compute_frames
+from brainswitch_tools.training.held_out import HeldOut, hold_out
+from brainswitch_tools.training.method import Method
+from brainswitch_tools.training.presses import Referee, Tally
+from brainswitch_tools.training.request import Request, choose_methods, prepare
+from brainswitch_tools.training.responses import measure_responses
+from brainswitch_tools.training.selection import Choice, Chooser
+from brainswitch_tools.training.trial_scores import TrialScores, trial_scores
+
+Progress = Callable[[int, int], object]
+"""Told the steps done, and the steps in all."""
+
+_CHECKED_ROWS = 500
+_MUCH_WITHHELD = 0.1
+
+
+@dataclass(frozen=True)
+class Training:
+    """A model, and all that the summary and the report say about it."""
+
+    model: Model
+    estimate: Estimate
+    warnings: list[str]
+    dataset: Dataset
+    choice: Choice
+    held_out: HeldOut
+    trials: TrialScores
+    referee: Referee
+    band_shares: dict[Band, float]
+
+    def tally(self, sensitivity: float = 0.0) -> Tally:
+        """Held-out presses, with the threshold lowered by `sensitivity` log odds."""
+        frames = self.choice.best.fitter.frames
+        return self.referee.tally(self.held_out.presses(sensitivity), self.dataset.own, frames)
+
+
+def train(
+    request: Request,
+    recordings: Sequence[Recording],
+    pooled: Sequence[Recording] = (),
+    progress: Progress = lambda done, total: None,
+) -> Training:
+    paradigm = load_paradigm(request.paradigm)
+    warnings = [f"{each.name}: {note}" for each in (*recordings, *pooled) for note in each.notes]
+    dataset = prepare(request, recordings, pooled, warnings)
+    fitters = _fitters(dataset, choose_methods(request, dataset))
+    referee = Referee(dataset, paradigm.grace_s)
+    steps = count(1)
+    chooser = Chooser(
+        fitters,
+        referee,
+        request.false_per_min,
+        on_step=lambda: progress(next(steps), len(fitters) * (len(folds) + 1)),
+    )
+    everything = np.ones(len(dataset.t), bool)
+    folds = chooser.folds(everything)
+    held_out = hold_out(dataset, chooser, folds)
+    choice = chooser.choose(everything)
+
+    fitter = choice.best.fitter
+    trials = trial_scores(dataset, held_out.scores, fitter.method.lag_s)
+    tally = referee.tally(held_out.presses(), dataset.own, fitter.frames)
+    figures = estimate(held_out, trials, tally, request.false_per_min)
+    shares = band_shares(fitter, folds)
+    warnings += _cautions(figures, dataset)
+    if not paradigm.brain_signal:
+        warnings.append("This model reads eye or muscle activity. It is not a brain signal.")
+    elif figures.verdict != "unusable":
+        warnings += artefact_warnings(dataset, trials, shares)
+    model = _model(request.paradigm, choice, figures)
+    return Training(model, figures, warnings, dataset, choice, held_out, trials, referee, shares)
+
+
+def _fitters(dataset: Dataset, methods: list[Method]) -> list[Fitter]:
+    frames: dict[tuple[int, object], Frames] = {}
+    fitters = []
+    for method in methods:
+        key = (id(method.stream), method.epoch)
+        if key not in frames:
+            frames[key] = compute_frames(dataset, method)
+        fitters.append(Fitter(dataset, method, frames[key]))
+    labels = dataset.setup.labels
+    for target in labels.all_targets:
+        if not all((fitter.taught[dataset.own] == target).any() for fitter in fitters):
+            cause = _commonest_fault(dataset) or "Record longer trials, with rest between them."
+            raise UserError(
+                f"There is no clean signal to learn {labels.name(target)} from. {cause}"
+            )
+    return fitters
+
+
+def _commonest_fault(dataset: Dataset) -> str:
+    return "".join(f"{each.reason} {each.remedy}" for each, _ in dataset.faults().most_common(1))
+
+
+def _cautions(figures: Estimate, dataset: Dataset) -> list[str]:
+    cautions = []
+    if figures.in_blocks:
+        cautions.append(
+            "The classes were recorded in blocks, so slow drift can pass for skill. "
+            "Record them mixed in random order."
+        )
+    if figures.idle_minutes < figures.idle_minutes_needed:
+        cautions.append(
+            f"There is too little idle time ({figures.idle_minutes:.1f} min) to support a budget "
+            f"of {figures.false_per_min_budget:g} false presses a minute: that takes at least "
+            f"{figures.idle_minutes_needed:.1f} min."
+        )
+    if figures.withheld > _MUCH_WITHHELD:
+        cautions.append(
+            f"{figures.withheld:.0%} of the signal was too bad to use. {_commonest_fault(dataset)}"
+        )
+    return cautions
+
+
+def _model(name: str, choice: Choice, figures: Estimate) -> Model:
+    fitter, paradigm = choice.best.fitter, load_paradigm(name)
+    dataset, method, setup = fitter.dataset, fitter.method, fitter.dataset.setup
+    fit = fitter.fit(np.ones(len(dataset.t), bool))
+    present = np.flatnonzero(fitter.frames.present)
+    checked = fitter.frames.values[present[:: 1 + len(present) // _CHECKED_ROWS]]
+    model = Model(
+        paradigm=name,
+        method=method.name,
+        rate_hz=setup.rate_hz,
+        hop_samples=setup.hop_samples,
+        channels=setup.channels,
+        classes=setup.labels.classes,
+        idle=setup.labels.idle,
+        stream=method.stream,
+        epoch=method.epoch,
+        features=fit.features,
+        graph=fit.learnt.to_onnx(fit.features_of(checked)),
+        scoring=(*method.smoothing, choice.best.calibration.stage),
+        trigger=choice.trigger,
+        verdict=figures.verdict,
+        burst_microvolts=paradigm.burst_microvolts,
+        brain_signal=paradigm.brain_signal,
+        responses=measure_responses(dataset, choice.best.scores, method.lag_s),
+        estimate=asdict(figures),
+    )
+    return with_known_answer(model)
