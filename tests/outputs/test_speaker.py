@@ -48,6 +48,7 @@ def test_the_wearers_words_and_chimes_are_played_whole_and_in_order(card, capfd)
     with Speaker(SpeechSettings()) as speaker:
         for event in (Say(0, "yes", "wearer"), Chime(0, "wake"), Say(0, "no", "wearer")):
             speaker.handle(event)
+        assert speaker.wait(60)
     played = card.played()
     assert 0 == played.index(pcm(YES)) < played.index(pcm(chime("wake"))) < played.index(pcm(NO))
     assert capfd.readouterr().err == ""

@@ -49,7 +49,7 @@ class AudioStream:
             try:
                 self._portaudio = pyaudio.PyAudio()
                 self._open_stream(self._find_device(), pyaudio.paInt16)
-            except OSError as error:
+            except (OSError, ValueError) as error:
                 raise SoundError("no-audio", "There is no sound device.", _CHECK_SPEAKER) from error
             finally:
                 if not self.is_open:

@@ -56,7 +56,7 @@ class EventLog:
 
 
 def _line(record: dict[str, object]) -> bytes:
-    return json.dumps(record).encode() + b"\n"
+    return json.dumps(record, default=str).encode() + b"\n"
 
 
 def _sync(file: BinaryIO) -> None:

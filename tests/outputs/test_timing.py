@@ -1,0 +1,43 @@
+"""The flicker and the spoken faults, on a simulated clock."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from brainswitch.config.outputs import StatusSettings
+from brainswitch.events import Fault
+from brainswitch.outputs.announcer import Announcer
+from brainswitch.outputs.flicker import Flicker
+
+
+def test_late_wake_ups_do_not_change_the_frequencies_and_dark_is_dark():
+    edges = {10: [], 13.5: []}
+    leds = [
+        (SimpleNamespace(on=lambda e=each: e.append(1), off=lambda e=each: e.append(0)), hz)
+        for hz, each in edges.items()
+    ]
+    flicker, rng, now_s = Flicker(leds, print), np.random.default_rng(0), 0.0
+    flicker.shine(True)
+    while now_s < 100:
+        now_s = flicker.show(now_s) + rng.uniform(0, 0.01)
+    flicker.shine(False)
+    assert flicker.show(now_s) is None
+    assert [(sum(each), each[-1]) for each in edges.values()] == [(1000, 0), (1350, 0)]
+
+
+def spoken(source, start_s, end_s):
+    announcer, faults = Announcer(StatusSettings()), {source: Fault(0, "Bad.", "Mend.", "code")}
+    words = {s: announcer.words(faults if start_s <= s < end_s else {}, s) for s in range(999)}
+    return {second: text for second, text in words.items() if text}
+
+
+def test_a_passing_fault_is_not_spoken():
+    assert spoken("signal", 5, 14) == {}
+
+
+def test_a_lasting_fault_is_repeated_until_it_heals():
+    assert spoken("signal", 5, 400) == {15: "Bad. Mend.", 315: "Bad. Mend.", 400: "Working again."}
+
+
+def test_a_full_disk_does_not_nag():
+    assert spoken("recording", 0, 900) == {10: "Bad. Mend."}
