@@ -1,0 +1,60 @@
+from hypothesis import given
+from hypothesis import strategies as st
+
+from brainswitch.decode.model import TriggerSettings
+from brainswitch.intent.trigger import Trigger
+
+SETTINGS = TriggerSettings(threshold=0.8, release_below=0.5, dwell_hops=3, refractory_s=4)
+
+
+def feed(trigger, scores, start=0):
+    events = []
+    for t, score in enumerate(scores, start):
+        events += trigger.step(t, score if isinstance(score, list) else [score])
+    return [(event.name, event.t, event.class_name) for event in events]
+
+
+def test_one_wavering_intention_is_one_press():
+    scores = [0.1, 0.9, 0.9, 0.9, 0.6, 0.9, 0.9, 0.9, 0.55, 0.9, 0.4]
+    assert feed(Trigger(["a"], SETTINGS), scores) == [("press", 3, "a"), ("release", 10, "a")]
+
+
+def test_a_peak_shorter_than_the_dwell_does_nothing():
+    assert feed(Trigger(["a"], SETTINGS), [0.9, 0.9, 0.7] * 5) == []
+
+
+def test_nothing_presses_in_the_refractory_time():
+    events = feed(Trigger(["a"], SETTINGS), [0.9] * 3 + [0.1] + [0.9] * 8)
+    assert events == [("press", 2, "a"), ("release", 3, "a"), ("press", 9, "a")]
+
+
+def test_the_dwell_starts_again_when_another_class_leads():
+    scores = [[0.9, 0.0]] * 2 + [[0.0, 0.9]] * 3
+    assert feed(Trigger(["a", "b"], SETTINGS), scores) == [("press", 4, "b")]
+
+
+def test_after_an_interruption_the_same_intention_does_not_press_again():
+    trigger = Trigger(["a"], SETTINGS)
+    feed(trigger, [0.9] * 3)
+    assert [event.name for event in trigger.interrupt(3)] == ["release"]
+    assert feed(trigger, [0.9] * 20, start=4) == []
+    assert feed(trigger, [0.1, 0.9, 0.9, 0.9], start=24) == [("press", 27, "a")]
+
+
+def test_a_score_that_is_not_a_number_releases_and_never_presses():
+    events = feed(Trigger(["a"], SETTINGS), [0.9] * 3 + [float("nan")] * 20)
+    assert events == [("press", 2, "a"), ("release", 3, "a")]
+
+
+def test_sensitivity_lowers_the_threshold_within_limits():
+    trigger = Trigger(["a"], SETTINGS)
+    trigger.set_sensitivity(1)
+    assert feed(trigger, [0.7] * 3) == [("press", 2, "a")]
+    trigger.set_sensitivity(100)
+    assert trigger.threshold > 0.3
+
+
+@given(st.lists(st.floats(0, 1), max_size=80))
+def test_presses_and_releases_alternate(scores):
+    names = [name for name, _, _ in feed(Trigger(["a"], SETTINGS), scores)]
+    assert names == (["press", "release"] * len(names))[: len(names)]
