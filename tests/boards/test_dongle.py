@@ -1,6 +1,5 @@
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
 import serial
 from serial.tools import list_ports
@@ -8,19 +7,14 @@ from serial.tools import list_ports
 from brainswitch.boards import make_link
 from brainswitch.boards.dongle import USB_ID
 from brainswitch.config.board import BoardSettings
-from support.boards import HALF_A_COUNT, listen, noise, settings_for, simulated_board
-
-
-def assert_reads_exactly(recording, settings, **options):
-    length = recording.microvolts.shape[1]
-    heard = listen(make_link(settings), lambda heard: heard.samples >= length, **options)
-    np.testing.assert_allclose(heard.microvolts, recording.microvolts, rtol=0, atol=HALF_A_COUNT)
-    assert heard.codes == []
-    assert not any(block.lost for block in heard.blocks)
-
-
-def first_problem(settings):
-    return listen(make_link(settings), lambda heard: heard.codes)[0]
+from support.boards import (
+    assert_reads_exactly,
+    first_problem,
+    listen,
+    noise,
+    settings_for,
+    simulated_board,
+)
 
 
 @pytest.mark.parametrize("firmware", [1, 2, 3])
@@ -37,6 +31,12 @@ def test_fewer_names_than_inputs_use_the_first_inputs(channels, rate_hz):
     recording = noise(channels, rate_hz)
     with simulated_board(recording) as server:
         assert_reads_exactly(recording, settings_for(server))
+
+
+def test_napping_between_decisions_loses_nothing_in_real_time():
+    recording = noise(seconds=1)
+    with simulated_board(recording, speed=1) as server:
+        assert_reads_exactly(recording, settings_for(server), wanted=lambda: 25)
 
 
 def test_a_fitted_daisy_is_left_out_when_eight_channels_are_set_up():

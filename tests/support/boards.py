@@ -13,6 +13,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from brainswitch.boards import make_link
+from brainswitch.boards.decoder import Layout, StreamDecoder
 from brainswitch.config.board import BoardSettings
 from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT, Block, Problem
 from brainswitch_tools.recordings.recording import Recording
@@ -20,6 +22,7 @@ from brainswitch_tools.simulator.board import SimulatedCyton
 from brainswitch_tools.simulator.dongle import SimulatedDongle
 from brainswitch_tools.simulator.faults import PlannedFault
 from brainswitch_tools.simulator.playback import Playback
+from brainswitch_tools.simulator.shield import SimulatedShield
 
 HALF_A_COUNT = CYTON_MICROVOLTS_PER_COUNT / 2 + 1e-9
 
@@ -42,8 +45,6 @@ def simulated_board(source, speed=10, faults=(), port=None, **options):
     """A board on a pseudo-terminal, or with `wifi=True` behind a shield on loopback."""
     board = cyton(source, faults, **options)
     if board.wifi:
-        from brainswitch_tools.simulator.shield import SimulatedShield
-
         return SimulatedShield(board, speed)
     return SimulatedDongle(board, speed, port)
 
@@ -92,3 +93,48 @@ def listen(link, until, wanted=lambda: 1):
 
     asyncio.run(main())
     return heard
+
+
+def assert_reads_exactly(recording, settings, **options):
+    length = recording.microvolts.shape[1]
+    heard = listen(make_link(settings), lambda heard: heard.samples >= length, **options)
+    np.testing.assert_allclose(heard.microvolts, recording.microvolts, rtol=0, atol=HALF_A_COUNT)
+    assert heard.codes == []
+    assert not any(block.lost for block in heard.blocks)
+
+
+def first_problem(settings):
+    return listen(make_link(settings), lambda heard: heard.codes)[0]
+
+
+def layout_of(board):
+    source = board.amplifier.source
+    if board.wifi:
+        return Layout.over_wifi(len(source.channels), source.rate_hz)
+    return Layout.over_dongle(len(source.channels))
+
+
+class SimulatedStream:
+    """A board and the link's decoder, joined on a simulated clock. No I/O and no waiting."""
+
+    def __init__(self, board, drift=0.0):
+        self.board = board
+        self.drift = drift
+        self.now_s = 0.0
+        self.restart()
+
+    def restart(self):
+        """What a link does after a Problem."""
+        layout = layout_of(self.board)
+        rate = {500: "~5", 1000: "~4"}.get(layout.rate_hz, "~6")
+        self.board.firmware.hear(f"s{rate}b")
+        self.decoder = StreamDecoder(layout, self.now_s)
+
+    def step(self, seconds):
+        """The blocks of the next `seconds`. May raise LinkDown."""
+        self.now_s += seconds
+        reads = self.board.advance(seconds * (1 + self.drift))
+        return [block for data in reads for block in self.decoder.feed(data, self.now_s)]
+
+    def play(self, seconds, step_s=0.02):
+        return Heard(block for _ in range(round(seconds / step_s)) for block in self.step(step_s))

@@ -37,10 +37,9 @@ class Connection(ABC):
 
     async def choose_channels(self, daisy_fitted: bool) -> None:
         """Must follow any change of rate, which brings a removed Daisy back."""
-        if self.layout.daisy:
-            if not daisy_fitted or "no daisy" in await self.command("C"):
-                raise problems.LinkDown(problems.NO_DAISY)
-        elif daisy_fitted:
+        if self.layout.daisy and not daisy_fitted:
+            raise problems.LinkDown(problems.NO_DAISY)
+        if daisy_fitted and not self.layout.daisy:
             await self.command("c")
 
 

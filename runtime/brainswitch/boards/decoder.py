@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from brainswitch.boards.clock import SampleClock
+from brainswitch.boards.clock import SampleClock, Stretch
 from brainswitch.boards.packets import COUNTER_WRAP, PACKET_BYTES, PacketParser, Run
 from brainswitch.config.board import CYTON_INPUTS
-from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT, Block, Floats
+from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT, Block
 
 
 @dataclass(frozen=True)
@@ -49,25 +49,14 @@ class StreamDecoder:
         wrap_samples = COUNTER_WRAP * layout.packets_per_count // layout.packets_per_sample
         self.clock = SampleClock(layout.rate_hz, started_s, wrap_samples)
         self._half_pair: Run | None = None
-        self._first: int | None = None
-        self._due = 0
 
     def feed(self, data: bytes, now_s: float) -> list[Block]:
         """Raises LinkDown when the stream must be started again."""
         stretches = [found for run in self._parser.feed(data) if (found := self._samples(run))]
-        if not stretches:
-            return []
-        first, microvolts = stretches[-1]
-        unseen_loss = self.clock.arrive(first + microvolts.shape[1] - 1, now_s)
-        blocks = []
-        for first, microvolts in stretches:
-            lost, unseen_loss = first - self._due + unseen_loss, 0
-            self._due = first + microvolts.shape[1]
-            blocks += split_by_age(self.clock, first, microvolts, lost)
-        return blocks
+        return self.clock.blocks(stretches, now_s)
 
-    def _samples(self, run: Run) -> tuple[int, Floats] | None:
-        """The whole samples in `run`, and the number of the first."""
+    def _samples(self, run: Run) -> Stretch | None:
+        """The whole samples in `run`."""
         layout, per_sample = self._layout, self._layout.packets_per_sample
         if self._half_pair is not None and self._half_pair.end == run.first:
             run = Run(self._half_pair.first, self._half_pair.packets + run.packets)
@@ -77,8 +66,6 @@ class StreamDecoder:
         if samples == 0:
             return None
         number = (run.first + orphans - layout.lead_in_packets) // per_sample
-        if self._first is None:
-            self._first = number
         # Each 24-bit value is read as 32 bits, and the byte too many is shifted out.
         words = np.ndarray(
             (per_sample, CYTON_INPUTS, samples),
@@ -88,12 +75,4 @@ class StreamDecoder:
             (PACKET_BYTES, 3, per_sample * PACKET_BYTES),
         )
         counts = np.right_shift(words, 8, order="C").reshape(-1, samples)[: layout.channels]
-        return number - self._first, counts * CYTON_MICROVOLTS_PER_COUNT
-
-
-def split_by_age(clock: SampleClock, first: int, microvolts: Floats, lost: int) -> list[Block]:
-    """One block, or two if only the older samples are too old to act on."""
-    stale = clock.count_stale(first, microvolts.shape[1])
-    if stale in (0, microvolts.shape[1]):
-        return [Block(microvolts, lost, late=stale > 0)]
-    return [Block(microvolts[:, :stale], lost, late=True), Block(microvolts[:, stale:])]
+        return number, counts * CYTON_MICROVOLTS_PER_COUNT

@@ -22,7 +22,8 @@ class BoardSettings:
     host: str | None = None
     listen_port: Annotated[int, Between(0, 65535)] = 0
     rate_hz: Literal[250, 500, 1000] | None = None
-    board_id: Annotated[int, Between(-1, 9999)] | None = None
+    board_id: Annotated[int, Between(-9, 9999)] | None = None
+    params: dict[str, str] | None = None
     path: Path | None = None
     speed: Annotated[float, Between(0.1, 1000)] = 1.0
 
@@ -35,8 +36,6 @@ class BoardSettings:
             raise UserError('[board] port is empty. Give "auto" or a path such as "/dev/ttyUSB0".')
         if self.rate_hz is not None and self.link != "wifi":
             raise UserError('[board] rate_hz can be chosen only with link = "wifi". Remove it.')
-        if self.speed != 1 and self.link != "file":
-            raise UserError('[board] speed can be chosen only with link = "file". Remove it.')
 
     def _check_channels(self) -> None:
         keys = [canonical(name) for name in self.channels]

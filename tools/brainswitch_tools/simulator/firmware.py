@@ -80,7 +80,7 @@ class Firmware:
         return "16" if was_in_use else "daisy attached16"
 
     def _choose(self, command: str) -> str:
-        kind, choice = command
+        kind, choice = command[0], command[1]
         if choice != kind and choice not in ("0123456" if kind == "~" else "012345"):
             return "Failure: invalid value"
         if kind == "/":

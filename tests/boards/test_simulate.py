@@ -1,0 +1,77 @@
+import json
+import subprocess
+import tomllib
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from brainswitch.boards import make_link
+from brainswitch.config.board import BoardSettings
+from brainswitch.config.schema import build
+from brainswitch_tools.recordings import read_recording, resample, write_recording
+from brainswitch_tools.simulator.faults import LASTING, ONCE
+from support.boards import assert_reads_exactly, listen, noise
+from support.environment import COMMAND, ROOT, refusal
+
+
+@contextmanager
+def simulate(*arguments):
+    command = [*COMMAND, "simulate", "--speed", "10", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def test_it_plays_a_recording_at_the_boards_rate_and_ends(tmp_path):
+    path = tmp_path / "noise.bdf"
+    recording = noise(4, 160, seconds=3)
+    recording.microvolts[:] /= 100
+    write_recording(path, recording)
+    expected = resample(read_recording(path).pick(("E4", "E2")), 250)
+    with simulate(path, "--channels", "e4,E2", "--json") as process:
+        told = json.loads(process.stdout.readline())
+        assert (told["channels"], told["rate_hz"], told["synthetic"]) == (["E4", "E2"], 250, False)
+        assert_reads_exactly(expected, BoardSettings(expected.channels, port=told["port"]))
+        assert process.wait() == 0
+    assert not Path(told["port"]).parent.exists()
+
+
+@pytest.mark.parametrize(("flags", "lines"), [([], 5), (["--wifi", "--rate", "500"], 6)])
+def test_it_prints_a_board_section_that_reads_the_synthetic_wearer(flags, lines, tmp_path):
+    with simulate(*flags, "--intend", "left", "--fault", "lose-one@1") as process:
+        printed = "".join(process.stdout.readline() for _ in range(lines))
+        link = make_link(build(BoardSettings, tomllib.loads(printed)["board"], tmp_path))
+        heard = listen(link, lambda heard: heard.samples > 2 * link.rate_hz)
+    assert "synthetic" in printed
+    assert process.returncode == 0
+    assert 1 < heard.microvolts.std(axis=1).min() < 200
+    assert sum(block.lost for block in heard.blocks) == 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--fault", "silense"], "Did you mean silence?"),
+        (["--fault", "silence@soon"], "silence@10+2"),
+        (["--fault", "wifi-502"], "Add --wifi"),
+        (["--speed", "0"], "--speed must be"),
+        (["--wifi", "shield"], "only 127.x.x.x"),
+        (["--channels", ",".join(f"E{n}" for n in range(17))], "at most 16"),
+    ],
+)
+def test_bad_flags_are_refused(flags, message):
+    assert message in refusal("simulate", *flags)
+
+
+def test_a_file_in_the_ports_place_is_kept(tmp_path):
+    (tmp_path / "notes").write_text("mine")
+    assert "Choose another --port" in refusal("simulate", "--port", tmp_path / "notes")
+    assert (tmp_path / "notes").read_text() == "mine"
+
+
+def test_the_manual_lists_every_fault():
+    manual = (ROOT / "docs" / "boards.md").read_text()
+    assert [name for name in ONCE | LASTING if f"`{name}`" not in manual] == []
