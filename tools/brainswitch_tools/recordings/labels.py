@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brainswitch.console.calibration.marks import (
-    BAD_PREFIX,
     NOTE_PREFIX,
     PADDING_LABEL,
     STRETCH_S,
+    is_remark,
     is_usable,
 )
 from brainswitch.errors import UserError
@@ -48,9 +48,8 @@ def settle_labels(
     annotations: list[Annotation], seconds: float, options: ReadingOptions, notes: list[str]
 ) -> tuple[Annotation, ...]:
     _check_count(len(annotations))
-    ordered = sorted(annotations, key=lambda each: each.onset_s)
-    remarks = [each for each in ordered if is_remark(each)]
-    trials = [replace(each, label=_plain(each.label)) for each in ordered if not is_remark(each)]
+    trials, remarks = split_remarks(annotations)
+    trials = [replace(each, label=_plain(each.label)) for each in trials]
     trials = _one_spelling([each for each in trials if each.label], notes)
     trials = _renamed(trials, options.markers, notes)
     trials = _with_lengths(trials, options, notes)
@@ -67,9 +66,9 @@ def settle_labels(
 def without_remarks(recording: Recording) -> Recording:
     """Only trials remain, and none of them covers signal that is marked as bad."""
     microvolts, notes = recording.microvolts, list(recording.notes)
-    trials = [each for each in recording.annotations if not is_remark(each)]
+    trials, remarks = split_remarks(recording.annotations)
     spoiled = 0
-    for remark in filter(is_remark, recording.annotations):
+    for remark in remarks:
         start = round(remark.onset_s * recording.rate_hz)
         if remark.label.startswith(NOTE_PREFIX):
             notes.append(f"At {remark.onset_s:.0f} s: {remark.label.removeprefix(NOTE_PREFIX)}.")
@@ -104,10 +103,11 @@ def _end_s(annotation: Annotation) -> float:
     return annotation.onset_s + annotation.duration_s
 
 
-def is_remark(annotation: Annotation) -> bool:
-    return annotation.label.upper().startswith(BAD_PREFIX) or annotation.label.startswith(
-        NOTE_PREFIX
-    )
+def split_remarks(annotations: Iterable[Annotation]) -> tuple[list[Annotation], list[Annotation]]:
+    """Trials and remarks, each in order of onset."""
+    ordered = sorted(annotations, key=lambda each: each.onset_s)
+    trials = [each for each in ordered if not is_remark(each.label)]
+    return trials, [each for each in ordered if is_remark(each.label)]
 
 
 def _check_count(labels: int) -> None:

@@ -17,8 +17,8 @@ from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.events import find_events_file, read_events
 from brainswitch_tools.recordings.labels import (
     from_markers,
-    is_remark,
     settle_labels,
+    split_remarks,
     without_remarks,
 )
 from brainswitch_tools.recordings.limits import MAX_BINARY_BYTES, check_size
@@ -174,7 +174,7 @@ def _find_annotations(
     own = list(contents.annotations)
     if contents.markers is not None:
         own += from_markers(contents.markers, rate_hz, options)
-    trials = [each for each in own if not is_remark(each)]
+    trials, remarks = split_remarks(own)
     events = options.events or find_events_file(path)
     if events is None:
         return own
@@ -182,4 +182,4 @@ def _find_annotations(
         contents.notes.append(f"Its own labels were used. To use {events.name}, give --events.")
         return own
     contents.notes.append(f"Its labels come from {events.name}.")
-    return [*filter(is_remark, own), *read_events(events, contents, rate_hz)]
+    return remarks + read_events(events, contents, rate_hz)

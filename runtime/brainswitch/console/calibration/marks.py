@@ -37,6 +37,11 @@ def fill_gaps(microvolts: Floats, rate_hz: float) -> list[Mark]:
     return marks
 
 
+def is_remark(label: str) -> bool:
+    """Whether it is about the recording, rather than about what the wearer was asked to do."""
+    return label.upper().startswith(BAD_PREFIX) or label.startswith(NOTE_PREFIX)
+
+
 def is_usable(lasted_s: float, planned_s: float) -> bool:
     """Whether enough is left of a label that was cut short."""
     return lasted_s >= (1.0 if planned_s > STRETCH_S else planned_s / 2)
