@@ -14,7 +14,16 @@ from importlib import import_module
 from brainswitch import __version__
 from brainswitch.errors import UserError
 
-DEVICE_COMMANDS = ("run", "check", "calibrate", "doctor", "install", "rollback", "open-contact")
+DEVICE_COMMANDS = (
+    "run",
+    "check",
+    "calibrate",
+    "console",
+    "doctor",
+    "install",
+    "rollback",
+    "open-contact",
+)
 
 _EXTRAS = {
     "train": "scipy sklearn skl2onnx onnx mne edfio pyxdf matplotlib tqdm threadpoolctl",

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from brainswitch.config.board import BoardSettings
+from brainswitch.config.console import ConsoleSettings
 from brainswitch.config.model import ModelSettings
 from brainswitch.config.outputs import (
     FlickerSettings,
@@ -34,6 +35,7 @@ class Config:
     log: LogSettings = LogSettings()
     recording: RecordingSettings | None = None
     flicker: FlickerSettings | None = None
+    console: ConsoleSettings | None = None
 
     def __post_init__(self) -> None:
         owners: dict[int, str] = {}

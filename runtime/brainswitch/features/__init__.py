@@ -16,6 +16,7 @@ _FEATURES = (
     ("status", None),
     ("log", None),
     ("recording", "recording"),
+    ("console", "console"),
     ("watchdog", None),
 )
 

@@ -1,0 +1,118 @@
+"""What has happened lately, as the page tells it."""
+
+import time
+from collections import deque
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from brainswitch.events import (
+    Event,
+    Fault,
+    Paused,
+    Press,
+    Recovered,
+    Resumed,
+    Say,
+    stops_decisions,
+)
+from brainswitch.intent.events import Answer, Ask, Called, Offer, Select, Standby, Woke
+
+_KEPT = 30
+_KEPT_SAID = 5
+_PLAIN: dict[type[Event], str] = {
+    Paused: "Paused",
+    Resumed: "Listening again",
+    Woke: "Woke up",
+    Standby: "Went to standby",
+    Called: "Called for you",
+}
+
+
+@dataclass
+class Entry:
+    kind: str
+    text: str
+    at_s: float
+    """By time.monotonic: a Pi with no network does not know the time of day."""
+    count: int = 1
+
+
+class History:
+    def __init__(self) -> None:
+        self.standby = False
+        self.called_at_s: float | None = None
+        self.question: dict[str, Any] | None = None
+        self._offer: str | None = None
+        self._recent: deque[Entry] = deque(maxlen=_KEPT)
+        self._said: deque[Entry] = deque(maxlen=_KEPT_SAID)
+
+    @property
+    def awaits_answer(self) -> bool:
+        return self.question is not None and self.question["answer"] is None
+
+    def follow(self, event: Event) -> None:
+        self._follow_talk(event)
+        if isinstance(event, Standby | Woke):
+            self.standby = isinstance(event, Standby)
+        elif isinstance(event, Called):
+            self.called_at_s = time.monotonic()
+        if text := _describe(event):
+            self.note(event.name, text)
+
+    def note(self, kind: str, text: str) -> None:
+        entry = Entry(kind, text, time.monotonic())
+        recent = self._recent
+        # A fault that comes and goes must not push the presses off the list.
+        is_back = len(recent) > 1 and recent[0].kind == "recovered" and recent[1].text == text
+        if kind == "fault" and is_back:
+            recent.popleft()
+        if recent and (recent[0].kind, recent[0].text) == (kind, text):
+            entry.count += recent.popleft().count
+        recent.appendleft(entry)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "called_at_s": self.called_at_s,
+            "offer": self._offer,
+            "question": self.question,
+            "said": [asdict(each) for each in self._said],
+            "recent": [asdict(each) for each in self._recent],
+        }
+
+    def _follow_talk(self, event: Event) -> None:
+        if isinstance(event, Offer):
+            self._offer = event.item
+        elif isinstance(event, Select | Standby | Ask) or stops_decisions(event):
+            self._offer = None
+        if isinstance(event, Ask):
+            self.question = {"text": event.question, "answer": None}
+        elif isinstance(event, Answer):
+            asked = self.question if self.awaits_answer else None
+            self.question = {"text": "", **(asked or {}), "answer": event.answer}
+        elif isinstance(event, Paused) and self.awaits_answer:
+            self.question = None
+        elif isinstance(event, Say) and event.voice == "wearer":
+            self._said.appendleft(Entry("say", _words(event), time.monotonic()))
+
+
+def _describe(event: Event) -> str | None:
+    match event:
+        case Press():
+            return f"Pressed: {event.class_name}"
+        case Fault():
+            return event.reason
+        case Recovered():
+            return f"The {event.source} is working again"
+        case Ask():
+            return f"Asked: {event.question}" if event.question else "Asked a question"
+        case Answer():
+            return f"Answered: {event.answer}"
+        case Select():
+            return f"Chose: {event.item}"
+        case Say(voice="wearer"):
+            return f"Said: {_words(event)}"
+    return _PLAIN.get(type(event))
+
+
+def _words(say: Say) -> str:
+    return f"/{say.text}/" if say.phonemes else say.text

@@ -1,0 +1,62 @@
+// The line to the device: what it tells, and what we ask of it.
+
+import { $, setText } from "./dom.js";
+
+const SILENCE_MS = 5000;
+const RETRY_MS = 1000;
+
+/** Stays connected for ever. `on` has state, events, samples, lost, and reply to answer a state. */
+export function connect(on) {
+  const socket = new WebSocket(new URL("/page/live", location.href.replace(/^http/, "ws")));
+  socket.binaryType = "arraybuffer";
+  let silence = setTimeout(giveUp, SILENCE_MS);
+
+  // A link that dies without closing must not leave "Listening" on the screen.
+  function giveUp() {
+    clearTimeout(silence);
+    socket.onmessage = socket.onclose = null;
+    socket.close();
+    on.lost();
+    askForTokenIfNeeded();
+    setTimeout(() => connect(on), RETRY_MS);
+  }
+
+  socket.onclose = giveUp;
+  socket.onmessage = ({ data }) => {
+    clearTimeout(silence);
+    silence = setTimeout(giveUp, SILENCE_MS);
+    if (typeof data !== "string") return on.samples(new Float32Array(data));
+    const { state, events } = JSON.parse(data);
+    if (events) return on.events(events);
+    on.state(state);
+    socket.send(JSON.stringify(on.reply()));
+  };
+}
+
+async function askForTokenIfNeeded() {
+  const response = await fetch("/", { method: "HEAD", signal: patience() }).catch(() => null);
+  if (response?.status === 401) location.reload();
+}
+
+// Without a limit, a test press could arrive long after the carer has given up on it.
+const patience = () => AbortSignal.timeout(2 * SILENCE_MS);
+
+/** Whether it was done. If not, the carer is told why. */
+export async function post(path, body = {}) {
+  let reason = "The device did not answer. Check that it is on, and try again.";
+  try {
+    const response = await fetch(path, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(body),
+      signal: patience(),
+    });
+    if (response.ok) return true;
+    reason = (await response.json()).error;
+  } catch {
+    // The reason above stands.
+  }
+  setText($("refused-text"), reason);
+  if (!$("refused").open) $("refused").showModal();
+  return false;
+}
