@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import tomllib
 from contextlib import contextmanager
@@ -6,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from brainswitch.boards import make_link
+from brainswitch.boards import make_link, problems
 from brainswitch.config.board import BoardSettings
 from brainswitch.config.schema import build
 from brainswitch_tools.recordings import read_recording, resample, write_recording
@@ -57,6 +58,7 @@ def test_it_prints_a_board_section_that_reads_the_synthetic_wearer(flags, lines,
         (["--fault", "silense"], "Did you mean silence?"),
         (["--fault", "silence@soon"], "silence@10+2"),
         (["--fault", "wifi-502"], "Add --wifi"),
+        (["--intend", "rihgt"], "left, right"),
         (["--speed", "0"], "--speed must be"),
         (["--wifi", "shield"], "only 127.x.x.x"),
         (["--channels", ",".join(f"E{n}" for n in range(17))], "at most 16"),
@@ -72,6 +74,7 @@ def test_a_file_in_the_ports_place_is_kept(tmp_path):
     assert (tmp_path / "notes").read_text() == "mine"
 
 
-def test_the_manual_lists_every_fault():
+def test_the_manual_lists_every_fault_and_problem_code():
+    codes = re.findall(r'Problem\(\s*"(.+?)"', Path(problems.__file__).read_text())
     manual = (ROOT / "docs" / "boards.md").read_text()
-    assert [name for name in ONCE | LASTING if f"`{name}`" not in manual] == []
+    assert [name for name in [*ONCE, *LASTING, *codes] if f"`{name}`" not in manual] == []

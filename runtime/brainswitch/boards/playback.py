@@ -57,6 +57,8 @@ def _read_edf(path: Path, channels: tuple[str, ...]) -> tuple[Floats, float]:
             microvolts = np.array([signals[row].data for row in rows]) * scales
         if not (microvolts.size and 0 < rate_hz < np.inf):
             raise ValueError("no samples")
-    except (ValueError, IndexError, ArithmeticError) as error:
+    except UserError:
+        raise
+    except Exception as error:  # edfio fails in many ways on a bad header
         raise UserError(f"{path} is damaged, or its channels differ in rate. {remedy}") from error
     return microvolts, float(rate_hz)
