@@ -6,6 +6,7 @@ import pytest
 
 from brainswitch.config.outputs import SpeechSettings
 from brainswitch.events import Chime, Rehearse, Say
+from brainswitch.outputs import audio
 from brainswitch.outputs import speaker as speaker_module
 from brainswitch.outputs.audio import AudioStream
 from brainswitch.outputs.sounds import chime
@@ -108,7 +109,8 @@ def test_a_missing_package_is_one_warning(card, caplog, monkeypatch, tmp_path, a
 def test_a_device_that_vanishes_in_mid_word_is_reported_then_found_unaided(
     card, pipe, monkeypatch, capfd
 ):
-    monkeypatch.setattr(speaker_module, "LOOK_FOR_DEVICE_S", 0.05)
+    monkeypatch.setattr(speaker_module, "LAST_LOOK_S", 0.05)
+    monkeypatch.setattr(speaker_module, "FIRST_LOOK_S", 0.05)
     reports = Reports()
     with Speaker(SpeechSettings(), reports) as speaker:
         speaker.play(LONG)
@@ -137,15 +139,16 @@ def test_a_word_survives_a_device_replugged_while_idle(card, pipe):
     assert reports == []
 
 
-def test_a_hung_device_is_reported_and_no_words_are_saved_up(pipe, monkeypatch):
+def test_a_hung_device_is_reported_and_no_words_are_saved_up(card, pipe, monkeypatch):
     reports = Reports()
     with Speaker(SpeechSettings(), reports) as speaker:
-        monkeypatch.setattr(speaker_module, "STUCK_AFTER_S", 0.1)
-        speaker.play(Phrase(LONG.text, "wearer"))
-        eventually(lambda: speaker.play(NO) or reports)
-        played = read_until_quiet(pipe, speaker)
+        with monkeypatch.context() as impatient:
+            impatient.setattr(audio, "STUCK_AFTER_S", 0.3)
+            say(speaker, Phrase(LONG.text, "wearer"), NO)
+        card.path.unlink()
+        say(speaker, YES)
     assert reports == ["audio-stuck", None]
-    assert pcm(NO) not in played
+    assert (card.times_played(NO), card.times_played(YES)) == (0, 1)
 
 
 def test_a_refused_rate_is_replaced_and_the_sound_resampled(card, monkeypatch):

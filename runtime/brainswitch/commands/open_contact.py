@@ -22,7 +22,10 @@ def main(args: argparse.Namespace) -> None:
     from brainswitch.outputs.pins import drive_low
 
     failures = []
-    for driven in _to_open(args.config):
+    to_open = _to_open(args.config)
+    if not to_open:
+        print("No pin or keyboard is in use.")
+    for driven in to_open:
         try:
             if isinstance(driven, int):
                 drive_low(driven)
@@ -58,6 +61,8 @@ def _to_open(config: Path) -> list[int | Path]:
         switch = _lower_case(table["switch"])
         pins = (switch.get("pin", SwitchSettings.pin), switch.get("second_pin"))
         found += [pin for pin in pins if type(pin) is int]
+        wrong = [pin for pin in pins if pin is not None and type(pin) is not int]
+        troubles += [f"[switch] has the pin {pin!r}, which is not a number." for pin in wrong]
     if troubles and not found:
         raise UserError(f"It is not known which pins to open. {' '.join(troubles)}")
     for trouble in troubles:

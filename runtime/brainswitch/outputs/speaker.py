@@ -2,7 +2,6 @@
 
 import logging
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -13,19 +12,18 @@ import numpy as np
 
 from brainswitch.config.outputs import SpeechSettings
 from brainswitch.events import Chime, Event, Rehearse, Say
-from brainswitch.outputs.audio import AudioStream
+from brainswitch.outputs.audio import NO_AUDIO, STUCK, AudioStream
 from brainswitch.outputs.sounds import Clip, chime
 from brainswitch.outputs.voices import Phrase, SoundError, Voices
 from brainswitch.stream import Problem
 
 log = logging.getLogger(__name__)
 
-LOOK_FOR_DEVICE_S = 10.0
-STUCK_AFTER_S = 5.0
+FIRST_LOOK_S, LAST_LOOK_S = 5.0, 120.0
+"""The wait between idle searches for a device doubles from one to the other."""
 _FINISH_WITHIN_S = 3.0
 _CHUNK_S = 0.02  # how soon a stale prompt is cut off
 _GAP_S = 0.05
-_STUCK = Problem("audio-stuck", "The sound device has hung.", "Unplug it and plug it in again.")
 
 
 @dataclass
@@ -59,7 +57,7 @@ class Speaker:
         self._to_rehearse: SimpleQueue[tuple[Phrase, bool] | None] = SimpleQueue()
         self._changed = threading.Condition()
         self._player = threading.Thread(target=self._play_all, name="speaker", daemon=True)
-        self._in_device_since_s: float | None = None
+        self._look_after_s = FIRST_LOOK_S
         self._has_worked: set[str] = set()
         self._problem: Problem | None = None
         self._warned = self._closing = False
@@ -85,12 +83,6 @@ class Speaker:
 
     def play(self, sound: Phrase | Clip, cut_prompts: bool = True) -> None:
         with self._changed:
-            since_s = self._in_device_since_s
-            if since_s is not None and time.monotonic() - since_s > STUCK_AFTER_S:
-                for turn in self._turns:
-                    turn.stale = True
-                self._set_problem(_STUCK)
-                return
             if cut_prompts:
                 self.hush()
             self._turns.append(_Turn(sound))
@@ -129,7 +121,7 @@ class Speaker:
         self._open()
         while True:
             with self._changed:
-                timeout_s = None if self._stream.is_open else LOOK_FOR_DEVICE_S
+                timeout_s = None if self._stream.is_open else self._look_after_s
                 self._changed.wait_for(lambda: self._turns or self._closing, timeout_s)
                 turn = self._turns[0] if self._turns else None
             if turn is not None:
@@ -141,6 +133,7 @@ class Speaker:
                 self._stream.close()
                 return
             else:
+                self._look_after_s = min(2 * self._look_after_s, LAST_LOOK_S)
                 self._open()
 
     def _take(self, turn: _Turn) -> None:
@@ -149,18 +142,13 @@ class Speaker:
             if turn.stale or not self._open():
                 return
             clip = self._clip(turn.sound) if isinstance(turn.sound, Phrase) else turn.sound
-            if clip is None:
-                return
             try:
-                self._write(clip, turn)
-            except SoundError as error:
-                if is_last_try:
-                    self._fail(error)
-            else:
-                self._succeed("audio-stuck")
+                if clip is not None:
+                    self._write(clip, turn)
                 return
-            finally:
-                self._in_device_since_s = None
+            except SoundError as error:
+                if is_last_try or error.problem.code == STUCK:
+                    self._fail(error)
 
     def _write(self, clip: Clip, turn: _Turn) -> None:
         rate_hz = self._stream.rate_hz
@@ -170,7 +158,6 @@ class Speaker:
         for start in range(0, samples.size, step):
             if turn.stale:
                 break
-            self._in_device_since_s = time.monotonic()
             self._stream.write(samples[start : start + step])
         self._stream.drain()
 
@@ -180,7 +167,8 @@ class Speaker:
         except SoundError as error:
             self._fail(error)
             return False
-        self._succeed("no-audio")
+        self._look_after_s = FIRST_LOOK_S
+        self._succeed(NO_AUDIO, STUCK)
         return True
 
     def _clip(self, phrase: Phrase, keep: bool = False) -> Clip | None:
@@ -194,16 +182,19 @@ class Speaker:
 
     def _fail(self, error: SoundError) -> None:
         with self._changed:
+            if error.problem.code == STUCK:
+                for turn in self._turns:
+                    turn.stale = True
             if error.problem.code in self._has_worked:
                 self._set_problem(error.problem)
             elif not self._warned:
                 self._warned = True
                 log.warning("Speech is off. %s", error)
 
-    def _succeed(self, clears_code: str) -> None:
+    def _succeed(self, *cleared_codes: str) -> None:
         with self._changed:
-            self._has_worked.add(clears_code)
-            if self._problem is not None and self._problem.code == clears_code:
+            self._has_worked.update(cleared_codes)
+            if self._problem is not None and self._problem.code in cleared_codes:
                 self._set_problem(None)
 
     def _set_problem(self, problem: Problem | None) -> None:
