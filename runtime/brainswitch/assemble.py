@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import logging
 import signal
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 
 from brainswitch.boards import make_link
 from brainswitch.config import Config
@@ -19,17 +19,26 @@ log = logging.getLogger(__name__)
 
 
 @contextlib.contextmanager
-def assembled(config: Config) -> Iterator[Device]:
-    model = load_verified(config.model.path)
+def assembled(config: Config, model: Model | None = None) -> Iterator[Device]:
+    """The device with all its outputs, on `model` or else on the file that the config names."""
+    if model is None:
+        if config.model.path is None:
+            raise UserError('No model is named. Add path = "models/me.bsm" to [model].')
+        model = load_verified(config.model.path)
+    device = bare_device(config, model)
+    with device.cleanup:
+        attach_features(device)
+        yield device
+
+
+def bare_device(config: Config, model: Model) -> Device:
+    """Refuses a model that does not fit. Touches no port or pin, so it is safe beside a run."""
     link = make_link(config.board)
     pipeline = Pipeline(
         model, link.channels, link.rate_hz, link.full_scale_microvolts, config.model.arithmetic
     )
     admit(model, config)
-    device = Device(config, link, pipeline)
-    with device.cleanup:
-        attach_features(device)
-        yield device
+    return Device(config, link, pipeline)
 
 
 def admit(model: Model, config: Config) -> None:
@@ -42,11 +51,28 @@ def admit(model: Model, config: Config) -> None:
         log.warning("This model reads eye or muscle activity. It is not a brain signal.")
 
 
-async def run_until_stopped(device: Device) -> None:
+async def run_until_stopped(
+    device: Device, interruption: Callable[[], Awaitable[None]] | None = None
+) -> bool:
+    """Run until a signal comes, the link ends, or `interruption` returns: True for that last."""
     running = asyncio.ensure_future(device.run())
+    causes = set()
+
+    def stop(cause: str) -> None:
+        causes.add(cause)
+        running.cancel()
+
     # Windows has no loop signal handlers; there Ctrl-C unwinds as an exception.
     with contextlib.suppress(NotImplementedError):
         for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, running.cancel)
+            asyncio.get_running_loop().add_signal_handler(number, stop, "signal")
+    if interruption is not None:
+
+        async def interrupt() -> None:
+            await interruption()
+            stop("interruption")
+
+        device.add_job("interruption", interrupt)
     with contextlib.suppress(asyncio.CancelledError):
         await running
+    return causes == {"interruption"}

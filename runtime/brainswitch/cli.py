@@ -21,6 +21,7 @@ DEVICE_COMMANDS = (
     "console",
     "doctor",
     "install",
+    "receive",
     "rollback",
     "open-contact",
 )

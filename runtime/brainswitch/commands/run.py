@@ -27,7 +27,13 @@ def main(args: argparse.Namespace) -> int:
         if event.noteworthy or (args.scores and event.name == "score"):
             terminal.show(event)
 
-    with closing(terminal), assembled(config) as device:
-        device.add_output("terminal", show)
-        asyncio.run(run_until_stopped(device))
+    with closing(terminal):
+        if config.model.path is None:
+            from brainswitch.provision.supervisor import run_deployed
+
+            run_deployed(args.config, config, show)
+        else:
+            with assembled(config) as device:
+                device.add_output("terminal", show)
+                asyncio.run(run_until_stopped(device))
     return 0

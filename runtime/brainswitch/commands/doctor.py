@@ -1,0 +1,33 @@
+"""Check the things that go wrong on a Pi, say how to mend each, and time the model here."""
+
+import argparse
+import json
+import os
+from contextlib import suppress
+
+from brainswitch.errors import UserError
+from brainswitch.provision.layout import add_device_arguments
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_device_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    from dataclasses import asdict
+
+    from brainswitch.config import load_config
+    from brainswitch.provision.doctor import examine
+    from brainswitch.provision.owner import become_owner
+
+    path, config = args.config.absolute(), None
+    with suppress(UserError):  # one of the checks says what is wrong with it
+        config = load_config(path)
+    if config is not None:
+        become_owner(config.state_folder, ["doctor", f"--config={path}", *["--json"] * args.json])
+    os.chdir("/")  # the service's user may be shut out of the folder that this was typed in
+    failed = False
+    for finding in examine(path, config):
+        failed |= finding.status == "fail"
+        print(json.dumps(asdict(finding)) if args.json else finding, flush=True)
+    return int(failed)

@@ -1,0 +1,16 @@
+"""Go back to the model that was deployed before this one. Doing it again undoes that."""
+
+import argparse
+
+from brainswitch.provision.layout import add_device_arguments
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_device_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> None:
+    from brainswitch.provision.switching import as_the_service, report_outcome, roll_back
+
+    config = as_the_service(args.config, ["rollback", *["--json"] * args.json])
+    report_outcome(config, roll_back(config), args.json)

@@ -1,0 +1,35 @@
+"""Becoming the service's user, so that files stay its own and checks see what it sees."""
+
+import os
+import pwd
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from brainswitch.errors import UserError
+from brainswitch.provision import layout
+
+
+def become_owner(folder: Path, arguments: Sequence[str]) -> None:
+    """Go on as the owner of `folder`: root just changes user, others start again through sudo."""
+    try:
+        owner = pwd.getpwuid(folder.stat().st_uid)
+    except (OSError, KeyError):
+        return
+    if owner.pw_uid == os.geteuid():
+        return
+    if os.geteuid() == 0:
+        os.initgroups(owner.pw_name, owner.pw_gid)
+        os.setgid(owner.pw_gid)
+        os.setuid(owner.pw_uid)
+        os.environ["HOME"] = owner.pw_dir
+        return
+    # The sudo rule names the command by its stable path.
+    installed = layout.is_installed_runtime()
+    command = [layout.LIVE / layout.COMMAND] if installed else [sys.executable, "-m", "brainswitch"]
+    try:
+        os.execvp("sudo", ["sudo", "-u", owner.pw_name, "--", *map(str, command), *arguments])
+    except OSError as error:
+        raise UserError(
+            f"{folder} belongs to {owner.pw_name}, and sudo is missing. Run this as that user."
+        ) from error

@@ -1,0 +1,1 @@
+"""Sending a model, and the runtime with it, to a device."""
