@@ -6,6 +6,7 @@ from typing import Literal
 
 from brainswitch.config.board import BoardSettings
 from brainswitch.config.console import ConsoleSettings
+from brainswitch.config.interaction import CallSettings, ScanSettings, WakeSettings, YesNoSettings
 from brainswitch.config.model import ModelSettings
 from brainswitch.config.outputs import (
     FlickerSettings,
@@ -35,6 +36,10 @@ class Config:
     log: LogSettings = LogSettings()
     recording: RecordingSettings | None = None
     flicker: FlickerSettings | None = None
+    wake: WakeSettings | None = None
+    call: CallSettings | None = None
+    yes_no: YesNoSettings | None = None
+    scan: ScanSettings | None = None
     console: ConsoleSettings | None = None
 
     def __post_init__(self) -> None:

@@ -7,11 +7,14 @@ from importlib import import_module
 
 from brainswitch.loop import Device
 
-# Module, and the section that turns it on (None: always). Outputs are served in this order.
+# Module, and the sections that turn it on (None: always). Outputs are served in this order.
 _FEATURES = (
     ("switch", "switch"),
     ("keyboard", "keyboard"),
     ("speech", None),
+    ("interaction", "wake call yes_no scan console"),
+    ("call", "call"),
+    ("scan_sensor", "scan"),
     ("flicker", "flicker"),
     ("status", None),
     ("log", None),
@@ -22,6 +25,6 @@ _FEATURES = (
 
 
 def attach_features(device: Device) -> None:
-    for module, section in _FEATURES:
-        if section is None or getattr(device.config, section) is not None:
+    for module, sections in _FEATURES:
+        if sections is None or any(getattr(device.config, name) for name in sections.split()):
             import_module(f"{__name__}.{module}").attach(device)

@@ -44,6 +44,10 @@ class Offer(Event):
 
     name = "offer"
     item: str
+    cue: float | None = None
+    """When the wearer is taken to have heard or seen it."""
+    until: float | None = None
+    next_item: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,3 +55,19 @@ class Select(Event):
     name = "select"
     item: str
     confidence: float
+
+
+@dataclass(frozen=True, slots=True)
+class Word(Event):
+    """The word on the phoneme board is now this, in IPA."""
+
+    name = "word"
+    ipa: str
+
+
+@dataclass(frozen=True, slots=True)
+class Highlight(Event):
+    """The sensor saw an AAC device move to its next item."""
+
+    name = "highlight"
+    noteworthy = False

@@ -10,25 +10,42 @@ from brainswitch_tools.training.threshold import to_log_odds
 from brainswitch_tools.training.trial_scores import trial_scores
 
 LONGEST_PROMPT_S = 5.0
+LONGEST_SCAN_STEP_S = 60.0
+FEWEST_TRIALS = 3
 
 
 def measure_responses(dataset: Dataset, scores: Floats, lag_s: float) -> dict[str, Response]:
-    """`scores` are out of fold. Each class's trials are set against all the others."""
+    """`scores` are out of fold. Each class's trials are set against all the others.
+
+    A cued model has no window to average over; its `end_s` is the step that it was trained at.
+    """
     trials = trial_scores(dataset, to_log_odds(scores), lag_s)
     responses = {}
     for index, name in enumerate(dataset.setup.labels.classes):
         active = trials.values[trials.targets == index, index]
         others = trials.values[trials.targets != index, index]
-        if min(len(active), len(others)) < 2:
+        if min(len(active), len(others)) < FEWEST_TRIALS:
             continue
-        lengths = [each.end_s - each.onset_s for each in dataset.trials if each.target == index]
-        end_s = 0.0 if dataset.cued else min(float(np.median(lengths)), LONGEST_PROMPT_S)
-        spread = float(np.sqrt((active.var(ddof=1) + others.var(ddof=1)) / 2))
-        responses[name] = Response(
-            start_s=settling_s(end_s, lag_s),
-            end_s=end_s,
-            active_mean=float(active.mean()),
-            idle_mean=float(others.mean()),
-            spread=max(spread, 1e-3),
-        )
+        if dataset.cued:
+            start_s, end_s = 0.0, min(dataset.row_s, LONGEST_SCAN_STEP_S)
+        else:
+            lengths = [each.end_s - each.onset_s for each in dataset.trials if each.target == index]
+            end_s = min(float(np.median(lengths)), LONGEST_PROMPT_S)
+            start_s = settling_s(end_s, lag_s)
+        responses[name] = cautious_response(active, others, start_s, end_s)
     return responses
+
+
+def cautious_response(active: Floats, idle: Floats, start_s: float, end_s: float) -> Response:
+    """What to expect of a new trial. The fewer the trials behind it, the less it promises."""
+    freedom = len(active) + len(idle) - 2
+    # False selections come from the idle trials' tail, so it is never understated.
+    variance = max((active.var(ddof=1) + idle.var(ddof=1)) / 2, idle.var(ddof=1))
+    standard_error = np.sqrt(variance * (1 / len(active) + 1 / len(idle)))
+    return Response(
+        start_s=start_s,
+        end_s=end_s,
+        active_mean=float(max(active.mean() - standard_error, idle.mean())),
+        idle_mean=float(idle.mean()),
+        spread=max(float(np.sqrt(variance * freedom / (freedom - 2))), 1e-3),  # of Student's t
+    )

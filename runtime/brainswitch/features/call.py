@@ -1,0 +1,40 @@
+"""[call]: a sound, or a contact for a call bell, when the wearer wants the carer."""
+
+from functools import partial
+
+from brainswitch.config.outputs import SwitchSettings
+from brainswitch.events import Chime, Event, Pulse, Say
+from brainswitch.intent.events import Called
+from brainswitch.loop import Device
+from brainswitch.outputs.contact import Contacts
+from brainswitch.outputs.pins import output_pin
+
+WORDS = "Please come."
+
+
+def attach(device: Device) -> None:
+    settings = device.config.call
+    assert settings is not None
+    bell = None if settings.pin is None else _bell(device, settings.pin, settings.pulse_ms)
+
+    def call(event: Event) -> None:
+        if not isinstance(event, Called):
+            return
+        if bell is not None:
+            bell.handle(Pulse(event.t))
+        if settings.sound:
+            device.emit([Chime(event.t, "call"), Say(event.t, WORDS, "wearer")])
+        else:
+            device.emit([Say(event.t, "Calling.")])
+
+    device.add_output("call", call)
+
+
+def _bell(device: Device, pin: int, pulse_ms: int) -> Contacts:
+    """It is told of no fault, so a call that has been decided is never cut short."""
+    line = device.cleanup.enter_context(output_pin(pin, device.config.state_folder))
+    timing = SwitchSettings(pin, pulse_ms=pulse_ms, max_closed_ms=pulse_ms)
+    bell = Contacts([line], {}, timing, partial(device.report, "call"))
+    device.cleanup.enter_context(bell.guarded())
+    device.add_job("call", bell.open_when_cancelled)
+    return bell

@@ -1,0 +1,130 @@
+"""[wake], [call], [yes_no] and [scan]: what an effort means, and the pins that go with it."""
+
+import logging
+from functools import partial
+
+from brainswitch.config import Config
+from brainswitch.config.interaction import ScanSettings, YesNoSettings
+from brainswitch.decode.model import Model
+from brainswitch.errors import UserError
+from brainswitch.intent.aac_sources import SensorSource, StepSource
+from brainswitch.intent.conductor import Conductor
+from brainswitch.intent.events import Ask
+from brainswitch.intent.gauge import Gauge, class_called, gauge_of
+from brainswitch.intent.menus import BOARD, CALL, Menus
+from brainswitch.intent.phrases import SHIPPED, read_phrases
+from brainswitch.intent.scanner import UNCOUNTED_ITEMS, Scanner, Source, can_select
+from brainswitch.intent.spoken_source import SpokenSource
+from brainswitch.intent.turn import Pace
+from brainswitch.intent.wake import Gate
+from brainswitch.intent.yes_no import YesNo
+from brainswitch.loop import Device
+from brainswitch.outputs.mapping import by_class
+from brainswitch.outputs.pins import input_pin
+
+log = logging.getLogger(__name__)
+
+QUIET_S, QUIET_SCANNING_S = 120.0, 600.0
+_BOUNCE_S = 0.05
+_FEWEST_TO_WAKE = 1.0  # in separation
+
+
+def attach(device: Device) -> None:
+    config = device.config
+    device.pipeline.interactions.append(conductor(config, device.pipeline.model))
+    if config.yes_no is not None and config.yes_no.button_pin is not None:
+        button = device.cleanup.enter_context(
+            input_pin(config.yes_no.button_pin, bounce_s=_BOUNCE_S)
+        )
+        button.when_activated = lambda: device.call_soon(partial(_ask, device))
+
+
+def conductor(config: Config, model: Model) -> Conductor:
+    gauge, pace = gauge_of(model), Pace(config.speech.words_per_minute)
+    settings = config.yes_no or YesNoSettings()
+    return Conductor(
+        YesNo(settings, _yes_no_gauges(settings, model), pace),
+        _gate(config, gauge, pace),
+        None if config.scan is None else _scanner(config, config.scan, gauge),
+    )
+
+
+def _ask(device: Device) -> None:
+    device.emit(device.pipeline.tell(Ask(device.pipeline.t)))
+
+
+def _yes_no_gauges(settings: YesNoSettings, model: Model) -> list[Gauge]:
+    yes, no = (
+        None if typed is None else next(iter(by_class({typed: key}, model.classes, key)))
+        for typed, key in ((settings.yes, "[yes_no] yes"), (settings.no, "[yes_no] no"))
+    )
+    can_rest = model.idle is not None and model.epoch is None
+    if no is None and yes is None and can_rest:
+        no = class_called(model, "no") if class_called(model, "yes") else None
+        if no is None and model.paradigm == "ssvep" and len(model.classes) > 1:
+            no = model.classes[1]
+    yes_gauge = gauge_of(model, yes)
+    if no is None:
+        return [yes_gauge]
+    if no == yes_gauge.class_name:
+        raise UserError(f"[yes_no] yes and no are both {no!r}. Name a different class for each.")
+    if not can_rest:
+        raise UserError(
+            "[yes_no] no needs a free-running model that was trained with --idle, or doing "
+            "nothing could be taken for an answer. Remove the key."
+        )
+    return [yes_gauge, gauge_of(model, no)]
+
+
+def _gate(config: Config, gauge: Gauge, pace: Pace) -> Gate | None:
+    if config.wake is None and config.call is None:
+        return None
+    section = "[call]" if config.wake is None else "[wake]"
+    _need_speech(config, section)
+    if gauge.separation < _FEWEST_TO_WAKE:
+        log.warning("%s: this model is weak, so the pattern will seldom be heard.", section)
+    if config.wake is None and gauge.cued and (config.scan is None or config.scan.mode != "speech"):
+        raise UserError(
+            '[call] with a cued model needs [wake], or [scan] mode = "speech", to offer the call. '
+            "Add one."
+        )
+    quiet_s = QUIET_S if config.scan is None else QUIET_SCANNING_S
+    return Gate(config.wake, config.call, gauge, pace, quiet_s)
+
+
+def _scanner(config: Config, settings: ScanSettings, gauge: Gauge) -> Scanner:
+    source = _source(config, settings, gauge)
+    one_look = settings.mode == "sensor" and settings.items is None
+    passes = 1 if one_look else settings.passes
+    if not can_select(gauge, passes, source.items or UNCOUNTED_ITEMS, settings.confidence):
+        remedy = "Set items, so that passes add up" if one_look else "Raise passes"
+        raise UserError(
+            f"[scan] could never select: this model is too weak to reach confidence = "
+            f"{settings.confidence:g}. {remedy}, lower confidence, or train a better model."
+        )
+    return Scanner(source, gauge, settings)
+
+
+def _source(config: Config, settings: ScanSettings, gauge: Gauge) -> Source:
+    if settings.mode == "speech":
+        _need_speech(config, '[scan] mode = "speech"')
+        top = (
+            *([CALL] if config.call is not None else []),
+            *read_phrases(settings.phrases or SHIPPED),
+            *([BOARD] if settings.phonemes else []),
+        )
+        pace = Pace(config.speech.words_per_minute, settings.interval_s)
+        return SpokenSource(Menus(top), gauge, pace)
+    contacts = [each for each in (config.switch, config.keyboard) if each is not None]
+    if not contacts:
+        raise UserError(f'[scan] mode = "{settings.mode}" needs [switch] or [keyboard]. Add one.')
+    if settings.mode == "sensor":
+        return SensorSource(gauge, settings)
+    if config.keyboard is None and config.switch is not None and config.switch.second_pin is None:
+        raise UserError('[scan] mode = "step" needs two jacks. Add second_pin = 27 to [switch].')
+    return StepSource(gauge, settings, max(each.pulse_ms for each in contacts) / 1000)
+
+
+def _need_speech(config: Config, feature: str) -> None:
+    if not config.speech.enabled:
+        raise UserError(f"{feature} speaks its prompts. Remove enabled = false from [speech].")

@@ -1,0 +1,76 @@
+"""How a wearer who is not being offered anything asks to be."""
+
+from collections import deque
+
+from brainswitch.events import Chime, Event, Score
+from brainswitch.intent.gauge import Gauge
+from brainswitch.intent.listener import Listener
+from brainswitch.intent.odds import log_odds
+
+TICK_S = 10.0
+_LEAST_READING = 2.0
+
+
+def _level(gauge: Gauge) -> float:
+    return max(_LEAST_READING, gauge.separation / 2)
+
+
+class Hold:
+    """An effort that fills `windows` readings in a row, and that began from rest."""
+
+    def __init__(self, gauge: Gauge, windows: int) -> None:
+        self._gauge = gauge
+        self._hops = max(1, round((gauge.end_s - gauge.start_s) / gauge.hop_s))
+        self._latest: deque[float] = deque(maxlen=self._hops)
+        self._readings: deque[float] = deque(maxlen=(windows - 1) * self._hops + 1)
+        self._armed = False
+        self.heard = False
+
+    def restart(self) -> None:
+        self._latest.clear()
+        self._readings.clear()
+        self._armed = self.heard = False
+
+    def step(self, t: float, events: list[Event]) -> list[Event]:
+        for event in events:
+            if isinstance(event, Score):
+                self._latest.append(log_odds(event.scores[self._gauge.class_name]))
+                if len(self._latest) == self._hops:
+                    self._judge(self._gauge.reading(sum(self._latest) / self._hops))
+        return []
+
+    def _judge(self, reading: float) -> None:
+        self._armed |= reading < _level(self._gauge)
+        if reading < self._gauge.separation / 4:
+            self._readings.clear()
+            return
+        self._readings.append(reading)
+        if self._armed and len(self._readings) == self._readings.maxlen:
+            self.heard = sum(self._readings) / len(self._readings) >= _level(self._gauge)
+
+
+class Tick:
+    """A cued model can answer only a cue, so a short tone comes now and then."""
+
+    def __init__(self, gauge: Gauge) -> None:
+        self._gauge = gauge
+        self._listener: Listener | None = None
+        self._next_t: float | None = None
+        self.heard = False
+
+    def restart(self) -> None:
+        self._listener = self._next_t = None
+        self.heard = False
+
+    def step(self, t: float, events: list[Event]) -> list[Event]:
+        if self._next_t is None:
+            self._next_t = t + TICK_S
+        if self._listener is not None:
+            self._listener.hear(t, events)
+            if self._listener.done:
+                self.heard = (self._listener.reading or 0.0) >= _level(self._gauge)
+                self._listener = None
+        elif t >= self._next_t:
+            self._listener, self._next_t = Listener(self._gauge, t), t + TICK_S
+            return [Chime(t, "cue"), *self._listener.cues()]
+        return []
