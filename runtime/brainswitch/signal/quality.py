@@ -75,11 +75,12 @@ class QualityGate:
         parts = np.abs(span @ self._splits[samples])
         if parts.max() <= min(self._burst, MAINS_MICROVOLTS):
             return None
-        humming = parts[:, samples:].max(axis=1) > MAINS_MICROVOLTS
+        remainder, hum = parts[:, :samples].max(axis=1), parts[:, samples:].max(axis=1)
+        humming = hum > np.maximum(remainder, MAINS_MICROVOLTS)  # a jump also leaks into the fit
         if humming.any():
             remedy = "Move power cables and chargers away, and check the bias ear clip."
             return self._blame("mains", "has heavy mains hum", humming, remedy)
-        bursting = parts[:, :samples].max(axis=1) > self._burst
+        bursting = remainder > self._burst
         if bursting.any():
             remedy = "It passes when movement stops. If not, fix the cap and its leads in place."
             return self._blame("burst", "jumped far more than EEG can", bursting, remedy)

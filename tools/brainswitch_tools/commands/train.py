@@ -29,6 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", help="use this method rather than the best of the candidates")
     add("--classifier", choices=CLASSIFIER_NAMES, help="use this rather than the method's own")
     add("--pool", type=Path, nargs="+", default=[], metavar="REC", help="other people's runs")
+    add("--frequencies", type=_several, default=(), metavar="10,15", help="ssvep: Hz of each class")
+    add("--scan-interval", type=_positive, metavar="S", help="scan: how long an item is offered")
     add("--json", action="store_true", help="print one JSON object")
     add_reading_arguments(parser)
 
@@ -39,6 +41,7 @@ def main(args: argparse.Namespace) -> int:
     from brainswitch.decode.bundle import save_model
     from brainswitch.printing import printable
     from brainswitch_tools.training import summary
+    from brainswitch_tools.training.dataset import Options
     from brainswitch_tools.training.request import Request
     from brainswitch_tools.training.trainer import train
 
@@ -56,6 +59,7 @@ def main(args: argparse.Namespace) -> int:
         false_per_min=args.false_per_min,
         method=args.method,
         classifier=args.classifier,
+        options=Options(args.frequencies, args.scan_interval),
     )
     with tqdm(desc="Training", unit="step", leave=False, disable=None) as bar:
 
@@ -80,7 +84,14 @@ def _check_destination(path: Path) -> None:
 
 
 def _positive(text: str) -> float:
-    value = float(text)
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
     if not 0 < value < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
     return value
+
+
+def _several(text: str) -> tuple[float, ...]:
+    return tuple(map(_positive, text.split(",")))

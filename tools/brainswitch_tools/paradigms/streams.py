@@ -3,7 +3,12 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Stage
+from brainswitch.stream import Floats
 from brainswitch_tools.training.dataset import Setup
 from brainswitch_tools.training.filter_design import Band, filter_stage
 
@@ -26,3 +31,11 @@ def covariances(
 
 def accumulation(setup: Setup, memory_s: float) -> Stage:
     return Stage("accumulate", {"weight": 1 - math.exp(-setup.hop_s / memory_s)})
+
+
+def bin_weights(epoch: Epoch, rate_hz: float, edges_s: ArrayLike) -> Floats:
+    """Samples x bins: averages an epoch between each pair of edges, in seconds from the cue."""
+    edges = np.rint(np.asarray(edges_s) * rate_hz) - epoch.start_samples
+    samples = np.arange(epoch.samples)[:, None]
+    inside = (samples >= edges[:-1]) & (samples < edges[1:])
+    return np.asarray(inside / inside.sum(axis=0).clip(min=1))

@@ -72,6 +72,22 @@ class Trained:
         return weights @ self.contrast, bias @ self.contrast
 
 
+@dataclass(frozen=True)
+class Affine:
+    """For a learner that works out its own weights, features x classes."""
+
+    weights: Floats
+    bias: Floats
+
+    def log_odds(self, features: Floats) -> Floats:
+        return features @ self.weights + self.bias
+
+    def to_onnx(self, features: Floats) -> bytes:
+        graph = affine_graph(self.weights, self.bias)
+        check_agreement(graph, features, self.log_odds(features))
+        return graph
+
+
 def ridge(penalty: float) -> Learner:
     """Least squares on unscaled features, shrunk in proportion to their mean variance."""
 

@@ -43,3 +43,9 @@ def fit_tangent(frames: Examples, ridge: float, diagonal: float) -> tuple[Stage,
     reference = (frames.values * weights[..., None, None]).mean(axis=0)
     whiteners = matrix_power(reference, -0.5)
     return (Stage("tangent", {"whiteners": whiteners, "ridge": ridge, "diagonal": diagonal}),)
+
+
+def fit_power(frames: Examples) -> tuple[Stage, ...]:
+    """Each channel's own log power: spatial filters that mix nothing."""
+    bands, channels = frames.values.shape[1:3]
+    return (Stage("csp", {"weights": np.tile(np.eye(channels), (bands, 1, 1)), "share": False}),)

@@ -11,19 +11,28 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from brainswitch.console.calibration.marks import is_remark
 from brainswitch.errors import UserError
 from brainswitch.signal.hops import Hop, HopCutter
 from brainswitch.signal.quality import QualityGate
 from brainswitch.stream import Block, Floats, Problem
 from brainswitch_tools.playback import for_rate, full_scale_microvolts
 from brainswitch_tools.recordings import Recording
-from brainswitch_tools.training.labels import OTHER, UNLABELLED, Labels, is_remark
+from brainswitch_tools.training.labels import OTHER, UNLABELLED, Labels
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 HOPS_PER_S = 10
 RUN_SPACING_S = 100.0  # longer than any window, gap or grace period
+
+
+@dataclass(frozen=True)
+class Options:
+    """Flags that only some paradigms read."""
+
+    frequencies_hz: tuple[float, ...] = ()
+    scan_interval_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,7 @@ class Setup:
     mains_hz: float
     channels: tuple[str, ...]
     labels: Labels
+    options: Options
 
     @property
     def hop_samples(self) -> int:

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainswitch_tools.training.dataset import Dataset, Indices, Mask
+from brainswitch_tools.training.labels import OTHER
 
 MAX_FOLDS = 4
+MIN_SHARE_KEPT = 0.2
 GAP_S = 4.0  # longer than any method's window, so no sample is on both sides
 
 
@@ -17,43 +19,43 @@ class Fold:
     test: Mask
 
 
-def make_folds(dataset: Dataset, rows: Mask, learnable: Mask) -> list[Fold]:
-    """Whole runs if that leaves every class to learn from; otherwise stretches of time.
+def make_folds(dataset: Dataset, rows: Mask, taught: Indices) -> list[Fold]:
+    """Whole runs if that leaves enough of every class to learn from; otherwise stretches of time.
 
     Every one of the wearer's own `rows` is tested once. Empty if there is too little to split.
     """
     own = np.flatnonzero(rows & dataset.own)
-    wanted = dataset.setup.labels.all_targets
-    for groups in _groupings(dataset, own, learnable):
+    kinds = taught[:, None] == dataset.setup.labels.all_targets
+    needed = np.maximum(MIN_SHARE_KEPT * kinds[own].sum(axis=0), 1)
+    for groups in _groupings(dataset, own, taught):
         folds = [_fold(dataset, rows, own[groups == group]) for group in np.unique(groups)]
-        if len(folds) > 1 and all(
-            np.isin(wanted, dataset.target[fold.train & learnable]).all() for fold in folds
-        ):
+        if all((kinds[fold.train & dataset.own].sum(axis=0) >= needed).all() for fold in folds):
             return folds
     return []
 
 
-def _groupings(dataset: Dataset, own: Indices, learnable: Mask) -> Iterator[Indices]:
+def _groupings(dataset: Dataset, own: Indices, taught: Indices) -> Iterator[Indices]:
     runs, position = np.unique(dataset.run[own], return_inverse=True)
     yield position * min(MAX_FOLDS, len(runs)) // len(runs)
-    labelled = own[learnable[own]]
-    yield np.searchsorted(_cuts(dataset, labelled, whole_trials=True), own, "right")
+    labelled = own[taught[own] != OTHER]
+    yield np.searchsorted(_cuts(dataset, labelled), own, "right")
     # Classes recorded in blocks: a stretch of each class goes into each fold.
     groups = np.full(len(dataset.t), -1)
-    for target in np.unique(dataset.target[labelled]):
-        members = labelled[dataset.target[labelled] == target]
-        whole_trials = len(np.unique(dataset.trial[members])) >= MAX_FOLDS
-        groups[members] = np.searchsorted(_cuts(dataset, members, whole_trials), members, "right")
+    for target in np.unique(taught[labelled]):
+        members = labelled[taught[labelled] == target]
+        groups[members] = np.searchsorted(_cuts(dataset, members), members, "right")
     following = np.searchsorted(labelled, own).clip(max=len(labelled) - 1)
     yield groups[labelled[following]]
 
 
-def _cuts(dataset: Dataset, rows: Indices, whole_trials: bool) -> Indices:
-    """The first row of each stretch after the first."""
-    cuts = rows[np.arange(1, MAX_FOLDS) * len(rows) // MAX_FOLDS]
-    if whole_trials:
-        return np.array([np.argmax(dataset.trial == trial) for trial in dataset.trial[cuts]])
-    return cuts
+def _cuts(dataset: Dataset, rows: Indices) -> list[int]:
+    """The first row of each stretch after the first: a trial's start, unless it is a long one."""
+    cuts = []
+    for row in rows[np.arange(1, MAX_FOLDS) * len(rows) // MAX_FOLDS]:
+        same = dataset.trial == dataset.trial[row]
+        keep_whole = dataset.trial[row] >= 0 and same[rows].mean() <= 1 / 2
+        cuts.append(int(same.argmax() if keep_whole else row))
+    return sorted(cuts)
 
 
 def _fold(dataset: Dataset, rows: Mask, tested: Indices) -> Fold:

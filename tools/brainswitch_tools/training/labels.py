@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from brainswitch.console.calibration.marks import is_remark
 from brainswitch.decode.model import MAX_CLASSES
 from brainswitch.errors import UserError
 
@@ -26,11 +27,6 @@ class Labels:
 
     def name(self, target: int) -> str:
         return (self.idle or "") if target == IDLE else self.classes[target]
-
-
-def is_remark(label: str) -> bool:
-    """Whether an annotation is about the recording rather than what the wearer was asked to do."""
-    return label.lower().startswith(("bad", "edge", "fatigue"))
 
 
 def choose_labels(present: Iterable[str], classes: str | None, idle: str | None) -> Labels:

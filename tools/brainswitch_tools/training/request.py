@@ -7,7 +7,7 @@ from brainswitch.errors import UserError
 from brainswitch_tools.paradigms import load_paradigm
 from brainswitch_tools.recordings import Annotation, Recording
 from brainswitch_tools.training.classifiers import CLASSIFIERS
-from brainswitch_tools.training.dataset import Dataset, Setup, build_dataset
+from brainswitch_tools.training.dataset import Dataset, Options, Setup, build_dataset
 from brainswitch_tools.training.labels import OTHER, choose_labels
 from brainswitch_tools.training.mains import detect_mains_hz
 from brainswitch_tools.training.method import Method
@@ -28,6 +28,7 @@ class Request:
     false_per_min: float = 2.0
     method: str | None = None
     classifier: str | None = None
+    options: Options = Options()
 
 
 def prepare(
@@ -47,7 +48,8 @@ def prepare(
             raise UserError(f"{recording.name} has none of the labels in use. Leave it out.")
     rate_hz = choose_rate(everyone, request.rate_hz)
     channels = choose_channels(everyone, request.channels, warnings)
-    setup = Setup(rate_hz, request.mains_hz or detect_mains_hz(own, warnings), channels, labels)
+    mains_hz = request.mains_hz or detect_mains_hz(own, warnings)
+    setup = Setup(rate_hz, mains_hz, channels, labels, request.options)
     dataset = build_dataset(own, pooled, setup, paradigm.cued, paradigm.burst_microvolts)
     lengths_s = [each.end_s - each.onset_s for each in dataset.trials if each.target != OTHER]
     if not paradigm.cued and max(lengths_s, default=0) < _SHORTEST_TRIAL_S:

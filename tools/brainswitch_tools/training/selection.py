@@ -12,6 +12,7 @@ from brainswitch_tools.training.calibration import Calibration, calibrate
 from brainswitch_tools.training.dataset import Mask
 from brainswitch_tools.training.fitting import Fitter
 from brainswitch_tools.training.folds import Fold, make_folds
+from brainswitch_tools.training.labels import OTHER
 from brainswitch_tools.training.presses import Referee
 from brainswitch_tools.training.threshold import choose_trigger
 
@@ -50,7 +51,8 @@ class Chooser:
 
     def folds(self, rows: Mask) -> list[Fold]:
         learnable = np.all([fitter.learnable for fitter in self._fitters], axis=0)
-        folds = make_folds(self._dataset, rows, learnable)
+        taught = np.where(learnable, self._fitters[0].taught, OTHER)
+        folds = make_folds(self._dataset, rows, taught)
         if not folds:
             raise UserError(
                 "There are too few clean trials to both learn from and test on. "

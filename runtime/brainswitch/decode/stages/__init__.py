@@ -16,6 +16,11 @@ _STAGES = {
     "covariance": "decode.stages.windows.Covariance",
     "csp": "decode.stages.spatial.Csp",
     "tangent": "decode.stages.spatial.Tangent",
+    "demodulate": "decode.stages.flicker.Demodulate",
+    "correlations": "decode.stages.flicker.Correlations",
+    "spectrum": "decode.stages.summaries.Spectrum",
+    "bins": "decode.stages.summaries.Bins",
+    "clip": "decode.stages.summaries.Clip",
     "accumulate": "decode.stages.evidence.Accumulate",
     "calibrate": "decode.stages.evidence.Calibrate",
 }

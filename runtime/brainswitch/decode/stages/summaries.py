@@ -1,0 +1,61 @@
+"""Features of a window or epoch, ... x bands x channels x samples."""
+
+from typing import Any
+
+import numpy as np
+
+from brainswitch.decode.stages.base import Stateless, bounded
+from brainswitch.stream import Floats
+
+_FLOOR = 1e-12
+
+
+class Spectrum(Stateless):
+    """Log power of the first band's standardised `channels`, from `low_bin` up to `high_bin`."""
+
+    def __init__(self, channels: list[int], low_bin: int, high_bin: int) -> None:
+        bounded("the number of channels", len(channels), 128)
+        self._channels = channels
+        self._bins = slice(low_bin, high_bin)
+
+    def step(self, window: Floats) -> Floats:
+        signal = window[..., 0, self._channels, :]
+        signal = signal / (signal.std(axis=-1, keepdims=True) + _FLOOR)
+        spectrum = np.fft.rfft(signal * np.hanning(signal.shape[-1]))[..., self._bins]
+        features: Floats = np.log(np.abs(spectrum) ** 2 + _FLOOR)
+        return features.reshape(*features.shape[:-2], -1)
+
+
+class Bins(Stateless):
+    """Means over stretches of time. Each of `parts` has:
+
+    `band`; `spatial`, sources x channels; `temporal`, samples x bins, the weight of each sample in
+    each bin; and `power`, whether to take the log mean square rather than the mean.
+    """
+
+    def __init__(self, parts: list[dict[str, Any]]) -> None:
+        bounded("the number of parts", len(parts), 16)
+        self._parts = parts
+
+    def step(self, epoch: Floats) -> Floats:
+        features = []
+        for part in self._parts:
+            sources = part["spatial"] @ epoch[..., part["band"], :, :]
+            if part["power"]:
+                values = np.log(sources**2 @ part["temporal"] + _FLOOR)
+            else:
+                values = sources @ part["temporal"]
+            features.append(values.reshape(*values.shape[:-2], -1))
+        return np.concatenate(features, axis=-1)
+
+
+class Clip(Stateless):
+    """Centres and scales each feature and caps it, so that one blink cannot outvote the rest."""
+
+    def __init__(self, centre: Floats, scale: Floats, limit: float) -> None:
+        self._centre = centre
+        self._scale = scale
+        self._limit = limit
+
+    def step(self, features: Floats) -> Floats:
+        return np.clip((features - self._centre) / self._scale, -self._limit, self._limit)

@@ -1,0 +1,139 @@
+"""Looking at a flickering light: the visual cortex follows its frequency, and twice that."""
+
+import re
+from functools import partial
+
+import numpy as np
+from scipy.linalg import eigh
+from sklearn.linear_model import LogisticRegression
+
+from brainswitch.channels import canonical
+from brainswitch.decode.stages import Stage
+from brainswitch.decode.stages.flicker import split_frames
+from brainswitch.errors import UserError
+from brainswitch_tools.paradigms.streams import accumulation, filtered
+from brainswitch_tools.training.classifiers import Affine, logistic
+from brainswitch_tools.training.dataset import Dataset, Indices, Mask, Setup
+from brainswitch_tools.training.filter_design import HIGHEST_SHARE_OF_RATE, reachable
+from brainswitch_tools.training.method import Examples, Method, Paradigm
+
+DEFAULT_HZ = {"yes": 10.0, "true": 10.0, "no": 15.0, "false": 15.0}
+HARMONICS = (1, 2)
+HALF_WIDTH_HZ = 4.0
+WINDOWS_S, NOISE_S = (1.0, 2.0, 3.0), 4.0
+LAG_S = 2.0
+PUBLISHED_CHANNELS, PUBLISHED_BAND, PUBLISHED_WINDOW_S = ("O1", "O2", "P3", "P4"), (5.0, 50.0), 2.0
+
+
+def methods(dataset: Dataset) -> list[Method]:
+    setup = dataset.setup
+    top_hz = HIGHEST_SHARE_OF_RATE * setup.rate_hz - HALF_WIDTH_HZ
+    fundamentals = np.array(_frequencies_hz(setup, top_hz))
+    tones = np.outer(fundamentals, HARMONICS)
+    owners, harmonics = np.nonzero(tones <= top_hz)
+    centres = tones[owners, harmonics]
+    bands = [(max(hz - HALF_WIDTH_HZ, hz / 2), hz + HALF_WIDTH_HZ) for hz in centres]
+    demodulation = {
+        "cycles_per_sample": centres / setup.rate_hz,
+        "window_hops": [setup.hops(seconds) for seconds in WINDOWS_S],
+        "noise_hops": setup.hops(NOISE_S),
+        "min_hops": setup.hops(LAG_S),
+    }
+    # A class listens to its own bands, and to those of any class with a tone close to one of its.
+    clashes = (np.abs(tones[:, None, :, None] - tones[None, :, None, :]) < 1).any(axis=(2, 3))
+    correlating = partial(
+        Method,
+        stream=(*filtered(setup, bands), Stage("demodulate", demodulation)),
+        learner=partial(_one_detector_per_class, listens=clashes[:, owners]),
+        smoothing=(accumulation(setup, 0.2),),
+        lag_s=LAG_S,
+        dwell_s=0.2,
+    )
+    return [
+        correlating(
+            name="tuned-cca",
+            summary="filter-bank CCA with harmonics and learnt spatial filters",
+            fit_features=partial(_fit_filters, owners=owners, harmonics=harmonics),
+        ),
+        correlating(
+            name="cca",
+            summary="filter-bank CCA with harmonics",
+            fit_features=lambda _: (Stage("correlations"),),
+        ),
+        _published(setup),
+    ]
+
+
+def _frequencies_hz(setup: Setup, top_hz: float) -> list[float]:
+    classes = setup.labels.classes
+    frequencies = list(setup.options.frequencies_hz) or [_named_hz(name) for name in classes]
+    if len(frequencies) != len(classes) or len(set(frequencies)) < len(classes):
+        raise UserError(f"Give each class its own frequency, in this order: {', '.join(classes)}.")
+    if not all(2 <= hz <= top_hz for hz in frequencies):
+        raise UserError(f"At {setup.rate_hz:g} Hz, flicker must be from 2 to {top_hz:g} Hz.")
+    return frequencies
+
+
+def _named_hz(name: str) -> float:
+    if match := re.search(r"(\d+(?:\.\d+)?) ?Hz", name, re.IGNORECASE):
+        return float(match[1])
+    first_word = re.split(r"[\W_]", name.lower())[0]
+    if first_word not in DEFAULT_HZ:
+        raise UserError(
+            f"The class {name} does not give its frequency. Name it like 13Hz, or use --frequencies."
+        )
+    return DEFAULT_HZ[first_word]
+
+
+def _fit_filters(frames: Examples, owners: Indices, harmonics: Indices) -> tuple[Stage, ...]:
+    """For each band, the complex mix of channels with the most response for its noise."""
+    covariances, parts = split_frames(frames.values)
+    levels = np.trace(covariances, axis1=-2, axis2=-1)[..., None]
+    windows = len(WINDOWS_S)
+    amplitudes = (parts[..., windows // 2] + 1j * parts[..., windows + windows // 2]) / levels**0.5
+    noises = (covariances / levels[..., None]).mean(axis=0)
+    looking = [amplitudes[frames.targets == owner + 1, band] for band, owner in enumerate(owners)]
+    responses = np.array([each.T @ each.conj() / len(each) for each in looking])
+    filters = []
+    for band, noise in enumerate(noises):
+        # Lights of other frequencies stir the same patch of cortex, so they lend their evidence.
+        response = responses[band] + 0.5 * responses[harmonics == harmonics[band]].sum(axis=0)
+        mix = eigh(response, noise + 0.002 * np.eye(len(noise)) / len(noise))[1][:, -1]
+        filters.append(np.column_stack([mix.real, mix.imag]))
+    return (Stage("correlations", {"filters": np.array(filters)}),)
+
+
+def _one_detector_per_class(examples: Examples, listens: Mask) -> Affine:
+    """`listens` is classes x bands. Far fewer weights than one classifier over everything."""
+    centre, scale = examples.values.mean(axis=0), examples.values.std(axis=0) + 1e-9
+    standard = (examples.values - centre) / scale
+    weights, bias = np.zeros((standard.shape[1], len(listens))), np.zeros(len(listens))
+    for index, bands in enumerate(listens):
+        columns = np.repeat(bands, standard.shape[1] // len(bands))
+        detector = LogisticRegression(C=0.1, class_weight="balanced")
+        detector.fit(standard[:, columns], examples.targets == index + 1)
+        weights[columns, index] = detector.coef_[0] / scale[columns]
+        bias[index] = detector.intercept_[0]
+    return Affine(weights, bias - centre @ weights)
+
+
+def _published(setup: Setup) -> Method:
+    ((low_hz, high_hz),) = band = reachable([PUBLISHED_BAND], setup.rate_hz)
+    rows = [row for row, name in enumerate(setup.channels) if canonical(name) in PUBLISHED_CHANNELS]
+    spectrum = {
+        "channels": rows or list(range(len(setup.channels))),
+        "low_bin": round(low_hz * PUBLISHED_WINDOW_S),
+        "high_bin": int(high_hz * PUBLISHED_WINDOW_S) + 1,
+    }
+    window = Stage("window", {"samples": setup.samples(PUBLISHED_WINDOW_S)})
+    return Method(
+        name="spectrogram",
+        summary="spectrogram and logistic regression, as published",
+        stream=(*filtered(setup, band), window, Stage("spectrum", spectrum)),
+        learner=logistic(0.02),
+        lag_s=PUBLISHED_WINDOW_S,
+    )
+
+
+# The response builds slowly, and outlasts the look.
+PARADIGM = Paradigm(methods, grace_s=1.7)
