@@ -32,8 +32,9 @@ _CONSONANTS = (
     ("m", "m", "man", 10), ("n", "n", "nose", 3), ("ŋ", "N", "sing", 28), ("l", "l", "leg", 7),
     ("r", "r", "red", 9), ("w", "w", "wet", 13), ("j", "j", "yes", 32),
 )  # fmt: skip
+# In American voices espeak-ng's own sign for the o of hot, 0, sounds the same as A:.
 _VOWELS = (
-    ("ɪ", "I", "sit", 2), ("e", "E", "egg", 12), ("æ", "a", "apple", 25), ("ɒ", "0", "hot", 26),
+    ("ɪ", "I", "sit", 2), ("e", "E", "egg", 12), ("æ", "a", "apple", 25), ("ɒ", "O", "hot", 26),
     ("ʌ", "V", "cup", 20), ("ʊ", "U", "book", 34), ("ə", "@", "about", 1),
     ("iː", "i:", "see", 22), ("ɑː", "A:", "father", 33), ("ɔː", "O:", "saw", 27),
     ("uː", "u:", "food", 29), ("ɜː", "3:", "bird", 37), ("eɪ", "eI", "day", 21),

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from brainswitch.stream import Floats
 from brainswitch_tools.recordings.limits import check_size
 from brainswitch_tools.recordings.recording import Annotation
+from brainswitch_tools.recordings.timing import rate_from_times
 
 _NOT_EEG = re.compile(
-    r"(acc(el\w*)?|gyro\w*|aux|e[ck]g|[hv]?eog|ppg|resp\w*|temp\w*|spo2|pulse|battery|analog"
+    r"(acc(el\w*)?|gyro\w*|aux|e[ck]g|[hv]?eog|ppg|resp\w*|temp(erature)?|spo2|pulse|battery|analog"
     r"|digital|other|not used|(left|right) aux)([\W_\dxyz].*)?",
     re.IGNORECASE,
 )
@@ -53,6 +54,12 @@ class Contents:
         rows = np.repeat(np.arange(len(repeats)), repeats)
         self._select(rows)
         self.values[:, np.diff(rows, prepend=-1) == 0] = np.nan
+
+    def find_rate(self) -> None:
+        if self.rate_hz is None and self.clock_s is not None:
+            self.rate_hz = rate_from_times(self.clock_s)
+            if self.rate_hz is not None:
+                self.notes.append(f"Its rate, {self.rate_hz:g} Hz, comes from its time stamps.")
 
     def onset_s(self, stamp_s: float) -> float:
         """A time on the file's own clock, which drifts, as seconds of signal."""

@@ -9,9 +9,10 @@ from brainswitch.errors import UserError
 from brainswitch.files import read_text
 from brainswitch.stream import Floats
 from brainswitch_tools.recordings.contents import Contents
+from brainswitch_tools.recordings.layout import name_and_unit, seconds_per
 from brainswitch_tools.recordings.limits import MAX_EVENTS_BYTES
 from brainswitch_tools.recordings.recording import Annotation
-from brainswitch_tools.recordings.table import Table, name_and_unit, seconds_per
+from brainswitch_tools.recordings.table import Table
 
 # Of two columns that could serve, the one whose name comes first here does.
 _NAMES = {

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,16 +32,16 @@ def from_markers(
 ) -> list[Annotation]:
     """One annotation for each stretch of one marker. 0 is no marker, unless it is given a name."""
     spellings, codes = np.unique(markers, return_inverse=True)
-    names, merged = np.unique([_plain(each) for each in spellings], return_inverse=True)
-    codes = merged[codes]
-    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    names = [_plain(each) for each in spellings]
+    meanings = np.unique([name.casefold() for name in names], return_inverse=True)[1]
+    starts = np.flatnonzero(np.diff(meanings[codes], prepend=-1))
     _check_count(len(starts) // 2)
     lengths = np.diff(starts, append=len(codes))
     unmarked = ("",) if "0" in map(_plain, options.markers) else ("", "0")
     return [
         Annotation(start / rate_hz, length / rate_hz if length > 1 else 0.0, label)
         for start, length in zip(starts.tolist(), lengths.tolist(), strict=True)
-        if (label := str(names[codes[start]])) not in unmarked
+        if (label := names[codes[start]]) not in unmarked
     ]
 
 
@@ -120,7 +121,11 @@ def _check_count(labels: int) -> None:
 
 def _plain(label: str) -> str:
     """`1.000000` as `1`."""
-    text = "" if is_blank(label) and label.lower() != "none" else " ".join(label.split())
+    text = (
+        ""
+        if is_blank(label) and label.lower() != "none"
+        else " ".join(normalize("NFKC", label).split())
+    )
     whole = re.fullmatch(r"(-?\d+)[.,]0*(e\+?0+)?", text, re.IGNORECASE)
     return whole[1] if whole else text
 

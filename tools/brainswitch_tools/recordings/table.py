@@ -2,37 +2,35 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from itertools import pairwise
+from statistics import mode
 
 import numpy as np
 
 from brainswitch.errors import UserError
 from brainswitch.stream import Floats
+from brainswitch_tools.recordings.layout import filled, find_header, later_half
 from brainswitch_tools.recordings.limits import MAX_CHANNELS
 from brainswitch_tools.recordings.numbers import (
     decimal_mark,
-    is_blank,
     is_number,
     to_number,
     to_seconds,
 )
-from brainswitch_tools.recordings.units import unit_named
-
-T = TypeVar("T")
 
 _SAMPLE_LINES = 200
+_MOST_CODES = 64
+_CODE = re.compile(r"(-?\d{1,3}([.,]0*)?)?")
 _MAX_COLUMNS = 2 * MAX_CHANNELS
 _MAX_LINE_CHARACTERS = 100_000
 _FILLER = ' \t,;|"\0\x1a\u00a0\u200b\ufeff'
-_UNIT_IN_NAME = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|[_ ](\w+))")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _STATED_RATE = re.compile(
     r"\b(?:sampl\w*[ _](?:rate|frequency)|srate|sfreq|fs)(?:\W*hz)?"
     r"[^\w\n]+(\d+(?:[.,]\d+)?(?:e\+?\d+)?)",
     re.IGNORECASE,
 )
-_TIME_UNITS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "milliseconds": 1e-3}
 
 
 class Table:
@@ -70,6 +68,14 @@ class Table:
     def is_numeric(self, column: int) -> bool:
         cells = [row[column] for row in self._spread() if len(row) > column and row[column]]
         return 2 * sum(map(is_number, cells)) > len(cells)
+
+    def is_stepwise(self, column: int) -> bool:
+        """Whether it holds a few small whole numbers that seldom change, as class codes do."""
+        cells = [row[column] for row in self._spread() if len(row) > column]
+        if len(set(cells)) > _MOST_CODES or not all(map(_CODE.fullmatch, cells)):
+            return False
+        cells = self.texts(column)
+        return 0 < sum(a != b for a, b in pairwise(cells)) < len(cells) / 10
 
     def texts(self, column: int) -> list[str]:
         return [row[column].strip() if len(row) > column else "" for row in self._rows()]
@@ -136,7 +142,7 @@ class Table:
         return [cell.strip(" \t\0\x1a\u00a0\u200b\ufeff") for cell in cells]
 
     def _choose_delimiter(self) -> None:
-        lines = [re.sub(r'"[^"]*"', "", line) for line in _later_half(self._lines[:_SAMPLE_LINES])]
+        lines = [re.sub(r'"[^"]*"', "", line) for line in later_half(self._lines[:_SAMPLE_LINES])]
         found = (mark for mark in "\t;|," if 2 * sum(mark in line for line in lines) >= len(lines))
         self._delimiter = next(found, " ")
         # In some countries, old versions of the OpenBCI GUI wrote "0, 12,34, 56,78".
@@ -146,27 +152,15 @@ class Table:
             self._delimiter = ";"
 
     def _find_start(self) -> None:
-        """The data starts at the first row with numbers where later rows have them."""
         rows = [self._split(line) for line in self._lines[:_SAMPLE_LINES]]
         if max(map(len, rows)) > _MAX_COLUMNS:
             raise UserError(
                 f"It has {max(map(len, rows))} columns; the limit is {_MAX_COLUMNS}. "
                 "Save it with one row for each sample and one column for each channel."
             )
-        numeric = [{i for i, cell in enumerate(row) if is_number(cell)} for row in rows]
-        later = _later_half(numeric)
-        counts = Counter(column for columns in later for column in columns)
-        usual = {column for column, count in counts.items() if 2 * count >= len(later)}
-        if not usual:
-            raise UserError("It holds no rows of numbers. Check that it is the right file.")
-        start = next(
-            (i for i, row in enumerate(rows) if _is_data(row, numeric[i] & usual, usual)), 0
-        )
-        if len(rows) > start + 1 and rows[start] == [str(i) for i in range(len(rows[start]))]:
-            start += len(rows[start]) > 3  # the column numbers that pandas writes
+        self.header, start = find_header(rows)
         self.preamble = "\n".join(self._all_lines[: self.line_number(start) - 1])
-        self.header = _header(rows[:start], usual)
-        self.width = len(self.header) or max(_filled(row) for row in rows[start:][:-1] or rows)
+        self.width = len(self.header) or max(filled(row) for row in rows[start:][:-1] or rows)
         titles = set(self._lines[:start])  # they come again where files were joined
         self._lines = [line for line in self._lines[start:] if line not in titles]
 
@@ -175,7 +169,7 @@ class Table:
         *before, last = [self._split(line) for line in self._lines[-_SAMPLE_LINES:]]
         if not before:
             return False
-        if len(last) < min(map(len, before)):
+        if len(last) < min(map(len, before)) or self._lines[-1].count('"') % 2:
             return True
         cell, above = last[-1], [row[len(last) - 1] for row in before if len(row) >= len(last)]
         if cell in above:
@@ -188,11 +182,20 @@ class Table:
         )
 
     def _check_widths(self) -> None:
+        """With no header, a column that is empty at first may yet be in use."""
+        most = len(self.header) or max(self.width, mode(map(len, self._spread())))
         for index, line in enumerate(self._lines):
-            if line.count(self._delimiter) >= self.width and _filled(self.row(index)) > self.width:
+            if line.count('"') % 2:
                 raise UserError(
-                    f"Line {self.line_number(index)} has {_filled(self.row(index))} values, but "
-                    f"the table has {self.width} columns. Correct that line; if commas are both "
+                    f"Line {self.line_number(index)} has an unclosed quote, or a cell with a line "
+                    "break in it. Correct that line."
+                )
+            if line.count(self._delimiter) >= self.width:
+                self.width = max(self.width, filled(self.row(index)))
+            if self.width > most:
+                raise UserError(
+                    f"Line {self.line_number(index)} has {self.width} values, but "
+                    f"the table has {most} columns. Correct that line; if commas are both "
                     "the separator and the decimal mark, save the file with semicolons."
                 )
 
@@ -206,49 +209,6 @@ class Table:
         return mark or ","
 
 
-def name_and_unit(title: str) -> tuple[str, str]:
-    """`C3 (uV)` or `time_ms` in two parts; the unit is empty if there is none."""
-    match = _UNIT_IN_NAME.fullmatch(title)
-    unit = "" if match is None else (match[2] or match[3] or "").strip()
-    return (match[1], unit) if match and _is_unit(unit) else (title, "")
-
-
-def seconds_per(unit: str) -> float | None:
-    return _TIME_UNITS.get(unit.lower())
-
-
-def _is_unit(text: str) -> bool:
-    return unit_named(text) is not None or seconds_per(text) is not None
-
-
 def _holds_data(line: str) -> bool:
-    return line.lstrip(_FILLER)[:1] not in ("", "%", "#")
-
-
-def _later_half(items: list[T]) -> list[T]:
-    return items[len(items) // 2 :]
-
-
-def _filled(row: list[str]) -> int:
-    """Its width without the empty cells that spreadsheets add at the end."""
-    return max((i + 1 for i, cell in enumerate(row) if cell), default=0)
-
-
-def _is_data(row: list[str], numeric: set[int], usual: set[int]) -> bool:
-    others = [row[i] if i < len(row) else "" for i in usual - numeric]
-    return min(usual) in numeric and all(map(is_blank, others)) and len(row) > max(usual)
-
-
-def _header(rows: list[list[str]], numeric_columns: set[int]) -> list[str]:
-    """The last row above the data that names most columns, joined to any row of units."""
-    units: list[str] = []
-    for row in reversed(rows):
-        cells = [cell.strip("()[]") for cell in row]
-        if 2 * sum(map(_is_unit, cells)) > sum(map(bool, cells)) and len(rows) > 1:
-            units = cells
-        elif 2 * sum(map(bool, row)) > max(len(numeric_columns), 2 * (len(numeric_columns) > 1)):
-            names = row[: _filled(row)]
-            for i, unit in enumerate(units[: len(names)]):
-                names[i] += f" ({unit})" if _is_unit(unit) else ""
-            return [] if all(map(is_number, names)) else names
-    return []
+    text = line.lstrip(_FILLER)
+    return text[:1] not in ("", "%", "#") or _SPREADSHEET_ERROR.match(text) is not None

@@ -27,11 +27,13 @@ def rate_from_times(seconds: Floats) -> float | None:
 
 
 def _rate_from_arrivals(seconds: Floats) -> float | None:
-    """Samples arrive in bunches, with pauses, so take the median over many stretches."""
+    """Samples arrive in bunches, with pauses, so average over stretches of the usual length."""
     if len(seconds) < 50 or seconds[-1] - seconds[0] < 1:
         return None
     for stride in (len(seconds) // 4, len(seconds) // 40):
-        period_s = float(np.median(seconds[stride:] - seconds[:-stride])) / stride
+        lengths_s = np.sort(seconds[stride:] - seconds[:-stride])
+        middle_s = lengths_s[len(lengths_s) // 2]
+        period_s = float(lengths_s[abs(lengths_s - middle_s) <= abs(middle_s) / 5].mean()) / stride
         nearest_hz = min(USUAL_RATES_HZ, key=lambda hz: abs(hz * period_s - 1))
         if abs(nearest_hz * period_s - 1) < 0.01:
             return float(nearest_hz)

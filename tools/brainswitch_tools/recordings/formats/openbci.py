@@ -11,7 +11,7 @@ from brainswitch_tools.recordings.limits import check_size
 from brainswitch_tools.recordings.numbers import is_number
 from brainswitch_tools.recordings.options import GAINS, ReadingOptions
 from brainswitch_tools.recordings.table import Table
-from brainswitch_tools.recordings.timing import OPENING_BURST_S, lost_by_counter, rate_from_times
+from brainswitch_tools.recordings.timing import OPENING_BURST_S, lost_by_counter
 from brainswitch_tools.recordings.units import USUAL_GAIN, microvolts_per_count
 
 SD_ROW = re.compile(
@@ -73,9 +73,7 @@ def read_brainflow(table: Table, options: ReadingOptions) -> Contents:
     channels, time_column = _BRAINFLOW_LAYOUTS[table.width]
     columns = table.numbers([*range(1 + channels), time_column])
     counter, arrivals_s = columns[0], columns[-1]
-    contents = Contents(columns[1:-1], rate_from_times(arrivals_s), "uV", clock_s=arrivals_s)
-    if contents.rate_hz is not None:
-        contents.notes.append(f"Its rate, {contents.rate_hz:g} Hz, comes from its time stamps.")
+    contents = Contents(columns[1:-1], None, "uV", clock_s=arrivals_s)
     if time_column + 1 < table.width:
         contents.markers = np.array(table.texts(time_column + 1))
     lost = lost_by_counter(counter)
@@ -88,6 +86,7 @@ def read_brainflow(table: Table, options: ReadingOptions) -> Contents:
         lost = lost[stale:]
     _correct_gain(contents, options.gain)
     contents.open_gaps(lost)
+    contents.find_rate()
     return contents
 
 
