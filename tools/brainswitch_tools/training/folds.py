@@ -9,7 +9,8 @@ from brainswitch_tools.training.dataset import Dataset, Indices, Mask
 from brainswitch_tools.training.labels import OTHER
 
 MAX_FOLDS = 4
-MIN_SHARE_KEPT = 0.2
+ENOUGH_KEPT = 0.3  # of each class's rows, left to learn from in every fold
+MIN_ROWS_KEPT = 2
 GAP_S = 4.0  # longer than any method's window, so no sample is on both sides
 
 
@@ -26,12 +27,16 @@ def make_folds(dataset: Dataset, rows: Mask, taught: Indices) -> list[Fold]:
     """
     own = np.flatnonzero(rows & dataset.own)
     kinds = taught[:, None] == dataset.setup.labels.all_targets
-    needed = np.maximum(MIN_SHARE_KEPT * kinds[own].sum(axis=0), 1)
+    best: tuple[float, list[Fold]] = (0.0, [])
     for groups in _groupings(dataset, own, taught):
         folds = [_fold(dataset, rows, own[groups == group]) for group in np.unique(groups)]
-        if all((kinds[fold.train & dataset.own].sum(axis=0) >= needed).all() for fold in folds):
+        kept = np.array([kinds[fold.train & dataset.own].sum(axis=0) for fold in folds])
+        share = (kept / kinds[own].sum(axis=0)).min() if kept.min() >= MIN_ROWS_KEPT else 0.0
+        if share >= ENOUGH_KEPT:
             return folds
-    return []
+        if share > best[0]:
+            best = (share, folds)
+    return best[1]
 
 
 def _groupings(dataset: Dataset, own: Indices, taught: Indices) -> Iterator[Indices]:
