@@ -24,9 +24,8 @@ from brainswitch.outputs.pins import input_pin
 
 log = logging.getLogger(__name__)
 
-QUIET_S, QUIET_SCANNING_S = 120.0, 600.0
 _BOUNCE_S = 0.05
-_FEWEST_TO_WAKE = 1.0  # in separation
+_WEAK_SEPARATION = 1.0
 
 
 def attach(device: Device) -> None:
@@ -81,15 +80,14 @@ def _gate(config: Config, gauge: Gauge, pace: Pace) -> Gate | None:
         return None
     section = "[call]" if config.wake is None else "[wake]"
     _need_speech(config, section)
-    if gauge.separation < _FEWEST_TO_WAKE:
+    if gauge.separation < _WEAK_SEPARATION:
         log.warning("%s: this model is weak, so the pattern will seldom be heard.", section)
     if config.wake is None and gauge.cued and (config.scan is None or config.scan.mode != "speech"):
         raise UserError(
             '[call] with a cued model needs [wake], or [scan] mode = "speech", to offer the call. '
             "Add one."
         )
-    quiet_s = QUIET_S if config.scan is None else QUIET_SCANNING_S
-    return Gate(config.wake, config.call, gauge, pace, quiet_s)
+    return Gate(config.wake, config.call, config.scan, gauge, pace)
 
 
 def _scanner(config: Config, settings: ScanSettings, gauge: Gauge) -> Scanner:

@@ -12,7 +12,7 @@ from brainswitch.intent.scanner import Heard
 from brainswitch.intent.turn import SETTLE_S, Pace
 
 SELECT_JACK, ADVANCE_JACK = 1, 2
-PRESS_S = 0.5
+PRESS_S = 0.3
 """How long an item must stay lit after the decision, for the AAC device to accept the press."""
 
 _OPEN_S = 0.3  # between two pulses, so that the AAC device sees two

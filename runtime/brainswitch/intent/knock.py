@@ -16,13 +16,13 @@ def _level(gauge: Gauge) -> float:
 
 
 class Hold:
-    """An effort that fills `windows` readings in a row, and that began from rest."""
+    """An effort that began from rest, fills one reading, and then lasts `longer_s`."""
 
-    def __init__(self, gauge: Gauge, windows: int) -> None:
+    def __init__(self, gauge: Gauge, longer_s: float = 0.0) -> None:
         self._gauge = gauge
         self._hops = max(1, round((gauge.end_s - gauge.start_s) / gauge.hop_s))
         self._latest: deque[float] = deque(maxlen=self._hops)
-        self._readings: deque[float] = deque(maxlen=(windows - 1) * self._hops + 1)
+        self._readings: deque[float] = deque(maxlen=round(longer_s / gauge.hop_s) + 1)
         self._armed = False
         self.heard = False
 

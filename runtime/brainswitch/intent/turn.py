@@ -16,7 +16,7 @@ LET_GO_S = 0.5
 CALL_S = 4.0
 """How long the call sounds."""
 
-_WORD_PAUSE_S = 0.25
+_WORD_PAUSE_S = 0.4
 _CHARACTERS_A_WORD = 4.5  # few, so that the time is overestimated
 _SPELT_OUT = {**dict.fromkeys(".,;:?!", 4), **dict.fromkeys("0123456789", 7)}
 

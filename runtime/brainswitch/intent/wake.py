@@ -4,7 +4,7 @@ Each takes two steps. An effort of the wearer's own starts the prompts. Then the
 one prompt and rest on the other, round after round, which drift and artefacts do not do.
 """
 
-from brainswitch.config.interaction import CallSettings, WakeSettings
+from brainswitch.config.interaction import CallSettings, ScanSettings, WakeSettings
 from brainswitch.events import Chime, Event, Say
 from brainswitch.intent.choice import RELAX, Choice, Rules
 from brainswitch.intent.events import Called, Standby, Woke
@@ -15,6 +15,7 @@ from brainswitch.intent.turn import SETTLE_S, Pace
 WAKE, CALL, CANCEL = "Wake", "Call", "Cancel"
 IDLE_PRIOR = 0.8
 FEWEST_ROUNDS, MOST_ROUNDS = 2, 10
+QUIET_S, QUIET_SCANNING_S = 120.0, 600.0
 
 
 class Gate:
@@ -24,20 +25,21 @@ class Gate:
         self,
         wake: WakeSettings | None,
         call: CallSettings | None,
+        scan: ScanSettings | None,
         gauge: Gauge,
         pace: Pace,
-        usual_quiet_s: float,
     ) -> None:
         confidence = (wake or WakeSettings()).confidence
         self._rules = Rules(confidence, IDLE_PRIOR, MOST_ROUNDS, FEWEST_ROUNDS)
         self._gauge, self._pace = gauge, pace
+        usual_quiet_s = QUIET_S if scan is None else QUIET_SCANNING_S
         self._quiet_s = None if wake is None else wake.standby_after_s or usual_quiet_s
         self._standby_options = (WAKE, CANCEL if call is None else CALL)
-        self._knock = Tick(gauge) if gauge.cued else Hold(gauge, 1)
+        self._knock = Tick(gauge) if gauge.cued else Hold(gauge)
         self._long_hold = None
-        if call is not None and not gauge.cued:
-            windows = round((call.hold_s - gauge.start_s) / (gauge.end_s - gauge.start_s))
-            self._long_hold = Hold(gauge, max(windows, 1))
+        menu_offers_call = scan is not None and scan.mode == "speech"
+        if call is not None and not gauge.cued and not menu_offers_call:
+            self._long_hold = Hold(gauge, call.hold_s)
         self._choice: Choice | None = None
         self._used_t = 0.0
         self.awake = wake is None

@@ -27,7 +27,8 @@ def measure_responses(dataset: Dataset, scores: Floats, lag_s: float) -> dict[st
         if min(len(active), len(others)) < FEWEST_TRIALS:
             continue
         if dataset.cued:
-            start_s, end_s = 0.0, min(dataset.row_s, LONGEST_SCAN_STEP_S)
+            step_s = dataset.setup.options.scan_interval_s or dataset.row_s
+            start_s, end_s = 0.0, min(step_s, LONGEST_SCAN_STEP_S)
         else:
             lengths = [each.end_s - each.onset_s for each in dataset.trials if each.target == index]
             end_s = min(float(np.median(lengths)), LONGEST_PROMPT_S)

@@ -1,0 +1,138 @@
+"""The scanner on made-up scores."""
+
+import pytest
+
+from brainswitch.errors import UserError
+from brainswitch.events import Fault, Press, Pulse, Recovered
+from brainswitch.intent.events import Answer, Called, Highlight, Offer, Select
+from support.interaction import Rig
+
+STEP = '[switch]\nsecond_pin = 27\n[scan]\nmode = "step"\n'
+SENSOR = '[switch]\n[scan]\nmode = "sensor"\nsensor_pin = 22\n'
+
+
+def choose(rig, wish):
+    rig.wish = wish
+    return rig.run(900, until=Select).item
+
+
+def highlight(rig, times, step_s=5.0):
+    for _ in range(times):
+        rig.tell(Highlight(rig.t))
+        rig.run(step_s)
+
+
+def test_a_weak_model_takes_more_passes_than_a_strong_one():
+    offers = []
+    for separation in (5.0, 2.0):
+        rig = Rig("[scan]", separation)
+        assert choose(rig, "People") == "People"
+        offers.append(rig.items(Offer).count("People"))
+        assert not rig.of(Press)
+    assert offers[0] == 1
+    assert offers[1] > 3
+
+
+@pytest.mark.parametrize(("drift", "spill"), [(0.0, 0.0), (1.0, 0.0), (-1.5, 0.0), (0.0, 0.5)])
+def test_choices_are_right_despite_noise_drift_and_spill(drift, spill):
+    rig = Rig(f"{STEP}items = 4", 2.0, noise=1.0)
+    rig.drift, rig.spill = drift, spill
+    wishes = [f"item {1 + each % 4}" for each in range(24)]
+    assert sum(choose(rig, wish) == wish for wish in wishes) >= 23
+
+
+@pytest.mark.parametrize("text", ["[scan]", STEP, f"{STEP}items = 4"])
+@pytest.mark.parametrize("separation", [1.5, 3.0, 5.0])
+def test_a_noisy_idle_wearer_whose_baseline_climbs_selects_nothing(text, separation):
+    rig = Rig(text, separation, noise=1.0)
+    for _ in range(30):
+        rig.drift += 0.1
+        assert rig.run(60, until=Select) is None
+    assert len(rig.of(Offer)) > 250
+
+
+def test_evidence_is_kept_over_a_brief_fault_and_dropped_after_any_other():
+    offers = {}
+    for code in ("burst", "flat"):
+        rig = Rig("[scan]", 2.5)
+        rig.wish = "Answer"
+        rig.run(55)
+        rig.fault(1, code)
+        assert choose(rig, "Answer") == "Answer"
+        offers[code] = rig.items(Offer).count("Answer")
+    assert offers["burst"] < offers["flat"]
+
+
+def test_a_question_silences_the_scan_and_its_answer_selects_nothing():
+    rig = Rig("[scan]")
+    rig.run(10)
+    rig.events.clear()
+    rig.wish = "Yes"
+    rig.ask()
+    rig.run(60, until=Answer)
+    assert set(rig.items(Offer)) == {"Yes", "No"}
+    assert rig.run(20, until=Offer).item == "Urgent"
+    assert not rig.of(Select)
+
+
+def test_the_call_comes_first_when_there_is_one():
+    rig = Rig("[scan]\n[call]")
+    choose(rig, "Call")
+    assert rig.items(Offer)[0] == "Call"
+    assert len(rig.of(Called)) == 1
+
+
+def test_the_interval_can_be_lengthened_but_not_cut_short():
+    for interval_s, least_s in ((8, 8), (1, 4.5)):
+        offer = Rig(f"[scan]\ninterval_s = {interval_s}").run(10, until=Offer)
+        assert least_s - 0.01 <= offer.until - offer.t < least_s + 1
+
+
+def test_step_scanning_with_no_count_stays_on_a_promising_item():
+    rig = Rig(STEP, 2.5)
+    rig.effort = 3.0
+    assert choose(rig, "item 7") == "item 7"
+    assert rig.items(Offer).count("item 7") > 1
+    assert [each.jack for each in rig.of(Pulse)] == [2] * 6 + [1]
+
+
+def test_highlights_missed_in_a_fault_are_counted_by_the_clock():
+    rig = Rig(f"{SENSOR}items = 4")
+    highlight(rig, 5)
+    rig.fault(5)
+    rig.run(5)
+    highlight(rig, 1)
+    assert rig.items(Offer)[-2:] == ["item 1", "item 4"]
+
+
+def test_an_aac_device_that_scans_too_fast_is_reported_and_never_pressed():
+    rig = Rig(f"{SENSOR}items = 4")
+    rig.wish = "item 3"
+    highlight(rig, 20, step_s=4.2)
+    (fault,) = rig.of(Fault)
+    assert "at least 4.5 seconds" in fault.remedy
+    assert not rig.of(Pulse)
+    highlight(rig, 12)
+    assert rig.of(Recovered)[0].source == fault.source
+    assert rig.of(Pulse)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('[scan]\nmode = "sensor"', "needs the key sensor_pin"),
+        ("[scan]\nitems = 4", 'items needs mode = "step" or "sensor"'),
+        ('[scan]\nmode = "step"', r"needs \[switch\] or \[keyboard\]"),
+        ('[switch]\n[scan]\nmode = "step"', "Add second_pin"),
+        ("[scan]\n[speech]\nenabled = false", "speaks its prompts"),
+        ("[wake]\n[speech]\nenabled = false", "speaks its prompts"),
+        (SENSOR, "Set items"),
+        ("[scan]\npasses = 1", "Raise passes"),
+        ("[call]\nsound = false", "would reach nobody"),
+        ("[call]\npin = 4", "pulled high"),
+        ("[switch]\n[call]\npin = 17", "both use pin 17"),
+    ],
+)
+def test_a_config_that_cannot_work_is_refused(text, message):
+    with pytest.raises(UserError, match=message):
+        Rig(text, 2.0)

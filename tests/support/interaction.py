@@ -1,0 +1,175 @@
+"""Two ways to drive the interactions on the sample clock: made-up scores, or the whole loop."""
+
+import asyncio
+import tomllib
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from brainswitch.config import Config
+from brainswitch.config.schema import build
+from brainswitch.decode.model import Model, Response, TriggerSettings
+from brainswitch.events import Fault, Recovered, Say, Score
+from brainswitch.features import call, interaction, scan_sensor
+from brainswitch.intent.events import Ask, Offer
+from brainswitch.intent.odds import probability
+from brainswitch.intent.trigger import Trigger
+from brainswitch.loop import Device
+from brainswitch.outputs.contact import Contacts
+from brainswitch.outputs.pins import output_pin
+from brainswitch.pipeline import Pipeline
+from brainswitch.stream import Block
+from brainswitch_tools.simulator.wearer import record_session
+from brainswitch_tools.training.request import Request
+from brainswitch_tools.training.trainer import train
+
+HOP_S = 0.1
+
+
+def config_of(text, folder=Path()):
+    return build(Config, tomllib.loads(f'[board]\nchannels = ["C3"]\n{text}'), folder)
+
+
+def model_with(separation, classes=("try",), **changes):
+    """It has no decoder. Its log odds are 0 when idle, and `separation` when trying."""
+    level = probability(separation / 2)
+    model = Model(
+        "imagery", "none", 250, 25, ("C3",), classes, (), (), b"", (),
+        TriggerSettings(level, level, 1, 0), "usable", idle="rest",
+        responses=dict.fromkeys(classes, Response(2.0, 4.0, separation, 0.0, 1.0)),
+    )  # fmt: skip
+    return replace(model, **changes)
+
+
+class Heard:
+    def of(self, kind):
+        return [event for event in self.events if isinstance(event, kind)]
+
+    def items(self, kind):
+        return [event.item for event in self.of(kind)]
+
+    def spoken(self, voice="wearer"):
+        return [event.text for event in self.of(Say) if event.voice == voice]
+
+
+class Rig(Heard):
+    """Scores that rise by `effort` while `wish` is on offer or the wearer is `holding`.
+
+    Noise is drawn once an offer, or every 4 s between offers; `spill` of one offer's rise stays
+    for the next.
+    """
+
+    def __init__(self, text, separation=5.0, *, noise=0.0, seed=0, model=None, folder=Path()):
+        model = model or model_with(separation)
+        self.conductor = interaction.conductor(config_of(text, folder), model)
+        self.classes, self.trigger = model.classes, Trigger(model.classes, model.trigger)
+        self.effort, self.noise, self.drift, self.spill = separation, noise, 0.0, 0.0
+        self.wish, self.holding, self.uses = None, False, model.classes[0]
+        self.t, self.events = 0.0, []
+        self._chance = np.random.default_rng(seed)
+        self._rise = self._wobble = self._until = 0.0
+
+    def tell(self, *events):
+        for event in self.conductor.step(self.t, list(events)):
+            if isinstance(event, Offer):
+                self._begin(self.effort if event.item == self.wish else self.spill * self._rise)
+                self._until = event.until + HOP_S / 2
+            if not isinstance(event, Score):
+                self.events.append(event)
+
+    def run(self, seconds, until=None):
+        """Stops at the first new event of the kind `until`, and returns it."""
+        for _ in range(round(seconds / HOP_S)):
+            seen = len(self.events)
+            self.t += HOP_S
+            if self.t > self._until:
+                self._begin(0.0)
+            rise = self.effort if self.holding else self._rise
+            scores = [
+                probability(self.drift + self._wobble + rise * (name == self.uses))
+                for name in self.classes
+            ]
+            score = Score(self.t, dict(zip(self.classes, scores, strict=True)))
+            self.tell(score, *self.trigger.step(self.t, scores))
+            for event in self.events[seen:]:
+                if until is not None and isinstance(event, until):
+                    return event
+        return None
+
+    def hold(self, seconds):
+        self.holding = True
+        self.run(seconds)
+        self.holding = False
+
+    def ask(self, question="Tea?"):
+        self.tell(Ask(self.t, question))
+
+    def fault(self, seconds, code="burst"):
+        self.tell(*self.trigger.interrupt(self.t), Fault(self.t, "", "", code))
+        for _ in range(round(seconds / HOP_S)):
+            self.t += HOP_S
+            self.tell()
+        self.tell(Recovered(self.t))
+
+    def _begin(self, rise):
+        self._rise, self._until = rise, self.t + 4
+        self._wobble = self.noise * self._chance.normal()
+
+
+@cache
+def cued_model():
+    labels = ("target", "other", "other", "other")
+    runs = [
+        record_session(labels, run=run, trials=10, trial_s=1, rest_s=1.5, idle=None, jitter=0)
+        for run in (100, 101, 102)
+    ]
+    return train(Request("scan", classes="target", idle="other", mains_hz=50), runs).model
+
+
+class Loop(Heard):
+    """A device that reads `follower` as fast as it can, with its contacts on the sample clock."""
+
+    full_scale_microvolts = None
+
+    def __init__(self, config, model, follower):
+        self.channels, self.rate_hz = follower.channels, follower.rate_hz
+        self.device = Device(config, self, Pipeline(model, self.channels, self.rate_hz))
+        self.follower, self.events, self.contacts = follower, [], None
+        self.device.add_output("wearer", follower.handle)
+        self.device.add_output("test", self.events.append)
+
+    def play(self, seconds, done=None):
+        """By default, until the wearer has no wish left."""
+        self._end_t = self.device.pipeline.t + seconds
+        self._done = done or (lambda: not self.follower.wishes)
+        asyncio.run(self.device.run())
+        assert all(source in ("signal", "scan") for source in self.device.faults)
+
+    async def run(self, deliver, wanted):
+        while self.device.pipeline.t < self._end_t and not self._done():
+            block = Block(self.follower.read(wanted()))
+            await asyncio.sleep(0)  # the sensor's edge arrives
+            deliver(block)
+            if self.contacts is not None:
+                self.contacts.open_due()
+
+
+@contextmanager
+def closed_loop(text, model, follower, folder):
+    config = config_of(text, folder)
+    loop = Loop(config, model, follower)
+    device = loop.device
+    with device.cleanup as cleanup:
+        if config.switch is not None:
+            lines = [cleanup.enter_context(output_pin(n, folder)) for n in config.switch.jack_pins]
+            jacks = {model.classes[0]: 1}
+            loop.contacts = Contacts(lines, jacks, config.switch, print, lambda: device.pipeline.t)
+            device.add_output("switch", loop.contacts.handle)
+        interaction.attach(device)
+        for feature, section in ((call, config.call), (scan_sensor, config.scan)):
+            if section is not None:
+                feature.attach(device)
+        yield loop
