@@ -140,6 +140,7 @@ class Desk:
             "brain_signal": model.brain_signal,
             "threshold": trigger.threshold,
             "sensitivity": trigger.sensitivity,
+            "scanning": self.device.config.scan is not None,
             "flicker_hz": self._flicker_hz,
         }
 

@@ -15,7 +15,7 @@ from brainswitch.events import (
     Say,
     stops_decisions,
 )
-from brainswitch.intent.events import Answer, Ask, Called, Offer, Select, Standby, Woke
+from brainswitch.intent.events import Answer, Ask, Called, Offer, Select, Standby, Woke, Word
 
 _KEPT = 30
 _KEPT_SAID = 5
@@ -43,6 +43,7 @@ class History:
         self.called_at_s: float | None = None
         self.question: dict[str, Any] | None = None
         self._offer: str | None = None
+        self._word = self._word_before = ""
         self._recent: deque[Entry] = deque(maxlen=_KEPT)
         self._said: deque[Entry] = deque(maxlen=_KEPT_SAID)
 
@@ -56,6 +57,8 @@ class History:
             self.standby = isinstance(event, Standby)
         elif isinstance(event, Called):
             self.called_at_s = time.monotonic()
+        elif isinstance(event, Word):
+            self._word, self._word_before = event.ipa, self._word
         if text := _describe(event):
             self.note(event.name, text)
 
@@ -66,7 +69,7 @@ class History:
         is_back = len(recent) > 1 and recent[0].kind == "recovered" and recent[1].text == text
         if kind == "fault" and is_back:
             recent.popleft()
-        if recent and (recent[0].kind, recent[0].text) == (kind, text):
+        if kind != "press" and recent and (recent[0].kind, recent[0].text) == (kind, text):
             entry.count += recent.popleft().count
         recent.appendleft(entry)
 
@@ -74,6 +77,7 @@ class History:
         return {
             "called_at_s": self.called_at_s,
             "offer": self._offer,
+            "word": self._word,
             "question": self.question,
             "said": [asdict(each) for each in self._said],
             "recent": [asdict(each) for each in self._recent],
@@ -82,7 +86,9 @@ class History:
     def _follow_talk(self, event: Event) -> None:
         if isinstance(event, Offer):
             self._offer = event.item
-        elif isinstance(event, Select | Standby | Ask) or stops_decisions(event):
+        elif isinstance(event, Select | Standby | Woke | Called | Ask | Answer) or stops_decisions(
+            event
+        ):
             self._offer = None
         if isinstance(event, Ask):
             self.question = {"text": event.question, "answer": None}
@@ -92,7 +98,13 @@ class History:
         elif isinstance(event, Paused) and self.awaits_answer:
             self.question = None
         elif isinstance(event, Say) and event.voice == "wearer":
-            self._said.appendleft(Entry("say", _words(event), time.monotonic()))
+            self._hear(event)
+
+    def _hear(self, say: Say) -> None:
+        # The phoneme board empties its word as it speaks it, and IPA reads better than espeak's.
+        words = f"/{self._word or self._word_before or say.text}/" if say.phonemes else say.text
+        self._said.appendleft(Entry(say.name, words, time.monotonic()))
+        self.note(say.name, f"Said: {words}")
 
 
 def _describe(event: Event) -> str | None:
@@ -109,10 +121,4 @@ def _describe(event: Event) -> str | None:
             return f"Answered: {event.answer}"
         case Select():
             return f"Chose: {event.item}"
-        case Say(voice="wearer"):
-            return f"Said: {_words(event)}"
     return _PLAIN.get(type(event))
-
-
-def _words(say: Say) -> str:
-    return f"/{say.text}/" if say.phonemes else say.text

@@ -5,6 +5,7 @@ import { $, element, setList, setText, shape } from "./dom.js";
 const HEAD = 112;
 const RING = 96; // through Fpz, T7, Oz and T8
 const SPARE_A_ROW = 8;
+const QUALITY = { true: "good", false: "bad", null: "" };
 const RENAMED = { T3: "T7", T4: "T8", T5: "P7", T6: "P8" };
 // Each row's place on the midline, and the angle from the nose at which it meets the ring.
 const ROWS = {
@@ -13,7 +14,7 @@ const ROWS = {
 };
 
 /** [x, y] of a 10-10 position, or null for any other name. */
-export function place(name) {
+function place(name) {
   const [, row, number] = /^([A-Z]+?)(Z|10|[1-9])$/.exec(RENAMED[name] ?? name.toUpperCase()) ?? [];
   if (!ROWS[row]) return null;
   const [midline, degrees] = ROWS[row];
@@ -31,6 +32,7 @@ export function showElectrodes({ electrodes }) {
   let summary = bad.length ? `${bad.length} of ${electrodes.length} ${needs} attention` : "All good";
   if (electrodes[0].good === null) summary = "Waiting for signal";
   setText($("electrode-summary"), summary);
+  $("electrode-summary").className = QUALITY[bad.length ? false : electrodes[0].good];
 
   const advice = [...new Set(bad.map((each) => each.advice))].map((text) => ({
     names: bad.filter((each) => each.advice === text).map((each) => each.name).join(", "),
@@ -65,7 +67,6 @@ function marker({ name, good }, [x, y], radius) {
   const mark = good === false
     ? shape("rect", { x: -radius, y: -radius, width: 2 * radius, height: 2 * radius, rx: 2 })
     : shape("circle", { r: radius });
-  const quality = { true: "good", false: "bad", null: "" }[good];
   const label = shape("text", { transform: `scale(${Math.min(1.1, radius / 12.5)})` }, name.slice(0, 4));
-  return shape("g", { class: `electrode ${quality}`, transform: `translate(${x} ${y})` }, mark, label);
+  return shape("g", { class: `electrode ${QUALITY[good]}`, transform: `translate(${x} ${y})` }, mark, label);
 }

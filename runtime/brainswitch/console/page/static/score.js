@@ -7,6 +7,8 @@ const CHART_S = 30;
 const MOST_METERS = 4;
 const SETTLE_MS = 400;
 const NOTE_MS = 4000;
+const PRESS_HINT = "It presses when the score stays past the dashed line. Pause to practise without pressing.";
+const SCAN_HINT = "An item is chosen when the score rises for it, pass after pass. Pause to practise.";
 
 const slider = $("sensitivity");
 let threshold = 1;
@@ -43,6 +45,8 @@ export function showScore({ model, jacks, faults }) {
   if (faults.some((fault) => fault.source === "signal")) {
     for (const row of $("meters").children) fill(row, row.dataset.name, null);
   }
+  $("slider").hidden = model.scanning;
+  setText($("score-hint"), model.scanning ? SCAN_HINT : PRESS_HINT);
   if (!edits) slider.value = model.sensitivity;
   describeSensitivity();
   $("test-1").hidden = jacks < 1;

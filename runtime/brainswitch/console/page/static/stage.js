@@ -48,6 +48,7 @@ $("stage-stop").onclick = () => {
 stage.oncancel = (event) => {
   if (!state.calibration) return;
   event.preventDefault();
+  accepted = null;
   showLights([], false);
   steer("pause");
 };

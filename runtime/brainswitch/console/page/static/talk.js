@@ -4,15 +4,21 @@ import { post } from "./device.js";
 import { $, ago, element, setList, setText } from "./dom.js";
 
 const ANSWERS = { yes: "Yes", no: "No", "not sure": "Not sure. Ask again." };
+const OFFER_GAP_S = 10; // the box stays between offers, so that the buttons do not jump about
+
+let offeredAt_s = -Infinity;
 
 $("ask").onsubmit = async (event) => {
   event.preventDefault();
   if (await post("/api/ask", { question: $("question").value })) $("question").value = "";
 };
 
-export function showTalk({ offer, said, question, now_s }) {
-  $("offer-box").hidden = offer === null;
-  setText($("offer"), offer ?? "");
+export function showTalk({ offer, word, said, question, now_s }) {
+  if (offer !== null) offeredAt_s = now_s;
+  $("offer-box").hidden = !(Math.abs(now_s - offeredAt_s) < OFFER_GAP_S);
+  setText($("offer"), offer ?? "…");
+  $("word-box").hidden = !word;
+  setText($("word"), `/${word}/`);
 
   const [last, ...earlier] = said;
   $("said-box").hidden = !last;

@@ -6,6 +6,7 @@ const SHOWN_S = 5;
 const ROW_PX = 26;
 const ROW_MICROVOLTS = 100;
 const LABEL_PX = 40;
+const MOST_POINTS = 1250;
 
 let layout = "";
 let rows = [];
@@ -78,7 +79,8 @@ function draw() {
     pen.fillText(name, 0, middle, LABEL_PX - 4);
     pen.strokeStyle = colour(bad ? "bad" : "accent");
     pen.beginPath();
-    for (let n = Math.max(0, ring.length - newest); n < ring.length; n++) {
+    const stride = Math.ceil(ring.length / MOST_POINTS);
+    for (let n = Math.max(0, ring.length - newest); n < ring.length; n += stride) {
       const rise = Math.max(-1, Math.min(1, ring[(newest + n) % ring.length] / ROW_MICROVOLTS));
       pen.lineTo(LABEL_PX + ((width - LABEL_PX) * n) / ring.length, middle - ROW_PX * rise);
     }
