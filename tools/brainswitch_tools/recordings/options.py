@@ -27,7 +27,7 @@ class ReadingOptions:
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("what a recording may not say itself")
     add = group.add_argument
-    add("--file-rate", type=_positive, metavar="HZ", help="the rate at which it was recorded")
+    add("--file-rate", type=positive_number, metavar="HZ", help="the rate at which it was recorded")
     add("--unit", type=_unit, metavar="|".join(UNITS), help="the unit of its values")
     add("--gain", type=int, choices=GAINS, help="the Cyton's gain, if it was not the usual 24")
     add(
@@ -38,7 +38,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     add("--markers", metavar="1=left,2=right", help="names for its markers or labels")
     add(
         "--trial-seconds",
-        type=_positive,
+        type=positive_number,
         metavar="S",
         help="the length of a trial, for markers that have none",
     )
@@ -70,7 +70,7 @@ def _marker(item: str) -> tuple[str, str]:
     return marker, name
 
 
-def _positive(text: str) -> float:
+def positive_number(text: str) -> float:
     try:
         value = float(text)
     except ValueError:
