@@ -1,7 +1,7 @@
 """Blocks in, events out. No I/O and no clock but the samples: `run` and `replay` share it."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from brainswitch.channels import canonical
 from brainswitch.decode.decoder import Arithmetic, Cued, Decoder
@@ -16,6 +16,8 @@ from brainswitch.stream import Block, Problem
 
 FAULT_REPEAT_S = 5.0
 """Within one fault, a change of cause in the signal is reported at most this often."""
+
+Kind = TypeVar("Kind")
 
 
 class Interaction(Protocol):
@@ -70,6 +72,13 @@ class Pipeline:
     def cue(self, t: float) -> None:
         """Ask a cued model for one score, about what was offered at `t`."""
         self._decoder.cue(t)
+
+    def scoring_stage(self, kind: type[Kind]) -> Kind:
+        """For an interaction that reads more from the model than its scores."""
+        for operation in self._decoder.scoring.operations:
+            if isinstance(operation, kind):
+                return operation
+        raise UserError(f"This model lacks its {kind.__name__.lower()} stage. Train it again.")
 
     def tell(self, event: Event) -> list[Event]:
         """Hand the interactions something from outside, such as a carer's question."""

@@ -6,7 +6,10 @@ import numpy as np
 
 from brainswitch.decode.decoder import Arithmetic
 from brainswitch.decode.model import Model
+from brainswitch.decode.stages.formants import Velocity
 from brainswitch.events import Event, Ready
+from brainswitch.intent.phoneme_voice import PhonemeVoice
+from brainswitch.intent.vowels import Steering
 from brainswitch.pipeline import Pipeline
 from brainswitch.signal.decimate import decimation_factor
 from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Block
@@ -32,6 +35,10 @@ def replay(model: Model, recording: Recording, arithmetic: Arithmetic = "float")
     pipeline = Pipeline(
         model, recording.channels, recording.rate_hz, full_scale_microvolts(recording), arithmetic
     )
+    if model.paradigm == "formant":
+        pipeline.interactions.append(Steering(pipeline.scoring_stage(Velocity), model.hop_s))
+    elif model.paradigm == "phoneme":
+        pipeline.interactions.append(PhonemeVoice(model.classes))
     for onset_s in sorted({annotation.onset_s for annotation in recording.annotations}):
         pipeline.cue(onset_s)
     yield Ready(0.0)

@@ -17,6 +17,7 @@ from brainswitch.config.outputs import (
     StatusSettings,
     SwitchSettings,
 )
+from brainswitch.config.prompt import PromptSettings
 from brainswitch.config.schema import build, read_toml
 from brainswitch.errors import UserError
 
@@ -40,6 +41,7 @@ class Config:
     call: CallSettings | None = None
     yes_no: YesNoSettings | None = None
     scan: ScanSettings | None = None
+    prompt: PromptSettings = PromptSettings()
     console: ConsoleSettings | None = None
 
     def __post_init__(self) -> None:

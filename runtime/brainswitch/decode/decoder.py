@@ -51,14 +51,14 @@ class Decoder:
         self._framer = Framer(model.stream, model.epoch, model.rate_hz, arithmetic)
         self._features = Chain(model.features)
         self._classifier = Classifier(model.graph)
-        self._scoring = Chain(model.scoring)
+        self.scoring = Chain(model.scoring)
 
     def cue(self, t: float) -> None:
         self._framer.cue(t)
 
     def restart(self) -> None:
         self._framer.restart()
-        self._scoring.restart()
+        self.scoring.restart()
 
     def step(self, t: float, hop: Floats) -> Cued | None:
         """The scores that this hop completes, or None while the window is still filling."""
@@ -67,4 +67,4 @@ class Decoder:
 
     def _score(self, frame: Floats) -> Floats:
         rows = self._features.apply(frame)[None]
-        return self._scoring.apply(self._classifier.log_odds(rows)[0])
+        return self.scoring.apply(self._classifier.log_odds(rows)[0])

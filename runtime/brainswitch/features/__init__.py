@@ -11,8 +11,12 @@ from brainswitch.loop import Device
 _FEATURES = (
     ("switch", "switch"),
     ("keyboard", "keyboard"),
+    ("own_sounds", None),
     ("speech", None),
     ("interaction", "wake call yes_no scan console"),
+    ("prompt", None),
+    ("vowels", None),
+    ("phoneme_voice", None),
     ("call", "call"),
     ("scan_sensor", "scan"),
     ("flicker", "flicker"),
@@ -22,9 +26,18 @@ _FEATURES = (
     ("console", "console"),
     ("watchdog", None),
 )
+# These are only for models of some paradigms.
+_PARADIGMS = {
+    "own_sounds": ("formant", "phoneme"),
+    "prompt": ("sequence", "phoneme"),
+    "vowels": ("formant",),
+    "phoneme_voice": ("phoneme",),
+}
 
 
 def attach_features(device: Device) -> None:
     for module, sections in _FEATURES:
+        if module in _PARADIGMS and device.pipeline.model.paradigm not in _PARADIGMS[module]:
+            continue
         if sections is None or any(getattr(device.config, name) for name in sections.split()):
             import_module(f"{__name__}.{module}").attach(device)

@@ -4,6 +4,7 @@ import argparse
 import logging
 from pathlib import Path
 
+from brainswitch.errors import UserError
 from brainswitch_tools.recordings import add_reading_arguments, read_recording, reading_options
 
 log = logging.getLogger(__name__)
@@ -13,7 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("recording", type=Path, metavar="REC")
     add("--model", type=Path, required=True, metavar="MODEL.bsm")
-    add("--scores", action="store_true", help="also print every score")
+    add("--scores", action="store_true", help="also print every score and vowel")
+    add("--wav", type=Path, metavar="FILE.wav", help="formant, phoneme: save the sound")
     add("--arithmetic", choices=("float", "integer"), default="float", help="for the filters")
     add("--json", action="store_true", help="print one JSON object a line")
     add_reading_arguments(parser)
@@ -22,10 +24,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     from brainswitch.decode.known_answer import load_verified
     from brainswitch.events import Press, Score
+    from brainswitch.intent.vowels import Vowel
     from brainswitch.printing import json_line, plain_line
     from brainswitch_tools.playback import replay
+    from brainswitch_tools.soundtrack import save_soundtrack
 
     model = load_verified(args.model)
+    if args.wav is not None:
+        _check_wav(args.wav, model.paradigm)
     recording = read_recording(args.recording, reading_options(args))
     for note in recording.notes:
         log.warning("%s: %s", recording.name, note)
@@ -33,11 +39,22 @@ def main(args: argparse.Namespace) -> int:
         log.warning("Converting %g Hz to the model's %g Hz.", recording.rate_hz, model.rate_hz)
     if model.epoch is not None and not recording.annotations:
         log.warning("This model scores cues, and %s has no annotations.", recording.name)
-    presses = 0
+    presses, heard = 0, []
     for event in replay(model, recording, args.arithmetic):
         presses += isinstance(event, Press)
-        if event.noteworthy or (args.scores and isinstance(event, Score)):
+        if args.wav is not None and not isinstance(event, Score):
+            heard.append(event)
+        if event.noteworthy or (args.scores and isinstance(event, Score | Vowel)):
             print(json_line(event) if args.json else plain_line(event), flush=True)
+    if args.wav is not None:
+        save_soundtrack(heard, recording.seconds, args.wav)
     if not args.json:
         print(f"{presses} presses in {recording.seconds:.0f} s. The model is {model.verdict}.")
     return 0
+
+
+def _check_wav(path: Path, paradigm: str) -> None:
+    if paradigm not in ("formant", "phoneme"):
+        raise UserError("--wav is for formant and phoneme models, which make sounds. Leave it out.")
+    if path.suffix.lower() != ".wav" or path.is_dir():
+        raise UserError(f"--wav must name a file that ends in .wav, not {path}.")

@@ -31,6 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--pool", type=Path, nargs="+", default=[], metavar="REC", help="other people's runs")
     add("--frequencies", type=_several, default=(), metavar="10,15", help="ssvep: Hz of each class")
     add("--scan-interval", type=_positive, metavar="S", help="scan: how long an item is offered")
+    add("--vowels", type=_pairs, metavar="right=a,...", help="formant: a, i or u for each class")
+    repair = "sequence: repair bursts beyond this many standard deviations (20)"
+    add("--asr", type=_positive, nargs="?", const=20.0, metavar="SD", help=repair)
     add("--json", action="store_true", help="print one JSON object")
     add_reading_arguments(parser)
 
@@ -46,6 +49,9 @@ def main(args: argparse.Namespace) -> int:
     from brainswitch_tools.training.trainer import train
 
     _check_destination(args.out)
+    for flag, paradigm in (("vowels", "formant"), ("asr", "sequence")):
+        if getattr(args, flag) and args.paradigm != paradigm:
+            raise UserError(f"--{flag} is only for --paradigm {paradigm}. Leave it out.")
     options = reading_options(args)
     own = [read_recording(path, options) for path in args.recordings]
     pooled = [read_recording(path, options) for path in args.pool]
@@ -59,7 +65,7 @@ def main(args: argparse.Namespace) -> int:
         false_per_min=args.false_per_min,
         method=args.method,
         classifier=args.classifier,
-        options=Options(args.frequencies, args.scan_interval),
+        options=Options(args.frequencies, args.scan_interval, args.vowels, args.asr),
     )
     with tqdm(desc="Training", unit="step", leave=False, disable=None) as bar:
 
@@ -91,6 +97,14 @@ def _positive(text: str) -> float:
     if not 0 < value < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
     return value
+
+
+def _pairs(text: str) -> dict[str, str]:
+    parts = [part.rpartition("=") for part in text.split(",") if part.strip()]
+    pairs = {name.strip(): vowel.strip(" /").lower() for name, _, vowel in parts}
+    if not parts or "" in pairs or len(pairs) < len(parts):
+        raise argparse.ArgumentTypeError("name each class once, as in right=a,left=u,feet=i")
+    return pairs
 
 
 def _several(text: str) -> tuple[float, ...]:

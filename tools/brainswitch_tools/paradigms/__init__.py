@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from brainswitch_tools.training.method import Paradigm
 
-PARADIGMS = ("imagery", "ssvep", "alpha", "muscle", "scan")
+PARADIGMS = ("imagery", "ssvep", "alpha", "muscle", "scan", "formant", "sequence", "phoneme")
 
 
 def load_paradigm(name: str) -> "Paradigm":

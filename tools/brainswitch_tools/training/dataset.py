@@ -33,6 +33,8 @@ class Options:
 
     frequencies_hz: tuple[float, ...] = ()
     scan_interval_s: float | None = None
+    vowels: dict[str, str] | None = None
+    asr_sd: float | None = None
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Stage
 from brainswitch.signal.quality import BURST_MICROVOLTS
 from brainswitch.stream import Floats
-from brainswitch_tools.training.dataset import Dataset, Indices
+from brainswitch_tools.training.dataset import Dataset, Indices, Mask
 from brainswitch_tools.training.filter_design import Band
+from brainswitch_tools.training.findings import Findings
+
+if TYPE_CHECKING:
+    from brainswitch_tools.training.trainer import Training
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,9 @@ class Examples:
     targets: Indices
     trials: Indices
     has_idle: bool
+
+    def only(self, rows: Mask) -> "Examples":
+        return Examples(self.values[rows], self.targets[rows], self.trials[rows], self.has_idle)
 
 
 class Learnt(Protocol):
@@ -69,3 +76,6 @@ class Paradigm:
     """How long after a trial a press still answers it."""
     brain_signal: bool = True
     burst_microvolts: float = BURST_MICROVOLTS
+    usual_channels: tuple[str, ...] = ()
+    """Used when none are asked for and every recording has them."""
+    findings: Callable[["Training"], Findings] = lambda _: Findings()

@@ -1,6 +1,5 @@
 """What training found, for a person and for a script."""
 
-from dataclasses import asdict
 from typing import Any
 
 from brainswitch_tools.training.estimate import Estimate
@@ -21,7 +20,7 @@ def as_json(training: Training) -> dict[str, Any]:
     model = training.model
     return {
         "verdict": model.verdict,
-        "estimate": asdict(training.estimate),
+        "estimate": model.estimate,
         "paradigm": model.paradigm,
         "method": model.method,
         "classes": model.classes,
@@ -31,6 +30,7 @@ def as_json(training: Training) -> dict[str, Any]:
         "threshold": model.trigger.threshold,
         "brain_signal": model.brain_signal,
         "candidates": candidates(training),
+        "notes": training.findings.sentences,
         "warnings": training.warnings,
     }
 
@@ -78,13 +78,15 @@ def figures(estimate: Estimate) -> list[tuple[str, str]]:
 
 
 def as_text(training: Training) -> str:
-    model = training.model
+    model, findings = training.model, training.findings
+    rows = [*findings.rows, *figures(training.estimate)]
     return "\n".join(
         [
             f"Verdict: {model.verdict}. {MEANINGS[model.verdict]}",
             "",
             "On data that it was not trained on (95% intervals in brackets):",
-            *(f"  {name:<14} {value}" for name, value in figures(training.estimate)),
+            *(f"  {name:<14} {value}" for name, value in rows),
+            *(f"\n{sentence}" for sentence in findings.sentences),
             "",
             f"Method: {training.choice.best.fitter.method.summary}.",
             f"Signal: {model.rate_hz:g} Hz, {', '.join(model.channels)}.",

@@ -1,11 +1,12 @@
 """Training from start to finish."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import count
 
 import numpy as np
 
+from brainswitch.channels import canonical
 from brainswitch.decode.known_answer import with_known_answer
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
@@ -15,6 +16,7 @@ from brainswitch_tools.training.artefacts import artefact_warnings, band_shares
 from brainswitch_tools.training.dataset import Dataset
 from brainswitch_tools.training.estimate import Estimate, estimate
 from brainswitch_tools.training.filter_design import Band
+from brainswitch_tools.training.findings import Findings
 from brainswitch_tools.training.fitting import Fitter
 from brainswitch_tools.training.frames import Frames, compute_frames
 from brainswitch_tools.training.held_out import HeldOut, hold_out
@@ -45,6 +47,7 @@ class Training:
     trials: TrialScores
     referee: Referee
     band_shares: dict[Band, float]
+    findings: Findings = Findings()
 
     def tally(self, sensitivity: float = 0.0) -> Tally:
         """Held-out presses, with the threshold lowered by `sensitivity` log odds."""
@@ -60,6 +63,8 @@ def train(
 ) -> Training:
     paradigm = load_paradigm(request.paradigm)
     warnings = [f"{each.name}: {note}" for each in (*recordings, *pooled) for note in each.notes]
+    if not request.channels and _all_have(paradigm.usual_channels, [*recordings, *pooled]):
+        request = replace(request, channels=paradigm.usual_channels)
     dataset = prepare(request, recordings, pooled, warnings)
     fitters = _fitters(dataset, choose_methods(request, dataset))
     referee = Referee(dataset, paradigm.grace_s)
@@ -86,7 +91,15 @@ def train(
     elif figures.verdict != "unusable":
         warnings += artefact_warnings(dataset, trials, shares)
     model = _model(request.paradigm, choice, figures)
-    return Training(model, figures, warnings, dataset, choice, held_out, trials, referee, shares)
+    done = Training(model, figures, warnings, dataset, choice, held_out, trials, referee, shares)
+    findings = paradigm.findings(done)
+    model = replace(model, estimate={**model.estimate, **findings.values})
+    return replace(done, model=model, findings=findings)
+
+
+def _all_have(channels: Sequence[str], recordings: Sequence[Recording]) -> bool:
+    wanted = set(map(canonical, channels))
+    return all(wanted <= set(map(canonical, each.channels)) for each in recordings)
 
 
 def _fitters(dataset: Dataset, methods: list[Method]) -> list[Fitter]:

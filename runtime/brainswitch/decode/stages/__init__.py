@@ -21,6 +21,10 @@ _STAGES = {
     "spectrum": "decode.stages.summaries.Spectrum",
     "bins": "decode.stages.summaries.Bins",
     "clip": "decode.stages.summaries.Clip",
+    "amplitude": "decode.stages.formants.Amplitude",
+    "velocity": "decode.stages.formants.Velocity",
+    "repair": "decode.stages.repair.Repair",
+    "band-powers": "decode.stages.band_powers.BandPowers",
     "accumulate": "decode.stages.evidence.Accumulate",
     "calibrate": "decode.stages.evidence.Calibrate",
 }
@@ -48,13 +52,13 @@ class Chain:
     def __init__(
         self, stages: Iterable[Stage], substitutes: Mapping[str, str] | None = None
     ) -> None:
-        self._operations = [
+        self.operations = [
             _operation((substitutes or {}).get(stage.kind, stage.kind), stage.parameters)
             for stage in stages
         ]
 
     def step(self, value: Floats) -> Floats | None:
-        for operation in self._operations:
+        for operation in self.operations:
             result = operation.step(value)
             if result is None:
                 return None
@@ -69,7 +73,7 @@ class Chain:
         return result
 
     def restart(self) -> None:
-        for operation in self._operations:
+        for operation in self.operations:
             operation.restart()
 
 

@@ -1,0 +1,30 @@
+"""[prompt]: a `sequence` or `phoneme` model is asked at a steady pace what the wearer wants."""
+
+from brainswitch.errors import UserError
+from brainswitch.intent.gauge import gauge_of
+from brainswitch.intent.prompter import Prompter
+from brainswitch.loop import Device
+
+_READY_S = 0.5  # from a decision to the next chime
+_LEAST_USUAL_S = 2.0
+
+
+def attach(device: Device) -> None:
+    config, model = device.config, device.pipeline.model
+    if model.idle is None and not config.prompt.allow_forced_choice:
+        raise UserError(
+            "This model was never shown the wearer doing nothing, so it would answer prompts "
+            "that they let pass. Record with `brainswitch calibrate`, which includes such trials, "
+            "or to practise set allow_forced_choice = true in [prompt]."
+        )
+    if config.scan is not None:
+        return  # the scanner's offers are the prompts
+    if not config.speech.enabled:
+        raise UserError("This model answers a chime. Remove enabled = false from [speech].")
+    gauge = gauge_of(model)
+    least_s = round(gauge.end_s + _READY_S, 1)
+    usual_s = max(gauge.trained_step_s or 0.0, least_s, _LEAST_USUAL_S)
+    interval_s = config.prompt.interval_s or usual_s
+    if interval_s < least_s:
+        raise UserError(f"[prompt] interval_s must be at least {least_s:g} for this model.")
+    device.pipeline.interactions.append(Prompter(interval_s))
