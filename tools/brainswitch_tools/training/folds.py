@@ -51,6 +51,9 @@ def _groupings(dataset: Dataset, own: Indices, taught: Indices) -> Iterator[Indi
         groups[members] = np.searchsorted(_cuts(dataset, members), members, "right")
     following = np.searchsorted(labelled, own).clip(max=len(labelled) - 1)
     yield groups[labelled[following]]
+    # A class that only one run has: a stretch of each run goes into each fold.
+    by_run = [own[position == index] for index in range(len(runs))]
+    yield np.concatenate([np.searchsorted(_cuts(dataset, each), each, "right") for each in by_run])
 
 
 def _cuts(dataset: Dataset, rows: Indices) -> list[int]:
