@@ -2,7 +2,7 @@
 
 import re
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -13,23 +13,18 @@ from playwright.sync_api import expect
 
 from brainswitch.console.page import calibrating, desk
 from brainswitch.console.page.stored import read_token
-from brainswitch.events import Event, Say
+from brainswitch.events import Say
 from brainswitch.intent.events import Called, Offer, Standby
+from brainswitch_tools.simulator.wearer import record_session
+from brainswitch_tools.training.request import Request
+from brainswitch_tools.training.trainer import train
 from support.console import running
 from support.models import quick_model
 from support.pins import eventually
 
 MARKUP = '<img src=x onerror="document.title=1">&amp;'
+STALL = "for (const end = Date.now() + 300; Date.now() < end; );"
 DARK = "rgb(34, 34, 34)"
-
-
-@dataclass(frozen=True)
-class Vowel(Event):
-    name = "vowel"
-    noteworthy = False
-    f1_hz: float
-    f2_hz: float
-    voiced: bool
 
 
 @pytest.fixture(autouse=True)
@@ -110,6 +105,7 @@ def test_a_question_is_put_to_the_wearer_and_answered(tmp_path, visit):
         button(page, "Ask").click()
         expect(page.locator("#asked")).to_have_text("Are you warm?")
         expect(page.locator("#answer")).to_have_text("Yes")
+        assert rig.state()["said"] == []  # an answer is not shown twice
         assert "Are you warm?" in [say.text for say in rig.heard("say")]
 
 
@@ -222,8 +218,11 @@ def test_a_first_calibration_with_no_model_downloads_a_file_that_mne_opens(tmp_p
         page = visit(rig.url, width=375)
         expect_state(page, "Ready to set up")
         expect(page.locator("#score")).to_be_hidden()
+        rig.board.inject("railed-lead")
         page.get_by_label("What the wearer will try").select_option("alpha")
         button(page, "Start calibration").click()
+        expect(page.locator("#stage-trouble")).to_contain_text("FC3")
+        button(page, "Go on anyway").click()
         expect(page.locator("#cue")).to_have_text("Close eyes")
         expect(page.locator("#stage-note")).to_contain_text(re.compile("done: [1-9]"))
         button(page, "Stop and save").click()
@@ -236,18 +235,31 @@ def test_a_first_calibration_with_no_model_downloads_a_file_that_mne_opens(tmp_p
     assert raw.ch_names == list(rig.wearer.channels)
 
 
-def test_a_calibration_flickers_only_where_the_warning_was_accepted(rig, visit, monkeypatch):
+def test_a_calibration_flickers_only_where_the_warning_was_accepted(
+    rig, visit, monkeypatch, tmp_path
+):
     page, bystander = visit(rig.url), visit(rig.url)
     page.get_by_label("What the wearer will try").select_option("yes-no-ssvep")
     button(page, "Start calibration").click()
     button(page, "I understand, show the lights").click()
     expect(page.locator(".light")).to_have_count(2)
+    for width, height in ((320, 568), (740, 360)):
+        page.set_viewport_size({"width": width, "height": height})
+        expect(button(page, "Stop and save")).to_be_in_viewport(ratio=1)
+        assert page.locator(".light").first.bounding_box()["width"] > 60
     expect(button(bystander, "Show the lights here")).to_be_visible()
     expect(bystander.locator(".light")).to_have_count(0)
+    expect(page.locator("#frames")).to_contain_text("Dropped frames")
+    page.evaluate(STALL)
+    expect(page.locator("#frames")).to_contain_text(re.compile("Dropped frames: [1-9]"))
     page.close()
     monkeypatch.setattr(calibrating, "PAUSE_UNWATCHED_S", 0.5)
     expect(bystander.locator("#stage-trouble")).to_contain_text("closed or hidden")
     expect(button(bystander, "Continue")).to_be_visible()
+    button(bystander, "Stop and save").click()
+    name = eventually(lambda: rig.state()["outcome"])["file"]
+    notes = mne.read_annotations(tmp_path / "state" / "calibrations" / name).description
+    assert any("the screen dropped" in note for note in notes)
 
 
 WATCH_LIGHT = """async () => {
@@ -275,7 +287,7 @@ def test_the_lights_follow_the_frames_after_a_warning(tmp_path, visit, monkeypat
         ms, levels = np.array(page.evaluate(WATCH_LIGHT)).T
         sine = 0.5 + 0.5 * np.sin(2 * np.pi * 3 * ms / 1000)
         np.testing.assert_allclose((levels / 255) ** 2.2, sine, atol=0.02)
-        page.evaluate("for (const end = Date.now() + 300; Date.now() < end; );")
+        page.evaluate(STALL)
         expect(page.locator("#frames")).to_contain_text(re.compile("Dropped frames: [1-9]"))
 
         rig.post("/api/pause")
@@ -308,18 +320,21 @@ def test_frames_are_counted_and_traces_lose_their_hum(rig, visit):
     assert peaks == pytest.approx([100, 0, 0], abs=10)
 
 
-def test_the_vowel_point_moves_for_a_formant_model(tmp_path, visit):
-    with running(tmp_path, replace(quick_model(), paradigm="formant")) as rig:
+def test_the_vowel_point_follows_the_wearer_of_a_formant_model(tmp_path, visit):
+    labels = ("right", "left", "feet")
+    runs = [record_session(labels, run=run, trials=5, idle_s=10) for run in (100, 101, 102)]
+    with running(tmp_path, train(Request("formant", mains_hz=50), runs).model, speed=4) as rig:
         page = visit(rig.url)
-        expect(page.locator("#vowel")).to_be_visible()
-        point, places = page.locator("#vowel-point"), []
-        for f1_hz, f2_hz in ((270, 2290), (730, 1090)):
+        point = page.locator("#vowel-point")
+        expect(point).to_be_visible()
+        centre = float(point.get_attribute("cy"))
 
-            def is_shown(f1_hz=f1_hz, f2_hz=f2_hz):
-                rig.emit(Vowel(0, f1_hz, f2_hz, True))
-                return f"F1 {f1_hz} Hz" in page.locator("#vowel-words").inner_text()
+        def goes_down_to_ah():
+            if rig.wearer.intention is None:
+                rig.wearer.plan(rig.wearer.t, 6, "right")
+                rig.wearer.plan(rig.wearer.t + 6, 4, "rest")
+            y = point.evaluate("point => point.matches('.voiced') ? point.cy.baseVal.value : 0")
+            return y > centre + 40
 
-            eventually(is_shown)
-            places.append([float(point.get_attribute(axis)) for axis in ("cx", "cy")])
-        assert np.all(np.diff(places, axis=0) > 100)  # "ah" is below "ee", and to its right
+        eventually(goes_down_to_ah)
         expect(page.locator("#vowel-words")).to_have_text("Silent")

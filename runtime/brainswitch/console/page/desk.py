@@ -126,6 +126,8 @@ class Desk:
             detail = f"{fault.reason} {fault.remedy}"
         else:
             title, detail = _WORDS[status]
+        if status == "listening" and self.device.faults:
+            detail = "The signal is good, but something else needs attention."
         return {"status": status, "title": title, "detail": detail}
 
     def _describe_model(self) -> dict[str, Any] | None:

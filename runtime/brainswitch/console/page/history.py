@@ -43,6 +43,7 @@ class History:
         self.called_at_s: float | None = None
         self.question: dict[str, Any] | None = None
         self._offer: str | None = None
+        self._answer: tuple[float, str] | None = None
         self._word = self._word_before = ""
         self._recent: deque[Entry] = deque(maxlen=_KEPT)
         self._said: deque[Entry] = deque(maxlen=_KEPT_SAID)
@@ -91,16 +92,19 @@ class History:
         ):
             self._offer = None
         if isinstance(event, Ask):
-            self.question = {"text": event.question, "answer": None}
+            self.question = {"text": event.question, "answer": None, "at_s": time.monotonic()}
         elif isinstance(event, Answer):
-            asked = self.question if self.awaits_answer else None
-            self.question = {"text": "", **(asked or {}), "answer": event.answer}
+            text = self.question["text"] if self.question and self.awaits_answer else ""
+            self.question = {"text": text, "answer": event.answer, "at_s": time.monotonic()}
+            self._answer = (event.t, event.answer)
         elif isinstance(event, Paused) and self.awaits_answer:
             self.question = None
         elif isinstance(event, Say) and event.voice == "wearer":
             self._hear(event)
 
     def _hear(self, say: Say) -> None:
+        if (say.t, say.text) == self._answer:  # already shown, with its question
+            return
         # The phoneme board empties its word as it speaks it, and IPA reads better than espeak's.
         words = f"/{self._word or self._word_before or say.text}/" if say.phonemes else say.text
         self._said.appendleft(Entry(say.name, words, time.monotonic()))

@@ -33,6 +33,7 @@ export function showTalk({ offer, word, said, question, now_s }) {
   if (question) {
     setText($("asked"), question.text || "Your question");
     setText($("answer"), ANSWERS[question.answer] ?? "Waiting for the answer…");
+    setText($("answer-when"), question.answer ? `Answered ${ago(now_s - question.at_s)}` : "");
   }
 }
 
