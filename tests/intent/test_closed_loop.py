@@ -13,7 +13,7 @@ from support.models import quick_model
 from support.pins import levels, mock_pins
 
 ITEMS = ("water", "nurse", "music", "undo")
-STEP = '[switch]\nsecond_pin = 27\n[scan]\nmode = "step"\n'
+STEP = '[switch]\nsecond_pin = 27\n[scan]\nmode = "step"\ncue_delay_s = 0.1\n'
 SENSOR = '[switch]\n[scan]\nmode = "sensor"\nsensor_pin = 22\n'
 
 

@@ -50,6 +50,14 @@ def test_a_score_that_is_stuck_high_prompts_once_and_never_wakes():
     assert rig.spoken("prompt").count("Relax") == 1
 
 
+@pytest.mark.parametrize("drift", [-3.0, 3.0])
+def test_a_baseline_that_has_drifted_does_not_shut_the_wearer_out(drift):
+    rig = Rig("[wake]")
+    rig.drift = drift
+    assert rig.run(600, until=Woke) is None
+    assert isinstance(knock(rig, "Wake"), Woke)
+
+
 @pytest.mark.parametrize("separation", [2.0, 5.0])
 def test_an_hour_of_noise_does_not_wake(separation):
     rig = Rig("[wake]\n[call]", separation, noise=1.0)

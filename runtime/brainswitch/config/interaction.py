@@ -45,7 +45,7 @@ class CallSettings:
 @dataclass(frozen=True)
 class YesNoSettings:
     confidence: Confidence = 0.95
-    rounds: Annotated[int, Between(1, 30)] = 8
+    rounds: Annotated[int, Between(1, 50)] = 12
     yes: str | None = None
     no: str | None = None
     button_pin: Pin | None = None
@@ -55,7 +55,7 @@ class YesNoSettings:
 class ScanSettings:
     mode: Literal["speech", "step", "sensor"] = "speech"
     confidence: Confidence = 0.95
-    passes: Annotated[int, Between(1, 30)] = 8
+    passes: Annotated[int, Between(1, 50)] = 20
     interval_s: Annotated[float, Between(0.5, 60)] | None = None
     phrases: Path | None = None
     phonemes: bool = True

@@ -7,7 +7,7 @@ from brainswitch.config import Config
 from brainswitch.config.interaction import ScanSettings, YesNoSettings
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.intent.aac_sources import SensorSource, StepSource
+from brainswitch.intent.aac_sources import MOST_IN_A_ROW, SensorSource, StepSource
 from brainswitch.intent.conductor import Conductor
 from brainswitch.intent.events import Ask
 from brainswitch.intent.gauge import Gauge, class_called, gauge_of
@@ -25,12 +25,17 @@ from brainswitch.outputs.pins import input_pin
 log = logging.getLogger(__name__)
 
 _BOUNCE_S = 0.05
-_WEAK_SEPARATION = 1.0
+_WEAK = 1.5  # in separation
 
 
 def attach(device: Device) -> None:
-    config = device.config
-    device.pipeline.interactions.append(conductor(config, device.pipeline.model))
+    config, model = device.config, device.pipeline.model
+    device.pipeline.interactions.append(conductor(config, model))
+    if (config.wake or config.call or config.scan) and gauge_of(model).separation < _WEAK:
+        log.warning(
+            "This model is weak, so waking, calling and scanning will take minutes and often "
+            "fail. Record more runs, and train again."
+        )
     if config.yes_no is not None and config.yes_no.button_pin is not None:
         button = device.cleanup.enter_context(
             input_pin(config.yes_no.button_pin, bounce_s=_BOUNCE_S)
@@ -78,10 +83,7 @@ def _yes_no_gauges(settings: YesNoSettings, model: Model) -> list[Gauge]:
 def _gate(config: Config, gauge: Gauge, pace: Pace) -> Gate | None:
     if config.wake is None and config.call is None:
         return None
-    section = "[call]" if config.wake is None else "[wake]"
-    _need_speech(config, section)
-    if gauge.separation < _WEAK_SEPARATION:
-        log.warning("%s: this model is weak, so the pattern will seldom be heard.", section)
+    _need_speech(config, "[call]" if config.wake is None else "[wake]")
     if config.wake is None and gauge.cued and (config.scan is None or config.scan.mode != "speech"):
         raise UserError(
             '[call] with a cued model needs [wake], or [scan] mode = "speech", to offer the call. '
@@ -92,10 +94,11 @@ def _gate(config: Config, gauge: Gauge, pace: Pace) -> Gate | None:
 
 def _scanner(config: Config, settings: ScanSettings, gauge: Gauge) -> Scanner:
     source = _source(config, settings, gauge)
-    one_look = settings.mode == "sensor" and settings.items is None
-    passes = 1 if one_look else settings.passes
+    passes, remedy = settings.passes, "Raise passes"
+    if source.items is None:
+        passes = min(passes, MOST_IN_A_ROW if settings.mode == "step" else 1)
+        remedy = "Set items, so that passes add up"
     if not can_select(gauge, passes, source.items or UNCOUNTED_ITEMS, settings.confidence):
-        remedy = "Set items, so that passes add up" if one_look else "Raise passes"
         raise UserError(
             f"[scan] could never select: this model is too weak to reach confidence = "
             f"{settings.confidence:g}. {remedy}, lower confidence, or train a better model."

@@ -14,6 +14,8 @@ from brainswitch.intent.turn import SETTLE_S, Pace
 SELECT_JACK, ADVANCE_JACK = 1, 2
 PRESS_S = 0.3
 """How long an item must stay lit after the decision, for the AAC device to accept the press."""
+MOST_IN_A_ROW = 4
+"""Offers of one item. More would add little: they cannot be told from drift."""
 
 _OPEN_S = 0.3  # between two pulses, so that the AAC device sees two
 _AFTER_SELECTION_S = 3.0
@@ -47,8 +49,7 @@ class _AacSource:
     def _label(self) -> str:
         return f"item {self._item() + 1}"
 
-    def _offer(self, t: float, step_s: float) -> list[Event]:
-        cue_t = t + self._delay_s
+    def _offer(self, t: float, cue_t: float, step_s: float) -> list[Event]:
         self._listener = Listener(self._gauge, cue_t)
         offer = Offer(t, self._label(), round(cue_t, 4), round(t + step_s, 4))
         return [offer, *self._listener.cues()]
@@ -71,7 +72,7 @@ class StepSource(_AacSource):
         self._pulse_s = pulse_s
         busy_s = max(self._delay_s + gauge.end_s, pulse_s + _OPEN_S)
         self._step_s = Pace(interval_s=settings.interval_s).step_s(gauge, busy_s)
-        self._most_offers = settings.passes
+        self._most_offers = min(settings.passes, MOST_IN_A_ROW)
         self._offers = 0
         self._advance = False
         self._next_t = self._open_t = 0.0
@@ -99,13 +100,14 @@ class StepSource(_AacSource):
         if self._listener is not None or t < due_t:
             return []
         signal: Event = Chime(t, "cue")
+        cue_t = t
         if self._advance:
-            signal = Pulse(t, ADVANCE_JACK)
+            signal, cue_t = Pulse(t, ADVANCE_JACK), t + self._delay_s
             self._steps += 1
             self._offers, self._advance, self._open_t = 0, False, t + self._pulse_s
         self._offers += 1
         self._next_t = t + self._step_s
-        return [signal, *self._offer(t, self._step_s)]
+        return [signal, *self._offer(t, cue_t, self._step_s)]
 
 
 class SensorSource(_AacSource):
@@ -149,7 +151,7 @@ class SensorSource(_AacSource):
         news = self._judge_speed(t, step_s)
         if self._too_fast or t + self._gauge.start_s < self._quiet_until_t:
             return news
-        return news + self._offer(t, step_s)
+        return news + self._offer(t, t + self._delay_s, step_s)
 
     def _count(self, gap_s: float) -> None:
         """Highlights that went unseen, as during a fault, are counted by the clock."""

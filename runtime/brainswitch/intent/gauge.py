@@ -31,7 +31,7 @@ class Gauge:
 
     def reading(self, mean_log_odds: float) -> float:
         """Clipped, so that one artefact counts for little more than one good attempt."""
-        return min(max((mean_log_odds - self.idle_mean) / self.spread, -2.0), self.separation + 1)
+        return min(max((mean_log_odds - self.idle_mean) / self.spread, -4.0), self.separation + 1)
 
 
 def gauge_of(model: Model, class_name: str | None = None) -> Gauge:

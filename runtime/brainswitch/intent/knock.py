@@ -8,11 +8,28 @@ from brainswitch.intent.listener import Listener
 from brainswitch.intent.odds import log_odds
 
 TICK_S = 10.0
-_LEAST_READING = 2.0
+_RARE_READING = 2.0
+_FIRST_MEMORY_S, _MEMORY_S = 30.0, 120.0
 
 
 def _level(gauge: Gauge) -> float:
-    return max(_LEAST_READING, gauge.separation / 2)
+    """Rare at rest if the model allows, but never out of reach of an average effort."""
+    return max(min(_RARE_READING, gauge.separation), gauge.separation / 2, _RARE_READING / 2)
+
+
+class _Baseline:
+    """Follows drift, which would otherwise knock all night or shut the wearer out."""
+
+    def __init__(self) -> None:
+        self._mean = 0.0
+        self._memory_s = _FIRST_MEMORY_S
+
+    def remove(self, log_odds: float, gauge: Gauge, since_s: float) -> float:
+        """The reading, had there been no drift."""
+        reading = gauge.reading(log_odds - self._mean)
+        self._memory_s = min(self._memory_s + since_s, _MEMORY_S)
+        self._mean += reading * gauge.spread * since_s / self._memory_s
+        return reading
 
 
 class Hold:
@@ -23,6 +40,7 @@ class Hold:
         self._hops = max(1, round((gauge.end_s - gauge.start_s) / gauge.hop_s))
         self._latest: deque[float] = deque(maxlen=self._hops)
         self._readings: deque[float] = deque(maxlen=round(longer_s / gauge.hop_s) + 1)
+        self._baseline = _Baseline()
         self._armed = False
         self.heard = False
 
@@ -36,7 +54,8 @@ class Hold:
             if isinstance(event, Score):
                 self._latest.append(log_odds(event.scores[self._gauge.class_name]))
                 if len(self._latest) == self._hops:
-                    self._judge(self._gauge.reading(sum(self._latest) / self._hops))
+                    mean = sum(self._latest) / self._hops
+                    self._judge(self._baseline.remove(mean, self._gauge, self._gauge.hop_s))
         return []
 
     def _judge(self, reading: float) -> None:

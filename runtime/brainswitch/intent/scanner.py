@@ -9,7 +9,7 @@ from brainswitch.intent.evidence import CONTEXT, Evidence, confidences
 from brainswitch.intent.gauge import Gauge
 
 IDLE_PRIOR = 0.9
-MOST_ITEMS = 100
+LARGEST_MENU = 35
 UNCOUNTED_ITEMS = 4
 """How many rivals an item is taken to have on an AAC device whose items we cannot count."""
 _PROMISING = 1.0  # a log likelihood ratio
@@ -45,7 +45,7 @@ class Scanner:
     def __init__(self, source: Source, gauge: Gauge, settings: ScanSettings) -> None:
         self._source = source
         self._confidence = settings.confidence
-        self._evidence = Evidence(gauge.separation, settings.passes, MOST_ITEMS)
+        self._evidence = Evidence(gauge.separation, settings.passes, settings.items or LARGEST_MENU)
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
         added, heard = self._source.step(t, events)

@@ -14,7 +14,7 @@ from brainswitch.intent.turn import SETTLE_S, Pace
 
 WAKE, CALL, CANCEL = "Wake", "Call", "Cancel"
 IDLE_PRIOR = 0.8
-FEWEST_ROUNDS, MOST_ROUNDS = 2, 10
+FEWEST_ROUNDS, MOST_ROUNDS = 2, 20
 QUIET_S, QUIET_SCANNING_S = 120.0, 600.0
 
 

@@ -42,11 +42,14 @@ def cautious_response(active: Floats, idle: Floats, start_s: float, end_s: float
     freedom = len(active) + len(idle) - 2
     # False selections come from the idle trials' tail, so it is never understated.
     variance = max((active.var(ddof=1) + idle.var(ddof=1)) / 2, idle.var(ddof=1))
-    standard_error = np.sqrt(variance * (1 / len(active) + 1 / len(idle)))
+    error_variance = variance * (1 / len(active) + 1 / len(idle))
+    rise = max(active.mean() - idle.mean(), 0.0)
+    # James and Stein's shrinkage: a rise within its own standard error counts for nothing.
+    trusted = max(rise - error_variance / rise, 0.0) if rise else 0.0
     return Response(
         start_s=start_s,
         end_s=end_s,
-        active_mean=float(max(active.mean() - standard_error, idle.mean())),
+        active_mean=float(idle.mean() + trusted),
         idle_mean=float(idle.mean()),
         spread=max(float(np.sqrt(variance * freedom / (freedom - 2))), 1e-3),  # of Student's t
     )
