@@ -1,0 +1,43 @@
+"""The sections as `brainswitch run` attaches them."""
+
+import json
+
+import pytest
+
+from brainswitch.outputs.voices import Phrase
+from brainswitch_tools.recordings import write_recording
+from brainswitch_tools.simulator.wearer import record_session
+from support.audio import SoundCard
+from support.environment import json_output, refusal
+from support.models import quick_model, quick_model_file
+
+
+@pytest.fixture
+def config(tmp_path, monkeypatch):
+    def config(text, **session):
+        quick_model_file(tmp_path)
+        write_recording(tmp_path / "eeg.edf", record_session(["right"], run=1, **session))
+        path = tmp_path / "config.toml"
+        path.write_text(
+            f'[board]\nlink = "file"\npath = "eeg.edf"\nspeed = 10\n'
+            f'channels = {json.dumps(quick_model().channels)}\n[model]\npath = "model.bsm"\n{text}'
+        )
+        return path
+
+    config.card = SoundCard(tmp_path / "card")
+    for name, value in config.card.environment.items():
+        monkeypatch.setenv(name, value)
+    return config
+
+
+def test_a_carers_phrase_reaches_the_sound_card_as_plain_text(config, tmp_path):
+    (tmp_path / "mine.toml").write_text('Tea = "-v [[tea]] please"')
+    text = '[scan]\nphrases = "mine.toml"\nphonemes = false\nconfidence = 0.5'
+    events = json_output("run", "--config", config(text, trials=1, trial_s=4, rest_s=3))
+    assert [each["item"] for each in events if each["event"] == "select"] == ["Tea"]
+    assert config.card.times_played(Phrase("-v  tea  please", "wearer")) == 1
+    assert "press" not in [each["event"] for each in events]
+
+
+def test_a_missing_phrase_file_is_named(config):
+    assert "mine.toml" in refusal("run", "--config", config('[scan]\nphrases = "mine.toml"'))
