@@ -143,6 +143,8 @@ class Slots:
                 return
             if reasons:
                 state.failure = Failure(*next(iter(reasons.items())))
+            elif started and state.failure and state.failure.slot.sha256 == started.sha256:
+                state.failure = None
             if started is not None:
                 line_up = state.line_up
                 position = [each.sha256 for each in line_up].index(started.sha256)

@@ -1,6 +1,7 @@
 """Runs whichever model was deployed: takes up a new one, and goes back if that does not start."""
 
 import asyncio
+import gc
 import logging
 import os
 import socket
@@ -41,6 +42,7 @@ def run_deployed(config_path: Path, config: Config, show: Output) -> None:
             config = _reread(config_path, config)
         while _run_once(config, slots, pickup, show):
             _tell_systemd("WATCHDOG=1")
+            gc.collect()  # a device refers to itself, and would keep its model in memory
             config = _reread(config_path, config)
 
 
