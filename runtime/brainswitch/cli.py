@@ -5,6 +5,7 @@ It imports heavy libraries inside `main`, so that `--help` is quick and needs no
 """
 
 import argparse
+import io
 import logging
 import os
 import sys
@@ -40,6 +41,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     # Our matrices are small: BLAS threads only cost memory and wake-ups. Must precede NumPy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a label may not fit the terminal's encoding
     logging.basicConfig(format="brainswitch: %(message)s")
     try:
         args = _parser(arguments).parse_args(arguments)

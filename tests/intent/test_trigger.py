@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -8,7 +10,7 @@ SETTINGS = TriggerSettings(threshold=0.8, release_below=0.5, dwell_hops=3, refra
 
 
 def feed(trigger, scores, start=0):
-    events = []
+    events = [] if start else trigger.step(-1, [0.0])
     for t, score in enumerate(scores, start):
         events += trigger.step(t, score if isinstance(score, list) else [score])
     return [(event.name, event.t, event.class_name) for event in events]
@@ -58,3 +60,19 @@ def test_sensitivity_lowers_the_threshold_within_limits():
 def test_presses_and_releases_alternate(scores):
     names = [name for name, _, _ in feed(Trigger(["a"], SETTINGS), scores)]
     assert names == (["press", "release"] * len(names))[: len(names)]
+
+
+def test_a_score_that_is_high_from_the_start_does_not_press():
+    assert feed(Trigger(["a"], SETTINGS), [0.9] * 20, start=1) == []
+
+
+def test_a_dip_shorter_than_the_release_time_does_not_end_the_press():
+    trigger = Trigger(["a"], replace(SETTINGS, release_hops=3))
+    scores = [0.9] * 3 + [0.1, 0.1, 0.9] * 2 + [0.1] * 3
+    assert feed(trigger, scores) == [("press", 2, "a"), ("release", 11, "a")]
+
+
+def test_another_class_over_the_threshold_ends_a_press():
+    trigger = Trigger(["a", "b"], replace(SETTINGS, release_below=0.01))
+    events = feed(trigger, [[0.9, 0.0]] * 3 + [[0.1, 0.9]])
+    assert events == [("press", 2, "a"), ("release", 3, "a")]

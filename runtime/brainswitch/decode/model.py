@@ -25,6 +25,7 @@ class TriggerSettings:
     release_below: Probability
     dwell_hops: Annotated[int, Between(1, 600)]
     refractory_s: Seconds
+    release_hops: Annotated[int, Between(1, 600)] = 1
 
 
 @dataclass(frozen=True)

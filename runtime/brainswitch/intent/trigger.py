@@ -11,8 +11,8 @@ MAX_SENSITIVITY = 2.0
 
 
 class Trigger:
-    """Presses once a class has led at or over the threshold for the dwell. Releases when it falls
-    under a lower level, and then rests for the refractory time."""
+    """Presses once a class has led at or over the threshold for the dwell. Releases once it has
+    stayed under a lower level, or another class takes over, and rests for the refractory time."""
 
     def __init__(self, classes: Sequence[str], settings: TriggerSettings) -> None:
         self._classes = classes
@@ -23,7 +23,7 @@ class Trigger:
         self._leader = self._streak = 0
         self._held: int | None = None
         self._rest_until = -math.inf
-        self._awaiting_calm = False
+        self._awaiting_calm = True  # a score that is high from the start is no intention
 
     def set_sensitivity(self, sensitivity: float) -> None:
         """Lower both levels by this many log odds: positive makes pressing easier."""
@@ -34,9 +34,14 @@ class Trigger:
         )
 
     def step(self, t: float, scores: Sequence[float]) -> list[Event]:
-        if self._held is not None:
-            return [] if scores[self._held] >= self._release_below else self._release(t)
         best = max(scores)
+        if self._held is not None:
+            own = scores[self._held]
+            self._streak = 0 if own >= self._release_below else self._streak + 1
+            displaced = best >= self.threshold and best > own
+            return (
+                self._release(t) if displaced or self._streak >= self._settings.release_hops else []
+            )
         if not best >= self.threshold:
             self._streak = 0
             self._awaiting_calm = self._awaiting_calm and not best < self._release_below
@@ -57,11 +62,11 @@ class Trigger:
         A score that is high straight after a fault may be the fault's doing, or the intention
         that has already pressed.
         """
-        self._streak = 0
         self._awaiting_calm = True
         return self._release(t)
 
     def _release(self, t: float) -> list[Event]:
+        self._streak = 0
         if self._held is None:
             return []
         released, self._held = self._classes[self._held], None

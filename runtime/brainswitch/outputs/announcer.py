@@ -7,7 +7,7 @@ from brainswitch.config.outputs import StatusSettings
 from brainswitch.events import Fault
 
 ALL_CLEAR = "Working again."
-_SAID_ONCE = ("log", "recording")  # they do not cost the wearer a word
+_SAID_ONCE = ("log", "recording", "console")  # they do not cost the wearer a word
 _NEVER_SAID = ("speech",)
 
 

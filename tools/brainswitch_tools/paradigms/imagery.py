@@ -20,9 +20,9 @@ def methods(dataset: Dataset) -> list[Method]:
     filter_bank = partial(
         Method,
         stream=covariances(setup, bands, WINDOW_S),
-        smoothing=(accumulation(setup, 0.25),),
+        smoothing=(accumulation(setup, 0.2),),
         lag_s=WINDOW_S,
-        dwell_s=0.2,
+        adapts=True,
         bands=bands,
     )
     published_band = reachable([PUBLISHED_BAND], setup.rate_hz)
@@ -30,8 +30,8 @@ def methods(dataset: Dataset) -> list[Method]:
         filter_bank(
             name="tangent",
             summary="filter-bank covariances in tangent space, and ridge regression",
-            fit_features=partial(fit_tangent, ridge=0.5, diagonal=2.5),
-            learner=ridge(10.0),
+            fit_features=partial(fit_tangent, ridge=0.1, diagonal=2.5),
+            learner=ridge(5.0),
         ),
         filter_bank(
             name="fbcsp",

@@ -20,8 +20,7 @@ from brainswitch_tools.training.method import Examples, Method, Paradigm
 DEFAULT_HZ = {"yes": 10.0, "true": 10.0, "no": 15.0, "false": 15.0}
 HARMONICS = (1, 2)
 HALF_WIDTH_HZ = 4.0
-WINDOWS_S, NOISE_S = (1.0, 2.0, 3.0), 4.0
-LAG_S = 2.0
+WINDOW_S, NOISE_S = 2.0, 4.0
 PUBLISHED_CHANNELS, PUBLISHED_BAND, PUBLISHED_WINDOW_S = ("O1", "O2", "P3", "P4"), (5.0, 50.0), 2.0
 
 
@@ -35,9 +34,8 @@ def methods(dataset: Dataset) -> list[Method]:
     bands = [(max(hz - HALF_WIDTH_HZ, hz / 2), hz + HALF_WIDTH_HZ) for hz in centres]
     demodulation = {
         "cycles_per_sample": centres / setup.rate_hz,
-        "window_hops": [setup.hops(seconds) for seconds in WINDOWS_S],
+        "window_hops": setup.hops(WINDOW_S),
         "noise_hops": setup.hops(NOISE_S),
-        "min_hops": setup.hops(LAG_S),
     }
     # A class listens to its own bands, and to those of any class with a tone close to one of its.
     clashes = (np.abs(tones[:, None, :, None] - tones[None, :, None, :]) < 1).any(axis=(2, 3))
@@ -46,8 +44,8 @@ def methods(dataset: Dataset) -> list[Method]:
         stream=(*filtered(setup, bands), Stage("demodulate", demodulation)),
         learner=partial(_one_detector_per_class, listens=clashes[:, owners]),
         smoothing=(accumulation(setup, 0.2),),
-        lag_s=LAG_S,
-        dwell_s=0.2,
+        lag_s=WINDOW_S,
+        hysteresis=2.5,
     )
     return [
         correlating(
@@ -80,7 +78,7 @@ def _named_hz(name: str) -> float:
     first_word = re.split(r"[\W_]", name.lower())[0]
     if first_word not in DEFAULT_HZ:
         raise UserError(
-            f"The class {name} does not give its frequency. Name it like 13Hz, or use --frequencies."
+            f"The class {name} gives no frequency. Name it like 13Hz, or use --frequencies."
         )
     return DEFAULT_HZ[first_word]
 
@@ -89,8 +87,7 @@ def _fit_filters(frames: Examples, owners: Indices, harmonics: Indices) -> tuple
     """For each band, the complex mix of channels with the most response for its noise."""
     covariances, parts = split_frames(frames.values)
     levels = np.trace(covariances, axis1=-2, axis2=-1)[..., None]
-    windows = len(WINDOWS_S)
-    amplitudes = (parts[..., windows // 2] + 1j * parts[..., windows + windows // 2]) / levels**0.5
+    amplitudes = (parts[..., 0] + 1j * parts[..., 1]) / levels**0.5
     noises = (covariances / levels[..., None]).mean(axis=0)
     looking = [amplitudes[frames.targets == owner + 1, band] for band, owner in enumerate(owners)]
     responses = np.array([each.T @ each.conj() / len(each) for each in looking])

@@ -7,6 +7,7 @@ import numpy as np
 from brainswitch.decode.stages import Chain, Stage
 from brainswitch.stream import Floats
 from brainswitch_tools.training.dataset import Dataset, Indices, Mask
+from brainswitch_tools.training.drift import slow_part
 from brainswitch_tools.training.folds import Fold
 from brainswitch_tools.training.frames import Frames
 from brainswitch_tools.training.labels import IDLE, OTHER, UNLABELLED
@@ -45,7 +46,10 @@ class Fitter:
             rest = (self.taught[chosen] + has_idle, self.dataset.trial[chosen], has_idle)
             frames = self.frames.values[chosen]
             features = self.method.fit_features(Examples(frames, *rest))
-            learnt = self.method.learner(Examples(Chain(features).apply(frames), *rest))
+            values = Chain(features).apply(frames)
+            if self.method.adapts:  # the device removes drift, so no weight need be spent on it
+                values = values - slow_part(values, self.dataset.t[chosen], self.taught[chosen])
+            learnt = self.method.learner(Examples(values, *rest))
             self._fits[key] = Fit(features, learnt)
         return self._fits[key]
 
@@ -79,13 +83,18 @@ class Fitter:
             batch = positions[start : start + _BATCH_ROWS]
             features = fit.features_of(self.frames.values[stretch[batch]])
             evidence[batch] = fit.learnt.log_odds(features)
-        smoothing = Chain(self.method.smoothing)
-        for position, has_frame in enumerate(present.tolist()):
-            if has_frame:
-                evidence[position] = smoothing.apply(evidence[position].copy())
-            else:
-                smoothing.restart()
-        return evidence
+        return run_in_order(self.method.smoothing, evidence)
+
+
+def run_in_order(stages: tuple[Stage, ...], evidence: Floats) -> Floats:
+    """One stretch through stages that have memory. A row of NaN is a break in the signal."""
+    chain, result = Chain(stages), evidence.copy()
+    for row, withheld in enumerate(np.isnan(evidence[:, 0]).tolist() if stages else []):
+        if withheld:
+            chain.restart()
+        else:
+            result[row] = chain.apply(evidence[row])
+    return result
 
 
 def _taught(dataset: Dataset, lag_s: float) -> Indices:

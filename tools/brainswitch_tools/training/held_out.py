@@ -41,7 +41,6 @@ def hold_out(dataset: Dataset, chooser: Chooser, folds: list[Fold]) -> HeldOut:
     triggers = []
     for fold in folds:
         choice = chooser.choose(fold.train)
-        evidence = choice.best.fitter.evidence([fold])
-        scores[fold.test] = choice.best.calibration.scores(evidence[fold.test])
+        scores[fold.test] = choice.best.scores_on(fold)
         triggers.append(choice.trigger)
     return HeldOut(dataset, folds, triggers, scores)

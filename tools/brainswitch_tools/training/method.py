@@ -57,8 +57,11 @@ class Method:
     """Runs on the classifier's log odds, before calibration."""
     lag_s: float = 0.0
     """How far into a trial the window holds enough of it to learn from."""
-    dwell_s: float = 0.3
-    refractory_s: float = 1.0
+    adapts: bool = False
+    """Whether the resting score is followed as it drifts."""
+    dwell_s: float = 0.2
+    hysteresis: float = 0.8
+    """How far under the threshold a press ends, in standard deviations of the log odds."""
     bands: tuple[Band, ...] = ()
     """Given when the features fall into equal parts, one for each of these."""
     automatic: bool = True

@@ -50,19 +50,16 @@ def find_presses(
     for stretch in dataset.stretches(rows):
         trigger = Trigger(classes, settings)
         trigger.set_sensitivity(sensitivity)
-        starts_run = stretch[0] == np.searchsorted(dataset.run, dataset.run[stretch[0]])
-        if not (dataset.cued or starts_run):
-            trigger.interrupt(0)  # it may open on an intention that pressed in the stretch before
         columns = (stretch, dataset.t[stretch], scores[stretch], dataset.faulty[stretch])
         for row, t, values, faulty in zip(*(each.tolist() for each in columns), strict=True):
             if faulty:
                 trigger.interrupt(t)
             elif values[0] == values[0]:  # not NaN
+                if dataset.cued:
+                    trigger.step(t, silence)
                 for event in trigger.step(t, values):
                     if isinstance(event, Press):
                         presses.append((row, classes.index(event.class_name)))
-                if dataset.cued:
-                    trigger.step(t, silence)
     return presses
 
 

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainswitch.decode.model import TriggerSettings
+from brainswitch.decode.stages import Stage
 from brainswitch.errors import UserError
 from brainswitch.stream import Floats
 from brainswitch_tools.training.calibration import Calibration, calibrate
 from brainswitch_tools.training.dataset import Mask
-from brainswitch_tools.training.fitting import Fitter
+from brainswitch_tools.training.drift import fit_baseline
+from brainswitch_tools.training.fitting import Fitter, run_in_order
 from brainswitch_tools.training.folds import Fold, make_folds
 from brainswitch_tools.training.labels import OTHER
 from brainswitch_tools.training.presses import Referee
@@ -23,9 +25,19 @@ CLEARLY_BETTER = 0.9
 @dataclass(frozen=True)
 class Candidate:
     fitter: Fitter
+    adaptation: tuple[Stage, ...]
     calibration: Calibration
     scores: Floats
     """Out of fold."""
+
+    @property
+    def scoring(self) -> tuple[Stage, ...]:
+        return (*self.fitter.method.smoothing, *self.adaptation, self.calibration.stage)
+
+    def scores_on(self, fold: Fold) -> Floats:
+        """For the fold's test rows, from the model as it would be trained on the others."""
+        evidence = _adapted(self.fitter, self.adaptation, self.fitter.evidence([fold]), [fold])
+        return self.calibration.scores(evidence[fold.test])
 
 
 @dataclass(frozen=True)
@@ -73,8 +85,23 @@ class Chooser:
 
     def _try(self, fitter: Fitter, folds: list[Fold], tested: Mask) -> Candidate:
         evidence, known = fitter.evidence(folds), tested & fitter.learnable
+        adaptation: tuple[Stage, ...] = ()
+        if fitter.method.adapts:
+            adaptation = (fit_baseline(self._dataset, evidence, fitter.taught, tested),)
+            evidence = _adapted(fitter, adaptation, evidence, folds)
         trials = len(np.unique(self._dataset.trial[known]))
         has_idle = self._dataset.setup.labels.idle is not None
         calibration = calibrate(evidence[known], fitter.taught[known], has_idle, trials)
         self._on_step()
-        return Candidate(fitter, calibration, calibration.scores(evidence))
+        return Candidate(fitter, adaptation, calibration, calibration.scores(evidence))
+
+
+def _adapted(
+    fitter: Fitter, adaptation: tuple[Stage, ...], evidence: Floats, folds: list[Fold]
+) -> Floats:
+    """Each stretch starts afresh, as the device does when it is switched on."""
+    adapted = evidence.copy()
+    for fold in folds:
+        for stretch in fitter.dataset.stretches(fold.test):
+            adapted[stretch] = run_in_order(adaptation, evidence[stretch])
+    return adapted

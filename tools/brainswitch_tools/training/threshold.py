@@ -8,13 +8,18 @@ from brainswitch.intent.odds import probability
 from brainswitch.stream import Floats
 from brainswitch_tools.training.dataset import Mask
 from brainswitch_tools.training.fitting import Fitter
+from brainswitch_tools.training.labels import IDLE
 from brainswitch_tools.training.presses import Referee, find_presses
 
-# In standard deviations of the log odds within a class, above even odds.
-_LEVELS = np.arange(0, 6, 0.15)
+RELEASE_S = 0.4
+REFRACTORY_S = 0.5
+
+# Thresholds are tried in standard deviations of the log odds within a state, above even odds.
+_LEVELS = np.arange(0, 8, 0.2)
 _LOWEST = 0.5
-_HYSTERESIS = 1.0
 _SMOOTHING = 0.3
+_SWINGS_PER_MIN = 6.0
+"""How often a resting score rises through its own mean, and stays long enough to press."""
 
 
 def to_log_odds(scores: Floats) -> Floats:
@@ -27,44 +32,55 @@ def choose_trigger(
 ) -> TriggerSettings:
     """The lowest threshold from which on false presses stay within the budget.
 
-    A few minutes hold only a handful of false presses, so their curve is smoothed: the bare count
-    would reward a lucky gap.
+    A few minutes hold only a handful of false presses, and a bare count would reward a lucky gap.
+    So the count is smoothed, and never trusted below what the resting score's spread predicts.
     """
-    dataset, method = fitter.dataset, fitter.method
-    spread = _spread(fitter, to_log_odds(scores), rows)
+    dataset, method, log_odds = fitter.dataset, fitter.method, to_log_odds(scores)
+    spread, gap = _spread_and_gap(fitter, log_odds, rows)
 
     def settings(level: float) -> TriggerSettings:
+        threshold = probability(level * spread)
         if dataset.cued:
-            return TriggerSettings(probability(level * spread), probability(level * spread), 1, 0.0)
+            return TriggerSettings(threshold, threshold, dwell_hops=1, refractory_s=0.0)
         return TriggerSettings(
-            threshold=probability(level * spread),
-            release_below=probability((level - _HYSTERESIS) * spread),
+            threshold=threshold,
+            # Never so far down that rest would not reach it.
+            release_below=probability(max(level - method.hysteresis, -gap / 4) * spread),
             dwell_hops=dataset.setup.hops(method.dwell_s),
-            refractory_s=method.refractory_s,
+            refractory_s=REFRACTORY_S,
+            release_hops=dataset.setup.hops(RELEASE_S),
         )
 
     rates = np.zeros(len(_LEVELS))
     for index, level in enumerate(_LEVELS):
-        presses = find_presses(dataset, scores, rows, settings(level))
-        if not presses:
+        if presses := find_presses(dataset, scores, rows, settings(level)):
+            rates[index] = referee.tally(presses, rows, fitter.frames).false_per_min
+        elif np.nanmax(log_odds[rows]) < level * spread:
             break
-        rates[index] = referee.tally(presses, rows, fitter.frames).false_per_min
     # A low threshold can look good merely because the switch never lets go.
     rates = np.maximum.accumulate(rates[::-1])[::-1]
     rates = gaussian_filter1d(rates, _SMOOTHING / _LEVELS[1], mode="nearest")
-    over = np.flatnonzero(rates > false_per_min)
-    if not over.size:
-        return settings(_LOWEST)
-    edge = slice(over[-1], over[-1] + 2)
-    return settings(max(_LOWEST, float(np.interp(-false_per_min, -rates[edge], _LEVELS[edge]))))
+    if not dataset.cued:
+        resting = log_odds[rows & (fitter.taught == IDLE)] / spread
+        rates = np.maximum(rates, _predicted_per_min(resting))
+    lowest = np.interp(-false_per_min, -rates, _LEVELS) if rates[0] > false_per_min else 0.0
+    # A wearer with a wide gap loses nothing by a margin that the budget does not ask for.
+    return settings(max(float(lowest), _LOWEST, gap / 8))
 
 
-def _spread(fitter: Fitter, log_odds: Floats, rows: Mask) -> float:
-    variances = []
+def _predicted_per_min(resting: Floats) -> Floats:
+    """How often Gaussian noise like this would cross each level (Rice's formula)."""
+    heights = ((_LEVELS[:, None] - resting.mean(axis=0)) / (resting.std(axis=0) + 1e-9)).clip(min=0)
+    return np.asarray(_SWINGS_PER_MIN * np.exp(-(heights**2) / 2).max(axis=1))
+
+
+def _spread_and_gap(fitter: Fitter, log_odds: Floats, rows: Mask) -> tuple[float, float]:
+    """The standard deviation within a state, and how many of those part a class from the rest."""
+    variances, gaps = [], []
     for index, column in enumerate(log_odds.T):
         own = fitter.taught == index
-        for members in (rows & own, rows & fitter.learnable & ~own):
-            if members.any():
-                variances.append(column[members].var())
-    # A wearer who never errs in training would otherwise get no margin at all.
-    return max(float(np.sqrt(np.mean(variances))), 0.02)
+        trying, others = column[rows & own], column[rows & fitter.learnable & ~own]
+        variances += [trying.var(), others.var()]
+        gaps.append(trying.mean() - others.mean())
+    spread = max(float(np.sqrt(np.mean(variances))), 0.02)
+    return spread, max(float(np.mean(gaps)), 0.0) / spread

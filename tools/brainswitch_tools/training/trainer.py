@@ -13,6 +13,7 @@ from brainswitch.errors import UserError
 from brainswitch_tools.paradigms import load_paradigm
 from brainswitch_tools.recordings import Recording
 from brainswitch_tools.training.artefacts import artefact_warnings, band_shares
+from brainswitch_tools.training.bursts import with_bursts
 from brainswitch_tools.training.dataset import Dataset
 from brainswitch_tools.training.estimate import Estimate, estimate
 from brainswitch_tools.training.filter_design import Band
@@ -66,6 +67,19 @@ def train(
     if not request.channels and _all_have(paradigm.usual_channels, [*recordings, *pooled]):
         request = replace(request, channels=paradigm.usual_channels)
     dataset = prepare(request, recordings, pooled, warnings)
+    try:
+        return _train(request, dataset, warnings, progress)
+    except UserError:
+        # Signal that failed the gate may show that a model is unusable, but never that it works.
+        if second_look := with_bursts(dataset):
+            training = _train(request, second_look[0], [*warnings, second_look[1]], progress)
+            if training.model.verdict == "unusable":
+                return training
+        raise
+
+
+def _train(request: Request, dataset: Dataset, warnings: list[str], progress: Progress) -> Training:
+    paradigm = load_paradigm(request.paradigm)
     fitters = _fitters(dataset, choose_methods(request, dataset))
     referee = Referee(dataset, paradigm.grace_s)
     steps = count(1)
@@ -162,7 +176,7 @@ def _model(name: str, choice: Choice, figures: Estimate) -> Model:
         epoch=method.epoch,
         features=fit.features,
         graph=fit.learnt.to_onnx(fit.features_of(checked)),
-        scoring=(*method.smoothing, choice.best.calibration.stage),
+        scoring=choice.best.scoring,
         trigger=choice.trigger,
         verdict=figures.verdict,
         burst_microvolts=paradigm.burst_microvolts,

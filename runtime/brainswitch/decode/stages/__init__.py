@@ -26,6 +26,7 @@ _STAGES = {
     "repair": "decode.stages.repair.Repair",
     "band-powers": "decode.stages.band_powers.BandPowers",
     "accumulate": "decode.stages.evidence.Accumulate",
+    "baseline": "decode.stages.drift.Baseline",
     "calibrate": "decode.stages.evidence.Calibrate",
 }
 

@@ -9,23 +9,18 @@ _RIDGE = 1e-4
 
 
 class Demodulate:
-    """Bands x channels x samples to bands x channels x (covariance, real parts, imaginary parts).
+    """Bands x channels x samples to bands x channels x (covariance, real part, imaginary part).
 
-    The parts are each channel's amplitude at its band's frequency, over each of `window_hops`.
-    The covariance, over `noise_hops`, is what else is in that band.
+    The parts are each channel's amplitude at its band's frequency, over `window_hops`. The
+    covariance, over up to `noise_hops`, is what else is in that band.
     """
 
-    def __init__(
-        self, cycles_per_sample: Floats, window_hops: list[int], noise_hops: int, min_hops: int
-    ) -> None:
+    def __init__(self, cycles_per_sample: Floats, window_hops: int, noise_hops: int) -> None:
         self._noise_hops = bounded("noise_hops", noise_hops, MAX_WINDOW_HOPS)
-        self._min_hops = bounded("min_hops", min_hops, noise_hops)
-        bounded("the number of windows", len(window_hops), 8)
-        self._windows = np.array([bounded("a window", hops, noise_hops) for hops in window_hops])
+        self._window_hops = bounded("window_hops", window_hops, noise_hops)
         self._cycles = cycles_per_sample[:, None, None]
         self._phase = np.zeros_like(self._cycles)
-        self._products = np.empty(0)
-        self._amplitudes = np.empty(0, complex)
+        self._products = self._parts = np.empty(0)
         self._seen = 0
 
     def restart(self) -> None:
@@ -35,27 +30,21 @@ class Demodulate:
         bands, channels, samples = hop.shape
         if not self._seen:
             self._products = np.zeros((self._noise_hops, bands, channels, channels))
-            self._amplitudes = np.zeros((bands, channels, self._noise_hops), complex)
-        cycles = self._phase + self._cycles * np.arange(samples)[:, None]
+            self._parts = np.zeros((self._window_hops, bands, channels, 2))
+        angles = 2 * np.pi * (self._phase + self._cycles * np.arange(samples)[:, None])
         self._phase = (self._phase + self._cycles * samples) % 1
-        slot = self._seen % self._noise_hops
-        self._products[slot] = hop @ hop.swapaxes(-1, -2) / samples
-        self._amplitudes[..., slot] = (hop @ np.exp(-2j * np.pi * cycles))[..., 0] / samples
+        references = np.concatenate([np.cos(angles), -np.sin(angles)], axis=-1)
+        self._products[self._seen % self._noise_hops] = hop @ hop.swapaxes(-1, -2) / samples
+        self._parts[self._seen % self._window_hops] = hop @ references / samples
         self._seen += 1
-        if self._seen < self._min_hops:
+        if self._seen < self._window_hops:
             return None
-        ages = (slot - np.arange(self._noise_hops)[:, None]) % self._noise_hops
-        # A window that is not yet full is scaled so that noise reads the same as in a full one.
-        weights = (ages < self._windows) / np.sqrt(
-            self._windows * self._windows.clip(1, self._seen)
-        )
-        amplitudes = self._amplitudes @ weights
         covariance = self._products.sum(axis=0) / min(self._seen, self._noise_hops)
-        return np.concatenate([covariance, amplitudes.real, amplitudes.imag], axis=-1)
+        return np.concatenate([covariance, self._parts.mean(axis=0)], axis=-1)
 
 
 class Correlations(Stateless):
-    """Per band and window, the canonical correlation with a sine and cosine (Lin et al. 2007).
+    """Per band, the canonical correlation with a sine and cosine (Lin et al. 2007).
 
     With `filters`, bands x channels x (real, imaginary), also the correlation of that one learnt
     mix of channels, which noise can imitate less easily.
@@ -66,15 +55,12 @@ class Correlations(Stateless):
 
     def step(self, frames: Floats) -> Floats:
         covariance, parts = split_frames(frames)
-        windows = parts.shape[-1] // 2
-        explained = (parts * np.linalg.solve(covariance, parts)).sum(axis=-2)
-        squares = explained[..., :windows] + explained[..., windows:]
+        squares = [(parts * np.linalg.solve(covariance, parts)).sum(axis=(-1, -2))]
         if self._filters is not None:
-            mixes = self._filters[..., :1] - 1j * self._filters[..., 1:]
-            amplitudes = (mixes * (parts[..., :windows] + 1j * parts[..., windows:])).sum(axis=-2)
+            amplitude = ((self._filters @ [1, -1j]) * (parts @ [1, 1j])).sum(axis=-1)
             power = (self._filters * (covariance @ self._filters)).sum(axis=(-1, -2))
-            squares = np.concatenate([squares, np.abs(amplitudes) ** 2 / power[..., None]], axis=-1)
-        features: Floats = np.sqrt(2 * np.maximum(squares, 0))
+            squares.append(np.abs(amplitude) ** 2 / power)
+        features: Floats = np.sqrt(2 * np.maximum(np.stack(squares, axis=-1), 0))
         return features.reshape(*features.shape[:-2], -1)
 
 
