@@ -80,7 +80,9 @@ def test_all_that_the_units_name_is_there(root):
     named = set(re.findall(r"/((?:opt|etc|var)/[\w./-]+)", units))
     assert len(named) >= 4
     assert [place for place in named if not (root / place).exists()] == []
-    assert "latency_timer" in (root / "etc/udev/rules.d/99-brainswitch.rules").read_text()
+    rules = (root / "etc/udev/rules.d/99-brainswitch.rules").read_text()
+    for words in ("latency_timer", "brainswitch-dongle", f"$devnode /{layout.PICKUP[1]}"):
+        assert words in rules
     assert (root / "etc/sudoers.d/brainswitch").stat().st_mode & 0o777 == 0o440
     assert (root / layout.STATE).stat().st_mode & 0o777 == 0o700
     config = load_config(root / layout.CONFIG)
