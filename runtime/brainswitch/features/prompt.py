@@ -5,8 +5,7 @@ from brainswitch.intent.gauge import gauge_of
 from brainswitch.intent.prompter import Prompter
 from brainswitch.loop import Device
 
-_READY_S = 0.5  # from a decision to the next chime
-_LEAST_USUAL_S = 2.0
+_READY_S = 1.0  # from a decision to the next chime, in which its sound is heard
 
 
 def attach(device: Device) -> None:
@@ -23,8 +22,7 @@ def attach(device: Device) -> None:
         raise UserError("This model answers a chime. Remove enabled = false from [speech].")
     gauge = gauge_of(model)
     least_s = round(gauge.end_s + _READY_S, 1)
-    usual_s = max(gauge.trained_step_s or 0.0, least_s, _LEAST_USUAL_S)
-    interval_s = config.prompt.interval_s or usual_s
+    interval_s = config.prompt.interval_s or max(gauge.trained_step_s or 0.0, least_s)
     if interval_s < least_s:
         raise UserError(f"[prompt] interval_s must be at least {least_s:g} for this model.")
     device.pipeline.interactions.append(Prompter(interval_s))

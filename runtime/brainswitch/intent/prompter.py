@@ -1,11 +1,10 @@
 """Sounds the chime that a `sequence` or `phoneme` model was trained to answer."""
 
-from brainswitch.events import SIGNAL, Chime, Cue, Event, Fault, Press, Recovered, Resumed
+from brainswitch.events import SIGNAL, Chime, Cue, Event, Fault, Recovered, Resumed
 from brainswitch.intent.conductor import AFTERGLOW_S
 from brainswitch.intent.events import Answer, Ask, Standby, Woke
 
-HEARING_S = 1.0
-"""Added after a press, so that the wearer's own sound is over before the next chime."""
+_ROUNDING_S = 1e-6
 
 
 class Prompter:
@@ -21,13 +20,10 @@ class Prompter:
             self._notice(t, event)
         if self._in_standby or self._asking or self._faulty or t < self._next_t:
             return events
-        self._next_t = t + self._interval_s
+        self._next_t = t + self._interval_s - _ROUNDING_S
         return [*events, Chime(t, "cue"), Cue(t)]
 
     def _notice(self, t: float, event: Event) -> None:
-        if isinstance(event, Press):
-            self._next_t = max(self._next_t, t) + HEARING_S
-            return
         if isinstance(event, Standby | Woke):
             self._in_standby = isinstance(event, Standby)
         elif isinstance(event, Ask | Answer):

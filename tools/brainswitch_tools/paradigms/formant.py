@@ -49,8 +49,6 @@ def methods(dataset: Dataset) -> list[Method]:
             learner=partial(learn_kalman, pulls=pulls, steps=steps, persistence=persistence),
             smoothing=(Stage("velocity", {"pulls": pulls}),),
             lag_s=LAG_S,
-            dwell_s=0.2,
-            refractory_s=0.0,
         )
     ]
 

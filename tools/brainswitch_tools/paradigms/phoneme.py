@@ -38,7 +38,7 @@ def methods(dataset: Dataset) -> list[Method]:
         epoch=Epoch(0, WINDOWS * setup.samples(WINDOW_S)),
     )
     log_powers = _band_powers(setup, published=False)
-    learners = {"LDA": learn_lda, "SVM": learn_svm, "k-NN": learn_knn}
+    learners: dict[str, Learner] = {"LDA": learn_lda, "SVM": learn_svm, "k-NN": learn_knn}
     return [
         method(
             name="bands",

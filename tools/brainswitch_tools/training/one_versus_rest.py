@@ -13,7 +13,6 @@ from sklearn.svm import LinearSVC
 
 from brainswitch.decode.classifier import INPUT, OUTPUT
 from brainswitch.stream import Floats
-from brainswitch_tools.training.classifiers import Affine
 from brainswitch_tools.training.dataset import Indices
 from brainswitch_tools.training.export import check_agreement
 from brainswitch_tools.training.graphs import idle_contrast, make_graph
@@ -35,15 +34,37 @@ def aden(values: Floats, targets: Indices) -> Indices:
     return np.array(chosen)
 
 
-def learn_lda(examples: Examples) -> Affine:
+@dataclass(frozen=True)
+class Margins:
+    """Powers have long tails, so margins are compressed, or a few would set the scale for all."""
+
+    weights: Floats
+    bias: Floats
+    contrast: Floats
+
+    def log_odds(self, features: Floats) -> Floats:
+        return np.asarray(np.arcsinh(features @ self.weights + self.bias) @ self.contrast)
+
+    def to_onnx(self, features: Floats) -> bytes:
+        nodes = [
+            helper.make_node("Gemm", [INPUT, "weights", "bias"], ["margins"]),
+            helper.make_node("Asinh", ["margins"], ["compressed"]),
+            helper.make_node("MatMul", ["compressed", "contrast"], [OUTPUT]),
+        ]
+        graph = make_graph(nodes, vars(self), features.shape[1], self.contrast.shape[1])
+        check_agreement(graph, features, self.log_odds(features))
+        return graph
+
+
+def learn_lda(examples: Examples) -> Margins:
     return _linear(examples, lambda: LinearDiscriminantAnalysis(solver="lsqr", shrinkage=1e-3))
 
 
-def learn_svm(examples: Examples) -> Affine:
+def learn_svm(examples: Examples) -> Margins:
     return _linear(examples, lambda: LinearSVC(dual=False))
 
 
-def _linear(examples: Examples, make: Callable[[], Any]) -> Affine:
+def _linear(examples: Examples, make: Callable[[], Any]) -> Margins:
     chosen = aden(examples.values, examples.targets)
     weights, bias = np.zeros((examples.values.shape[1], len(chosen))), np.zeros(len(chosen))
     for target, columns in enumerate(chosen):
@@ -52,8 +73,7 @@ def _linear(examples: Examples, make: Callable[[], Any]) -> Affine:
             warnings.filterwarnings("ignore", "Only one sample available")
             fitted = make().fit(examples.values[:, columns], examples.targets == target)
         weights[columns, target], bias[target] = fitted.coef_[0], fitted.intercept_[0]
-    contrast = idle_contrast(len(chosen), examples.has_idle)
-    return Affine(weights @ contrast, bias @ contrast)
+    return Margins(weights, bias, idle_contrast(len(chosen), examples.has_idle))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Calibrates artefact subspace reconstruction on the training epochs."""
 
 import numpy as np
-from scipy.stats import median_abs_deviation
 
 from brainswitch.decode.stages import Stage
 from brainswitch.stream import Floats
@@ -16,7 +15,9 @@ def fit_repair(epochs: Floats, cutoff_sd: float) -> Stage:
     mixing = matrix_power(_geometric_median(covariances), 0.5)
     components = np.linalg.eigh(mixing)[1].T
     rms = np.sqrt(np.mean((components @ epochs) ** 2, axis=-1))
-    allowed = np.median(rms, axis=0) + cutoff_sd * median_abs_deviation(rms, scale="normal")
+    # Artefacts only add, so the spread of clean signal is read from the quieter half.
+    one_sd_under, usual = np.percentile(rms, [15.9, 50], axis=0)
+    allowed = usual + cutoff_sd * (usual - one_sd_under)
     return Stage("repair", {"mixing": mixing, "limits": allowed[:, None] * components})
 
 
