@@ -114,6 +114,13 @@ def test_a_bad_member_is_refused(name, content, complaint):
         unpack(rezipped(lambda members: members.update({name: content()})), "m.bsm")
 
 
+def test_a_graph_with_a_loop_is_refused():
+    graph = onnx.load_from_string(quick_model().graph)
+    graph.graph.node[0].op_type = "Loop"
+    with pytest.raises(UserError, match="has a loop"):
+        unpack(pack(replace(quick_model(), graph=graph.SerializeToString())), "m.bsm")
+
+
 def test_a_graph_with_external_data_is_refused():
     graph = onnx.load_from_string(quick_model().graph)
     onnx.external_data_helper.set_external_data(graph.graph.initializer[0], "weights.bin")

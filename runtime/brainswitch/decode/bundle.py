@@ -106,9 +106,7 @@ def _read(data: bytes) -> Model:
             raise ValueError(f"it holds an unexpected file, {name!r}")
     if json.loads(members.pop(_CHECKSUMS)) != _checksums(members):
         raise ValueError("a checksum is wrong")
-    # External tensors are always found through this key; onnxruntime would read that path.
-    if b"location" in members[_GRAPH]:
-        raise ValueError("its ONNX graph refers to external data")
+    _check_graph(members[_GRAPH])
     arrays = {name: _array(data) for name, data in members.items() if name.endswith(".npy")}
     manifest = json.loads(
         members[_MANIFEST], object_hook=lambda o: arrays[o["$array"]] if "$array" in o else o
@@ -132,6 +130,14 @@ def _members(data: bytes) -> dict[str, bytes]:
             with archive.open(entry) as member:
                 members[entry.filename] = member.read(entry.file_size)
         return members
+
+
+def _check_graph(graph: bytes) -> None:
+    """Looks for two words in the raw bytes, since the device has no ONNX parser."""
+    if b"location" in graph:  # the key to every external tensor, whose path would be read
+        raise ValueError("its ONNX graph refers to external data")
+    if re.search(rb"[\x00\x04]Loop", graph):  # the end of a length of 4, and the operator
+        raise ValueError("its ONNX graph has a loop, which might never end")
 
 
 def _checksums(members: dict[str, bytes]) -> dict[str, str]:
