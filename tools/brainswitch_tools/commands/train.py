@@ -3,37 +3,54 @@
 import argparse
 import json
 import logging
-import math
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from brainswitch.errors import UserError
 from brainswitch_tools.paradigms import PARADIGMS
 from brainswitch_tools.recordings import add_reading_arguments, read_recording, reading_options
+from brainswitch_tools.recordings.options import positive_number
+
+if TYPE_CHECKING:
+    from brainswitch_tools.training.request import Request
+    from brainswitch_tools.training.trainer import Training
 
 log = logging.getLogger(__name__)
 
 CLASSIFIER_NAMES = ("ridge", "logistic", "svm", "lda", "qda", "tree", "knn")
+_PARADIGM_FLAGS = {
+    "frequencies": "ssvep",
+    "scan-interval": "scan",
+    "vowels": "formant",
+    "asr": "sequence",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("recordings", type=Path, nargs="+", metavar="REC", help="one file for each run")
-    add("--paradigm", choices=PARADIGMS, required=True)
+    add("--paradigm", choices=(*PARADIGMS, "screening"), required=True)
     add("--out", type=Path, required=True, metavar="MODEL.bsm")
     add("--classes", metavar="A+B,C", help="commas separate classes; + merges labels into one")
     add("--idle", metavar="LABEL", help="the label for doing nothing, or `unlabelled` (rest)")
     add("--channels", default="", metavar="C3,Cz,...", help="use only these")
-    add("--rate", type=_positive, metavar="HZ", help="the board's rate (the recordings')")
+    add("--rate", type=positive_number, metavar="HZ", help="the board's rate (the recordings')")
     add("--mains", type=int, choices=(50, 60), help="the mains frequency (found from its hum)")
-    add("--false-per-min", type=_positive, default=2.0, metavar="N", help="the budget (2)")
+    add("--false-per-min", type=positive_number, default=2.0, metavar="N", help="the budget (2)")
     add("--method", help="use this method rather than the best of the candidates")
     add("--classifier", choices=CLASSIFIER_NAMES, help="use this rather than the method's own")
     add("--pool", type=Path, nargs="+", default=[], metavar="REC", help="other people's runs")
     add("--frequencies", type=_several, default=(), metavar="10,15", help="ssvep: Hz of each class")
-    add("--scan-interval", type=_positive, metavar="S", help="scan: how long an item is offered")
+    add(
+        "--scan-interval",
+        type=positive_number,
+        metavar="S",
+        help="scan: how long an item is offered",
+    )
     add("--vowels", type=_pairs, metavar="right=a,...", help="formant: a, i or u for each class")
     repair = "sequence: repair bursts beyond this many standard deviations (20)"
-    add("--asr", type=_positive, nargs="?", const=20.0, metavar="SD", help=repair)
+    add("--asr", type=positive_number, nargs="?", const=20.0, metavar="SD", help=repair)
+    add("--no-report", action="store_true", help="do not write MODEL.html")
     add("--json", action="store_true", help="print one JSON object")
     add_reading_arguments(parser)
 
@@ -44,18 +61,46 @@ def main(args: argparse.Namespace) -> int:
     from brainswitch.decode.bundle import save_model
     from brainswitch.printing import printable
     from brainswitch_tools.training import summary
-    from brainswitch_tools.training.dataset import Options
-    from brainswitch_tools.training.request import Request
+    from brainswitch_tools.training.screening import screen
     from brainswitch_tools.training.trainer import train
 
     _check_destination(args.out)
-    for flag, paradigm in (("vowels", "formant"), ("asr", "sequence")):
-        if getattr(args, flag) and args.paradigm != paradigm:
-            raise UserError(f"--{flag} is only for --paradigm {paradigm}. Leave it out.")
-    options = reading_options(args)
+    request, options = _request(args), reading_options(args)
     own = [read_recording(path, options) for path in args.recordings]
     pooled = [read_recording(path, options) for path in args.pool]
-    request = Request(
+    with tqdm(desc="Training", unit="step", leave=False, disable=None) as bar:
+
+        def progress(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        screening = screen(request, own, pooled, progress) if args.paradigm == "screening" else None
+        training = screening.ranked[0] if screening else train(request, own, pooled, progress)
+        save_model(training.model, args.out)
+        written = {"model": str(args.out)}
+        if not args.no_report:
+            bar.set_description("Writing the report")
+            written["report"] = str(_write_report(training, args.out))
+    if args.json:
+        ranking: dict[str, Any] = {"ranking": screening.as_json()} if screening else {}
+        print(json.dumps(summary.as_json(training) | ranking | written), flush=True)
+    else:
+        table = f"{screening.as_text()}\n\n" if screening else ""
+        wrote = f"Wrote {' and '.join(written.values())}."
+        print(printable(f"{table}{summary.as_text(training)}\n{wrote}"), flush=True)
+    for warning in training.warnings:
+        log.warning("%s", printable(warning))
+    return 0
+
+
+def _request(args: argparse.Namespace) -> "Request":
+    from brainswitch_tools.training.dataset import Options
+    from brainswitch_tools.training.request import Request
+
+    for flag, paradigm in _PARADIGM_FLAGS.items():
+        if getattr(args, flag.replace("-", "_")) and args.paradigm != paradigm:
+            raise UserError(f"--{flag} is only for --paradigm {paradigm}. Leave it out.")
+    return Request(
         paradigm=args.paradigm,
         classes=args.classes,
         idle=args.idle,
@@ -67,36 +112,20 @@ def main(args: argparse.Namespace) -> int:
         classifier=args.classifier,
         options=Options(args.frequencies, args.scan_interval, args.vowels, args.asr),
     )
-    with tqdm(desc="Training", unit="step", leave=False, disable=None) as bar:
 
-        def progress(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
 
-        training = train(request, own, pooled, progress)
-    save_model(training.model, args.out)
-    if args.json:
-        print(json.dumps({**summary.as_json(training), "model": str(args.out)}), flush=True)
-    else:
-        print(printable(f"{summary.as_text(training)}\nWrote {args.out}."), flush=True)
-    for warning in training.warnings:
-        log.warning("%s", printable(warning))
-    return 0
+def _write_report(training: "Training", model_path: Path) -> Path:
+    from brainswitch.files import write_atomically
+    from brainswitch_tools.report import render_report
+
+    path = model_path.with_suffix(".html")
+    write_atomically(path, render_report(training, model_path.name).encode(errors="replace"))
+    return path
 
 
 def _check_destination(path: Path) -> None:
     if path.suffix.lower() != ".bsm" or path.is_dir():
         raise UserError(f"--out must name a file that ends in .bsm, not {path}.")
-
-
-def _positive(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not 0 < value < math.inf:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
-    return value
 
 
 def _pairs(text: str) -> dict[str, str]:
@@ -108,4 +137,4 @@ def _pairs(text: str) -> dict[str, str]:
 
 
 def _several(text: str) -> tuple[float, ...]:
-    return tuple(map(_positive, text.split(",")))
+    return tuple(map(positive_number, text.split(",")))

@@ -67,14 +67,8 @@ def _loudness(dataset: Dataset, trials: TrialScores) -> Floats:
     """Trials x (eye, muscle): the loudest channel's log power over its usual level."""
     powers = []
     for index in dataset.trial[trials.first_rows]:
-        trial = dataset.trials[index]
-        run = dataset.runs[trial.run]
-        rate_hz, second = run.recording.rate_hz, round(run.recording.rate_hz)
-        last = run.recording.microvolts.shape[1] - second
-        start = max(0, min(round((trial.onset_s - run.start_s) * rate_hz), last))
-        seconds = min(max(int(trial.end_s - trial.onset_s), 1), 4)
-        signal = np.nan_to_num(run.recording.microvolts[:, start : start + seconds * second])
-        hz, density = welch(signal, rate_hz, nperseg=second, detrend="linear")
+        signal, rate_hz = dataset.trial_signal(index)
+        hz, density = welch(signal, rate_hz, nperseg=round(rate_hz), detrend="linear")
         logs = np.log(density + 1e-12)
         # A median over frequencies, so that a flicker's harmonic does not pass for muscle.
         spans = [(hz >= min(low, hz[-1])) & (hz <= high) for low, high in (EYE_BAND, MUSCLE_BAND)]

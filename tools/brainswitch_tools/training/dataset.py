@@ -142,6 +142,16 @@ class Dataset:
     def between(self, after_s: float, until_s: float) -> slice:
         return slice(*np.searchsorted(self.t, [after_s, until_s], "right"))
 
+    def trial_signal(self, index: int) -> tuple[Floats, float]:
+        """A trial's first 1 to 4 whole seconds as recorded, and their rate."""
+        trial = self.trials[index]
+        run = self.runs[trial.run]
+        rate_hz, microvolts = run.recording.rate_hz, run.recording.microvolts
+        samples = min(max(int(trial.end_s - trial.onset_s), 1), 4) * round(rate_hz)
+        start = round((trial.onset_s - run.start_s) * rate_hz)
+        start = max(0, min(start, microvolts.shape[1] - samples))
+        return np.nan_to_num(microvolts[:, start : start + samples]), rate_hz
+
     def faults(self) -> Counter[Problem]:
         """How many hops the quality gate refused, by cause."""
         signals = (hop.signal for run in self.runs for hop in run.hops)

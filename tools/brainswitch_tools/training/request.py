@@ -1,6 +1,6 @@
 """What the user asked to train, and the dataset and methods that follow from it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from brainswitch.errors import UserError
@@ -10,7 +10,7 @@ from brainswitch_tools.training.classifiers import CLASSIFIERS
 from brainswitch_tools.training.dataset import Dataset, Options, Setup, build_dataset
 from brainswitch_tools.training.labels import OTHER, choose_labels
 from brainswitch_tools.training.mains import detect_mains_hz
-from brainswitch_tools.training.method import Method
+from brainswitch_tools.training.method import Method, Paradigm
 from brainswitch_tools.training.montage import choose_channels, choose_rate
 
 UNLABELLED_IDLE = "unlabelled"
@@ -29,19 +29,18 @@ class Request:
     method: str | None = None
     classifier: str | None = None
     options: Options = Options()
+    ways_tried: int = 1
+    """Of how many the best will be picked, each with its own chance of a fluke."""
 
 
 def prepare(
     request: Request, own: Sequence[Recording], pooled: Sequence[Recording], warnings: list[str]
 ) -> Dataset:
     paradigm = load_paradigm(request.paradigm)
-    if request.idle == UNLABELLED_IDLE:
+    idle = request.idle or _usual_idle(request, paradigm, own, warnings)
+    if idle == UNLABELLED_IDLE:
         own, pooled = ([_with_gaps_labelled(each) for each in group] for group in (own, pooled))
-    present = {annotation.label for recording in own for annotation in recording.annotations}
-    idle = request.idle
-    if idle is None and (paradigm.needs_idle or paradigm.usual_idle in present):
-        idle = paradigm.usual_idle
-    labels = choose_labels(present, request.classes, idle)
+    labels = choose_labels(labels_in(own), request.classes, idle)
     everyone = [*own, *pooled]
     for recording in everyone:
         if not any(annotation.label in labels.targets for annotation in recording.annotations):
@@ -78,6 +77,24 @@ def choose_methods(request: Request, dataset: Dataset) -> list[Method]:
         )
         for each in methods
     ]
+
+
+def labels_in(recordings: Iterable[Recording]) -> set[str]:
+    return {annotation.label for recording in recordings for annotation in recording.annotations}
+
+
+def _usual_idle(
+    request: Request, paradigm: Paradigm, own: Sequence[Recording], warnings: list[str]
+) -> str | None:
+    if paradigm.usual_idle in map(str.lower, labels_in(own)):
+        return paradigm.usual_idle
+    if not paradigm.needs_idle:
+        return None
+    has_gaps = UNLABELLED_IDLE in labels_in(map(_with_gaps_labelled, own))
+    if request.classes and has_gaps and not paradigm.cued:
+        warnings.append("No label says rest, so the time between trials is idle. See --idle.")
+        return UNLABELLED_IDLE
+    return paradigm.usual_idle
 
 
 def _with_gaps_labelled(recording: Recording) -> Recording:

@@ -98,6 +98,7 @@ def _train(request: Request, dataset: Dataset, warnings: list[str], progress: Pr
     trials = trial_scores(dataset, held_out.scores, fitter.method.lag_s)
     tally = referee.tally(held_out.presses(), dataset.own, fitter.frames)
     figures = estimate(held_out, trials, tally, request.false_per_min)
+    figures = replace(figures, p_value=min(figures.p_value * request.ways_tried, 1.0))
     shares = band_shares(fitter, folds)
     warnings += _cautions(figures, dataset)
     if not paradigm.brain_signal:
