@@ -62,6 +62,7 @@ def test_offers_wait_for_the_question_and_readings_for_the_prompt():
 
 def test_with_no_question_presses_pass_and_nothing_is_added():
     rig = Rig("[yes_no]")
+    rig.run(1)
     rig.hold(4)
     rig.run(60)
     assert [event.name for event in rig.events] == ["press", "release"]
@@ -69,6 +70,7 @@ def test_with_no_question_presses_pass_and_nothing_is_added():
 
 def test_a_question_lets_go_of_a_held_press_once():
     rig = Rig("[yes_no]")
+    rig.run(1)
     rig.hold(1)
     rig.ask()
     assert len(rig.of(Release)) == 1
