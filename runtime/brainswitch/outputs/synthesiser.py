@@ -14,7 +14,7 @@ from brainswitch.intent.vowels import Vowel
 from brainswitch.outputs.sounds import Samples
 
 PIECE_S = 0.02
-PITCH_HZ = 100.0
+PITCH_HZ = 95.0  # low, so that a harmonic lies near even the lowest first formant
 PEAK = 0.5
 """Of full scale: no sample can exceed it."""
 

@@ -12,7 +12,7 @@ from brainswitch.stream import Floats
 from brainswitch_tools.paradigms.phoneme_findings import phoneme_findings
 from brainswitch_tools.paradigms.streams import filtered
 from brainswitch_tools.training.chance import in_blocks
-from brainswitch_tools.training.classifiers import lda
+from brainswitch_tools.training.classifiers import logistic
 from brainswitch_tools.training.dataset import Dataset, Setup
 from brainswitch_tools.training.filter_design import Band, reachable
 from brainswitch_tools.training.findings import Findings
@@ -42,9 +42,9 @@ def methods(dataset: Dataset) -> list[Method]:
     return [
         method(
             name="bands",
-            summary="log band powers and shrinkage LDA",
+            summary="log band powers and logistic regression",
             fit_features=lambda _: (log_powers,),
-            learner=lda(),
+            learner=logistic(0.02),
         ),
         *(
             method(

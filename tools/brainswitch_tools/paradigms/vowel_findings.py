@@ -85,8 +85,6 @@ def _draw_paths(figure: "Figure", dataset: Dataset, decoded: Floats) -> None:
         if paths:
             shortest = min(map(len, paths))
             mean = np.mean([path[:shortest] for path in paths], axis=0)
-            axes.plot(
-                *mean.T[::-1], color=f"C{target}", linewidth=3, label=name.replace("$", r"\$")
-            )
+            axes.plot(*mean.T[::-1], color=f"C{target}", linewidth=3, label=name)
     axes.set(xlabel="F2 (Hz)", ylabel="F1 (Hz)", xlim=(2450, 700), ylim=(790, 210))
     axes.legend(loc="lower left")
