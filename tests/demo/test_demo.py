@@ -1,0 +1,25 @@
+from brainswitch.decode.known_answer import load_verified
+from support.environment import brainswitch, refusal
+
+
+def test_the_demo_presses_for_each_attempt_and_says_that_it_is_synthetic(tmp_path):
+    kept = tmp_path / "kept"
+    done = brainswitch("demo", "--quiet", "--speed", 8, "--keep", kept)
+    assert done.returncode == 0, done.stderr
+    assert "SYNTHETIC" in done.stdout
+    assert "CLOSED" in done.stdout
+    assert "Caught 3 of 3 attempts, with 0 false presses" in done.stdout
+    assert load_verified(kept / "demo.bsm").verdict == "usable"
+    again = brainswitch("demo", "--keep", kept)
+    assert again.returncode == 1
+    assert "already holds a demo" in again.stderr
+
+
+def test_the_demo_can_show_scanning():
+    done = brainswitch("demo", "--scan", "--quiet", "--speed", 2)
+    assert done.returncode == 0, done.stderr
+    assert 'The synthetic wearer said "Yes."' in done.stdout
+
+
+def test_a_speed_of_zero_is_refused():
+    assert "above 0" in refusal("demo", "--speed", 0)

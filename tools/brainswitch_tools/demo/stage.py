@@ -1,0 +1,90 @@
+"""The steps that every demo shares: record, train, and run."""
+
+import asyncio
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import gpiozero
+from gpiozero.pins.mock import MockFactory
+
+from brainswitch.assemble import assembled, run_until_stopped
+from brainswitch.config import Config
+from brainswitch.config.schema import build
+from brainswitch.decode.bundle import save_model
+from brainswitch.errors import UserError
+from brainswitch.events import Event
+from brainswitch.files import write_atomically
+from brainswitch_tools.recordings import Recording, read_recording, write_recording
+from brainswitch_tools.report import render_report
+from brainswitch_tools.simulator.board import SimulatedCyton
+from brainswitch_tools.simulator.dongle import SimulatedDongle
+from brainswitch_tools.simulator.source import Source
+from brainswitch_tools.training import summary
+from brainswitch_tools.training.request import Request
+from brainswitch_tools.training.trainer import train
+
+MODEL_NAME = "demo.bsm"
+
+
+@dataclass(frozen=True)
+class Stage:
+    folder: Path
+    speed: float
+    speaks: bool
+
+    def learn(self, request: Request, runs: Sequence[Recording]) -> None:
+        paths = [self.folder / f"{run.name}.bdf" for run in runs]
+        if (self.folder / MODEL_NAME).exists() or any(path.exists() for path in paths):
+            raise UserError(f"{self.folder} already holds a demo. Give --keep a new folder.")
+        minutes = sum(run.seconds for run in runs) / 60
+        print(
+            f"1. Recorded {len(runs)} runs of the synthetic wearer, {minutes:.0f} minutes in all."
+        )
+        for path, run in zip(paths, runs, strict=True):
+            write_recording(path, run)
+        print("2. Training.\n", flush=True)
+        training = train(request, [read_recording(path) for path in paths])
+        save_model(training.model, self.folder / MODEL_NAME)
+        report = render_report(training, f"{MODEL_NAME} (synthetic EEG)")
+        write_atomically((self.folder / MODEL_NAME).with_suffix(".html"), report.encode())
+        print(summary.as_text(training))
+        print(
+            "\n3. Running on fresh EEG, from a simulated Cyton on a pseudo-terminal.\n", flush=True
+        )
+
+    def run(self, wearer: Source, sections: dict[str, Any], watch: Callable[[Event], bool]) -> None:
+        """Until `watch`, which sees every event, returns True."""
+        over = asyncio.Event()
+
+        def output(event: Event) -> None:
+            if not over.is_set() and watch(event):
+                over.set()
+
+        async def the_end() -> None:
+            await over.wait()
+            await asyncio.sleep(2.5 * self.speaks)  # for the last words to be heard
+
+        with SimulatedDongle(SimulatedCyton(wearer), self.speed) as dongle:
+            table = sections | {
+                "board": {"port": dongle.port, "channels": list(wearer.channels)},
+                "model": {"path": MODEL_NAME},
+                "speech": {"volume": float(self.speaks)},
+                "log": {"enabled": False},
+            }
+            with assembled(build(Config, table, self.folder)) as device:
+                device.add_output("demo", output)
+                asyncio.run(run_until_stopped(device, the_end))
+
+
+@contextmanager
+def mock_pins() -> Iterator[Any]:
+    """Even on a Pi: a synthetic wearer must never press a real device."""
+    before, gpiozero.Device.pin_factory = gpiozero.Device.pin_factory, MockFactory()
+    try:
+        with closing(gpiozero.Device.pin_factory) as factory:
+            yield factory
+    finally:
+        gpiozero.Device.pin_factory = before
