@@ -26,9 +26,9 @@ SLOW, MU, BETA = (0.3, 15.0), (8.0, 14.0), (15.0, 25.0)
 BEFORE_S = 0.8
 EVOKED_S, EVOKED_BIN_S = 0.8, 1 / 32
 LONGEST_S = 2.0
-USUAL_INTERVAL_S, SHORTEST_INTERVAL_S = 1.0, 0.5
-DECISION_S = 0.2
-"""Kept free at the end of an offer: up to a hop's wait, and then the press."""
+DECISION_S = 0.4
+"""Kept free at the end of an offer: a hop's wait, and a press that the AAC device will accept."""
+QUICKEST_SCAN_S, SHORTEST_INTERVAL_S = 0.95, 0.6
 XDAWN_SOURCES = 4
 CLIP = 2.5
 
@@ -55,7 +55,10 @@ def methods(dataset: Dataset) -> list[Method]:
     evoked = _Sign(0, bins(np.arange(0, min(after_s, EVOKED_S) + 1e-9, EVOKED_BIN_S)), xdawn=True)
     awaited = _Sign(0, bins(np.linspace(-BEFORE_S, 0, 5)))
     rhythms = [_Sign(band, bins([after_s / 4, after_s]), power=True) for band in (1, 2)]
-    summary = "the evoked response, the CNV and mu and beta power, weighed by what each adds"
+    summary = (
+        "the evoked response, the CNV and mu and beta power, weighed by what each adds; "
+        f"for a scan step of {after_s + DECISION_S:.1f} s or more"
+    )
     return [
         Method(
             name="combined",
@@ -72,7 +75,9 @@ def _interval_s(dataset: Dataset) -> float:
     asked_s = dataset.setup.options.scan_interval_s
     if asked_s is not None and asked_s < SHORTEST_INTERVAL_S:
         raise UserError(f"--scan-interval must be at least {SHORTEST_INTERVAL_S} s.")
-    return asked_s or max(round(dataset.row_s, 1), USUAL_INTERVAL_S)
+    # Cues that came faster than anyone scans were an experiment, and set no limit.
+    is_scan = dataset.row_s >= QUICKEST_SCAN_S
+    return asked_s or (round(dataset.row_s, 1) if is_scan else EVOKED_S + DECISION_S)
 
 
 def _learning(setup: Setup, groups: list[list[_Sign]]) -> dict[str, Any]:
@@ -95,7 +100,10 @@ def _fit_features(epochs: Examples, signs: list[_Sign]) -> tuple[Stage, ...]:
     bins = Stage("bins", {"parts": parts})
     features = Chain([bins]).apply(epochs.values)
     centre = np.median(features, axis=0)
-    scale = 1.4826 * np.median(np.abs(features - centre), axis=0) + 1e-9
+    # One robust scale for all of a source's bins, which is steadier than one each.
+    lengths = [len(part["temporal"].T) for part in parts for _ in part["spatial"]]
+    sources = np.split(np.abs(features - centre), np.cumsum(lengths)[:-1], axis=1)
+    scale = np.repeat([1.4826 * np.median(each) + 1e-9 for each in sources], lengths)
     return bins, Stage("clip", {"centre": centre, "scale": scale, "limit": CLIP})
 
 

@@ -38,6 +38,8 @@ def choose_trigger(
     dataset, method, log_odds = fitter.dataset, fitter.method, to_log_odds(scores)
     spread, gap = _spread_and_gap(fitter, log_odds, rows)
 
+    hysteresis = max(method.hysteresis, gap / 3)
+
     def settings(level: float) -> TriggerSettings:
         threshold = probability(level * spread)
         if dataset.cued:
@@ -45,7 +47,7 @@ def choose_trigger(
         return TriggerSettings(
             threshold=threshold,
             # Never so far down that rest would not reach it.
-            release_below=probability(max(level - method.hysteresis, -gap / 4) * spread),
+            release_below=probability(max(level - hysteresis, -gap / 4) * spread),
             dwell_hops=dataset.setup.hops(method.dwell_s),
             refractory_s=REFRACTORY_S,
             release_hops=dataset.setup.hops(RELEASE_S),
@@ -65,12 +67,17 @@ def choose_trigger(
         rates = np.maximum(rates, _predicted_per_min(resting))
     lowest = np.interp(-false_per_min, -rates, _LEVELS) if rates[0] > false_per_min else 0.0
     # A wearer with a wide gap loses nothing by a margin that the budget does not ask for.
-    return settings(max(float(lowest), _LOWEST, gap / 8))
+    return settings(max(float(lowest), _LOWEST, gap / 5))
 
 
 def _predicted_per_min(resting: Floats) -> Floats:
-    """How often Gaussian noise like this would cross each level (Rice's formula)."""
-    heights = ((_LEVELS[:, None] - resting.mean(axis=0)) / (resting.std(axis=0) + 1e-9)).clip(min=0)
+    """How often Gaussian noise like this would cross each level (Rice's formula).
+
+    Only the upper half is measured: how far rest dips has no bearing on false presses.
+    """
+    middle = np.median(resting, axis=0)
+    spread = np.sqrt(2 * np.mean((resting - middle).clip(min=0) ** 2, axis=0))
+    heights = ((_LEVELS[:, None] - middle) / (spread + 1e-9)).clip(min=0)
     return np.asarray(_SWINGS_PER_MIN * np.exp(-(heights**2) / 2).max(axis=1))
 
 
