@@ -76,9 +76,8 @@ def long_rest(data: Path) -> None:
             IMAGERY, [read_recording(each) for each in sorted(person.glob(f"{suite}-?.edf"))]
         )
         rate = _presses_per_min(training.model, read_recording(person / "eyes-open-1.edf"))
-        print(
-            f"  p1 {suite}, one real minute: {rate:.0f} (estimate {training.estimate.false_per_min:.1f})"
-        )
+        estimate = training.estimate.false_per_min
+        print(f"  p1 {suite}, one real minute: {rate:.0f} (estimate {estimate:.1f})")
     for strength in (0.2, 0.3, 0.5):
         runs = [record_session(["right"], run=run, trials=15, strength=strength) for run in (1, 2)]
         training = train(Request("imagery", mains_hz=50), runs)

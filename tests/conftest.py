@@ -1,6 +1,9 @@
 import os
 
+import pytest
 from hypothesis import settings
+
+from support.environment import need_module, need_program
 
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 os.environ["GPIOZERO_PIN_FACTORY"] = "mock"
@@ -9,3 +12,20 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Not for the whole session: Playwright keeps an event loop running on this thread."""
+    need_module("playwright")
+    from playwright.sync_api import expect, sync_playwright
+
+    from support.console import CHROMIUM_FLAGS
+
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(
+            executable_path=need_program("chromium"), args=CHROMIUM_FLAGS
+        )
+        yield chromium
+        chromium.close()

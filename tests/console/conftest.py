@@ -1,7 +1,6 @@
 import pytest
 
-from support.console import CHROMIUM_FLAGS, running
-from support.environment import need_module, need_program
+from support.console import running
 from support.models import quick_model
 
 
@@ -9,21 +8,6 @@ from support.models import quick_model
 def rig(tmp_path):
     with running(tmp_path, quick_model()) as rig:
         yield rig
-
-
-@pytest.fixture(scope="module")
-def browser():
-    """Not for the whole session: Playwright keeps an event loop running on this thread."""
-    need_module("playwright")
-    from playwright.sync_api import expect, sync_playwright
-
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(
-            executable_path=need_program("chromium"), args=CHROMIUM_FLAGS
-        )
-        yield chromium
-        chromium.close()
 
 
 @pytest.fixture

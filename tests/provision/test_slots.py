@@ -175,7 +175,7 @@ def test_a_named_file_runs_as_it_is_and_loads_none_of_this(pi, capsys):
     verbose = os.environ | {"PYTHONVERBOSE": "1"}
     done = brainswitch("run", "--config", pi.config, "--scores", env=verbose)
     assert "named" in done.stdout
-    assert "brainswitch.provision" not in done.stderr
+    assert "brainswitch.provision.slots" not in done.stderr
     assert main(["rollback", f"--config={pi.config}"]) == 1
     assert "Remove path" in capsys.readouterr().err
 

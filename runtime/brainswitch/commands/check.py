@@ -5,19 +5,18 @@ On a terminal the table stays live until Ctrl-C; elsewhere it is printed once.
 
 import argparse
 import sys
-from pathlib import Path
 
 from brainswitch.errors import UserError
+from brainswitch.provision.layout import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--config", type=Path, default=Path("config.toml"), metavar="FILE")
+    add_device_arguments(parser)
     add("--tables", type=int, metavar="N", help="stop after this many tables; 0 never stops")
     add("--alpha", action="store_true", help="end with the eyes-open, eyes-closed check")
     add("--no-impedance", action="store_true", help="pass no test current through the electrodes")
     add("--max-kohm", type=float, metavar="KOHM", help="the highest good impedance (750; gel: 50)")
-    add("--json", action="store_true", help="print one JSON object a line")
 
 
 def main(args: argparse.Namespace) -> int:

@@ -4,14 +4,14 @@ Once there is a model, `run` serves the whole page if the config has a [console]
 """
 
 import argparse
-from pathlib import Path
+
+from brainswitch.provision.layout import add_device_arguments, is_installed_runtime
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--config", type=Path, default=Path("config.toml"), metavar="FILE")
+    add_device_arguments(parser)
     add("--link", action="store_true", help="only print the page's address, with its token")
-    add("--json", action="store_true", help="print one JSON object a line")
 
 
 def main(args: argparse.Namespace) -> None:
@@ -19,6 +19,11 @@ def main(args: argparse.Namespace) -> None:
     from brainswitch.console.page.command import print_link, setting_up
 
     config = load_config(args.config)
+    if is_installed_runtime():  # the token and the recordings are the service's
+        from brainswitch.provision.owner import become_owner
+
+        flags = ["--link"] * args.link + ["--json"] * args.json
+        become_owner(config.state_folder, ["console", f"--config={args.config.absolute()}", *flags])
     if args.link:
         print_link(config, args.json)
         return

@@ -1,13 +1,13 @@
 """Read the board and work the switch, until stopped."""
 
 import argparse
-from pathlib import Path
+
+from brainswitch.provision.layout import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--config", type=Path, default=Path("config.toml"), metavar="FILE")
-    parser.add_argument("--scores", action="store_true", help="also print every score")
-    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+    add_device_arguments(parser)
+    parser.add_argument("--scores", action="store_true", help="also print every score and vowel")
 
 
 def main(args: argparse.Namespace) -> int:
@@ -24,7 +24,7 @@ def main(args: argparse.Namespace) -> int:
     terminal = Terminal(json_line if args.json else plain_line)
 
     def show(event: Event) -> None:
-        if event.noteworthy or (args.scores and event.name == "score"):
+        if event.noteworthy or (args.scores and event.name in ("score", "vowel")):
             terminal.show(event)
 
     with closing(terminal):

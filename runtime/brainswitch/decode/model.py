@@ -40,7 +40,8 @@ class Epoch:
 class Response:
     """How one class's score answered a prompt on held-out trials, as mean log odds per trial.
 
-    The mean is over `start_s` to `end_s` after the prompt; a cued model has just one score.
+    The mean is over `start_s` to `end_s` after the prompt; a cued model has just one score,
+    and its `end_s` is the time between cues in training. Few trials shrink the rise.
     """
 
     start_s: Seconds

@@ -11,7 +11,6 @@ from brainswitch.loop import Device
 _FEATURES = (
     ("switch", "switch"),
     ("keyboard", "keyboard"),
-    ("own_sounds", None),
     ("speech", None),
     ("interaction", "wake call yes_no scan console"),
     ("prompt", None),
@@ -28,7 +27,6 @@ _FEATURES = (
 )
 # These are only for models of some paradigms.
 _PARADIGMS = {
-    "own_sounds": ("formant", "phoneme"),
     "prompt": ("sequence", "phoneme"),
     "vowels": ("formant",),
     "phoneme_voice": ("phoneme",),

@@ -1,6 +1,7 @@
 """[speech]: a word or a recording for each press, and the device's own prompts and chimes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from brainswitch.config.outputs import SpeechSettings
@@ -11,12 +12,17 @@ from brainswitch.outputs.sounds import Clip, read_wav
 from brainswitch.outputs.speaker import Speaker
 from brainswitch.outputs.voices import Phrase
 
+_MAKE_THEIR_OWN_SOUNDS = ("formant", "phoneme")
+
 
 def attach(device: Device) -> None:
     settings = device.config.speech
     if not settings.enabled:
         return
-    sounds = press_sounds(settings, device.pipeline.model.classes)
+    model = device.pipeline.model
+    if model.paradigm in _MAKE_THEIR_OWN_SOUNDS:
+        settings = replace(settings, words=settings.words or {})
+    sounds = press_sounds(settings, model.classes)
     speaker = Speaker(settings, partial(device.report, "speech"))
     speaker.rehearse((each for each in sounds.values() if isinstance(each, Phrase)), keep=True)
     device.cleanup.callback(speaker.close)

@@ -2,28 +2,18 @@
 
 import math
 import os
-import socket
 import time
-from contextlib import suppress
 
 from brainswitch.events import Event, Fault, Paused, Ready, Recovered, Resumed
 from brainswitch.loop import Device
+from brainswitch.outputs.systemd import is_supervised, notify
 from brainswitch.stream import Block, Problem
 
 
 def attach(device: Device) -> None:
-    address = os.environ.get("NOTIFY_SOCKET")
-    if not address:
+    if not is_supervised():
         return
-    target = "\0" + address[1:] if address.startswith("@") else address
-    sender = device.cleanup.enter_context(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM))
-    sender.setblocking(False)
     interval_s, fed_s = _feeding_interval_s(), -math.inf
-
-    def notify(message: str) -> bool:
-        with suppress(OSError):
-            return sender.sendto(message.encode(errors="replace"), target) > 0
-        return False
 
     def tell(event: Event) -> None:
         if isinstance(event, Ready):

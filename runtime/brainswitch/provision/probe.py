@@ -39,6 +39,5 @@ def _findings(config_path: Path) -> Iterator[Finding]:
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # or onnxruntime reports to its makers
     for finding in _findings(Path(sys.argv[1])):
         print(json.dumps(asdict(finding)), flush=True)

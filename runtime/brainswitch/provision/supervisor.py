@@ -3,8 +3,6 @@
 import asyncio
 import gc
 import logging
-import os
-import socket
 import time
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -19,6 +17,7 @@ from brainswitch.errors import UserError
 from brainswitch.events import Say
 from brainswitch.files import read_bytes
 from brainswitch.loop import Device, Output
+from brainswitch.outputs.systemd import is_supervised, notify
 from brainswitch.printing import printable
 from brainswitch.provision.pickup import Pickup
 from brainswitch.provision.slots import Slot, Slots, State
@@ -41,7 +40,7 @@ def run_deployed(config_path: Path, config: Config, show: Output) -> None:
             _await_first_model(slots, pickup)
             config = _reread(config_path, config)
         while _run_once(config, slots, pickup, show):
-            _tell_systemd("WATCHDOG=1")
+            notify("WATCHDOG=1")
             gc.collect()  # a device refers to itself, and would keep its model in memory
             config = _reread(config_path, config)
 
@@ -134,17 +133,10 @@ def _reread(path: Path, config: Config) -> Config:
 
 def _await_first_model(slots: Slots, pickup: Pickup) -> None:
     """A service waits, where a restart every two seconds would only wear the card."""
-    if not os.environ.get("NOTIFY_SOCKET"):
+    if not is_supervised():
         raise UserError(NO_MODEL)
     log.warning("%s", NO_MODEL)
     while not slots.read().line_up:
-        _tell_systemd("READY=1\nSTATUS=Waiting for a model\nWATCHDOG=1")
+        notify("READY=1\nSTATUS=Waiting for a model\nWATCHDOG=1")
         time.sleep(_POLL_S)
         pickup.collect()
-
-
-def _tell_systemd(message: str) -> None:
-    if address := os.environ.get("NOTIFY_SOCKET"):
-        with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sender, suppress(OSError):
-            target = "\0" + address[1:] if address.startswith("@") else address
-            sender.sendto(message.encode(), socket.MSG_DONTWAIT, target)

@@ -89,7 +89,7 @@ def _learning(setup: Setup, groups: list[list[_Sign]]) -> dict[str, Any]:
 
 
 def _fit_features(epochs: Examples, signs: list[_Sign]) -> tuple[Stage, ...]:
-    parts = []
+    parts: list[dict[str, Any]] = []
     for sign in signs:
         spatial = np.eye(epochs.values.shape[2])
         if sign.xdawn and len(spatial) > XDAWN_SOURCES:

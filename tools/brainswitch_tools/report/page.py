@@ -2,6 +2,8 @@
 
 import base64
 import io
+import logging
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from html import escape
@@ -15,6 +17,8 @@ from brainswitch_tools.report import performance, signal
 from brainswitch_tools.report.advice import next_steps
 from brainswitch_tools.training import summary
 from brainswitch_tools.training.trainer import Training
+
+log = logging.getLogger(__name__)
 
 _CHART_STYLE = {
     "text.parse_math": False,  # a label with a dollar sign is still text
@@ -142,8 +146,14 @@ def _table(rows: Iterable[Sequence[str]], headings: Sequence[str] = ()) -> str:
 
 def _chart(caption: str, draw: Callable[[Figure], None]) -> str:
     figure, buffer = Figure(figsize=(9, 3.6), dpi=100, layout="constrained"), io.BytesIO()
-    draw(figure)
-    figure.savefig(buffer, format="png")
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # the text beside it is whole
+            draw(figure)
+            figure.savefig(buffer, format="png")
+    except Exception as error:  # the verdict and the figures must reach the carer regardless
+        log.warning("A chart in the report could not be drawn: %.200s", error)
+        return _tag("p", "This chart could not be drawn.", "quiet")
     source = f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
     image = f'<img alt="{escape(caption)}" src="{source}">'
     return f"<figure>{image}{_tag('figcaption', caption)}</figure>"

@@ -1,11 +1,13 @@
 """Charts of the EEG itself: what changes, and where on the head."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.signal import welch
+from scipy.spatial import QhullError
 
 from brainswitch.channels import canonical
 from brainswitch.stream import Floats
@@ -14,6 +16,7 @@ from brainswitch_tools.training.labels import IDLE
 from brainswitch_tools.training.trainer import Training
 
 _MOST_CLASSES = 4
+_FEWEST_TO_MAP = 5
 _TOP_HZ = 45
 _MAPPED_BANDS = ((4, 8), (8, 13), (13, 30), (30, 45))
 
@@ -26,8 +29,8 @@ class Spectra:
 
     def change(self, target: int) -> Floats:
         """Against idle, or against the average class where there is none."""
-        usual = self.decibels.get(IDLE, np.mean(list(self.decibels.values()), axis=0))
-        return np.asarray(self.decibels[target] - usual)
+        usual = [self.decibels[IDLE]] if IDLE in self.decibels else list(self.decibels.values())
+        return np.asarray(self.decibels[target] - np.mean(usual, axis=0))
 
     @property
     def classes(self) -> list[int]:
@@ -91,25 +94,19 @@ def csp_patterns(training: Training, weights: Floats, figure: Figure) -> None:
 
 
 def _head(axes: Axes, channels: tuple[str, ...], values: Floats, limit: float) -> None:
-    """A map seen from above, nose up; or bars, where the electrodes' places are not known."""
+    """A map seen from above, nose up; or bars, where the electrodes make no map."""
     import mne
 
     montage = mne.channels.make_standard_montage("spherical_1005")
     spellings = {canonical(name): name for name in montage.ch_names}
-    if len(channels) < 3 or not all(canonical(name) in spellings for name in channels):
-        axes.bar(channels, values)
-        axes.set_ylim(-limit, limit)
-        axes.tick_params("x", labelrotation=90, labelsize=6)
-        return
-    info = mne.create_info([spellings[canonical(name)] for name in channels], 1.0, "eeg")
-    info.set_montage(montage)
-    mne.viz.plot_topomap(
-        values,
-        info,
-        axes=axes,
-        vlim=(-limit, limit),
-        cmap="RdBu_r",
-        contours=0,
-        extrapolate="local",
-        show=False,
-    )
+    if len(channels) >= _FEWEST_TO_MAP and all(canonical(name) in spellings for name in channels):
+        info = mne.create_info([spellings[canonical(name)] for name in channels], 1.0, "eeg")
+        info.set_montage(montage)
+        style = {"vlim": (-limit, limit), "cmap": "RdBu_r", "contours": 0, "extrapolate": "local"}
+        with suppress(QhullError, ValueError):  # electrodes in a line or a ring span no area
+            mne.viz.plot_topomap(values, info, axes=axes, show=False, **style)
+            return
+    axes.clear()
+    axes.bar(channels, values, color=np.where(values < 0, "C0", "C3").tolist())
+    axes.set(ylim=(-limit, limit), aspect="auto")
+    axes.tick_params("x", labelrotation=90, labelsize=7)

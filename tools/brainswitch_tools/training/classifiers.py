@@ -17,7 +17,12 @@ from sklearn.svm import LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
 from brainswitch.stream import Floats
-from brainswitch_tools.training.export import affine_graph, check_agreement, probability_graph
+from brainswitch_tools.training.export import (
+    affine_graph,
+    check_agreement,
+    idle_contrast,
+    probability_graph,
+)
 from brainswitch_tools.training.method import Examples, Learner
 
 PROBABILITY_FLOOR = 0.01
@@ -38,9 +43,7 @@ class Trained:
 
     @property
     def contrast(self) -> Floats:
-        """From one value per target to one per class."""
-        identity = np.eye(len(self.pipeline.classes_))
-        return identity[:, 1:] - identity[:, :1] if self.has_idle else identity
+        return idle_contrast(len(self.pipeline.classes_), self.has_idle)
 
     def log_odds(self, features: Floats) -> Floats:
         if self.is_linear:

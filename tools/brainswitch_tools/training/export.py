@@ -1,9 +1,11 @@
 """Classifiers as ONNX graphs, checked against the original before anyone relies on them."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import onnx
+from numpy.typing import NDArray
 from onnx import TensorProto, helper, numpy_helper
 
 from brainswitch.decode.classifier import INPUT, OUTPUT, Classifier
@@ -25,17 +27,28 @@ def check_agreement(graph: bytes, features: Floats, expected: Floats, share: flo
         )
 
 
+def idle_contrast(targets: int, has_idle: bool) -> Floats:
+    """From one value per target to one per class."""
+    identity = np.eye(targets)
+    return identity[:, 1:] - identity[:, :1] if has_idle else identity
+
+
+def make_graph(
+    nodes: Sequence[onnx.NodeProto],
+    constants: Mapping[str, NDArray[Any]],
+    features: int,
+    classes: int,
+) -> bytes:
+    stored = [_constant(name, values) for name, values in constants.items()]
+    ends = [_rows(INPUT, features)], [_rows(OUTPUT, classes)]
+    graph = helper.make_graph(nodes, "classifier", *ends, stored)
+    return _serialised(helper.make_model(graph, opset_imports=[helper.make_opsetid("", OPSET)]))
+
+
 def affine_graph(weights: Floats, bias: Floats) -> bytes:
     """features @ weights + bias."""
     node = helper.make_node("Gemm", [INPUT, "weights", "bias"], [OUTPUT])
-    graph = helper.make_graph(
-        [node],
-        "classifier",
-        [_rows(INPUT, weights.shape[0])],
-        [_rows(OUTPUT, weights.shape[1])],
-        [_constant("weights", weights), _constant("bias", bias)],
-    )
-    return _serialised(helper.make_model(graph, opset_imports=[helper.make_opsetid("", OPSET)]))
+    return make_graph([node], {"weights": weights, "bias": bias}, *weights.shape)
 
 
 def probability_graph(pipeline: Any, floor: float, contrast: Floats) -> bytes:
@@ -68,8 +81,9 @@ def _rows(name: str, width: int) -> onnx.ValueInfoProto:
     return helper.make_tensor_value_info(name, TensorProto.FLOAT, [None, width])
 
 
-def _constant(name: str, values: Floats) -> TensorProto:
-    return numpy_helper.from_array(values.astype(np.float32), name)
+def _constant(name: str, values: NDArray[Any]) -> TensorProto:
+    kind = np.float32 if values.dtype.kind == "f" else np.int64
+    return numpy_helper.from_array(values.astype(kind), name)
 
 
 def _serialised(model: onnx.ModelProto) -> bytes:

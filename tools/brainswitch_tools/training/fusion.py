@@ -42,7 +42,7 @@ def cross_validated_separation(features: Floats, wanted: Mask) -> float:
 
 
 def _midpoint(features: Floats, wanted: Mask) -> Floats:
-    return np.asarray(features[wanted].mean(axis=0) + features[~wanted].mean(axis=0)) / 2
+    return np.asarray((features[wanted].mean(axis=0) + features[~wanted].mean(axis=0)) / 2)
 
 
 def _discriminant(features: Floats, wanted: Mask) -> Floats:

@@ -12,8 +12,7 @@ from torch import nn
 from brainswitch.decode.classifier import INPUT, OUTPUT
 from brainswitch.stream import Floats
 from brainswitch_tools.training.dataset import Indices, Mask
-from brainswitch_tools.training.export import check_agreement
-from brainswitch_tools.training.graphs import idle_contrast, make_graph
+from brainswitch_tools.training.export import check_agreement, idle_contrast, make_graph
 from brainswitch_tools.training.method import Examples
 
 UNITS, DROPOUT, GRADIENT_LIMIT = 75, 0.38, 1.0

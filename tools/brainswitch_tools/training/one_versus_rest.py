@@ -14,8 +14,7 @@ from sklearn.svm import LinearSVC
 from brainswitch.decode.classifier import INPUT, OUTPUT
 from brainswitch.stream import Floats
 from brainswitch_tools.training.dataset import Indices
-from brainswitch_tools.training.export import check_agreement
-from brainswitch_tools.training.graphs import idle_contrast, make_graph
+from brainswitch_tools.training.export import check_agreement, idle_contrast, make_graph
 from brainswitch_tools.training.method import Examples
 
 FEATURES_KEPT = 6
