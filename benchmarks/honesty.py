@@ -78,7 +78,7 @@ def long_rest(data: Path) -> None:
         rate = _presses_per_min(training.model, read_recording(person / "eyes-open-1.edf"))
         estimate = training.estimate.false_per_min
         print(f"  p1 {suite}, one real minute: {rate:.0f} (estimate {estimate:.1f})")
-    for strength in (0.2, 0.3, 0.5):
+    for strength in (0.1, 0.2, 0.3):
         runs = [record_session(["right"], run=run, trials=15, strength=strength) for run in (1, 2)]
         training = train(Request("imagery", mains_hz=50), runs)
         rate = _presses_per_min(

@@ -36,7 +36,7 @@ def test_paths_are_relative_to_the_file_and_the_rest_has_defaults(tmp_path):
 def test_the_example_loads_with_every_commented_line_in_force(tmp_path):
     text = (ROOT / "config.toml").read_text()
     assert load(tmp_path, text).switch.pin == 17
-    assert load(tmp_path, re.sub(r"(?m)^# (\w+ = |\[)", r"\1", text)).status.led_pin == 24
+    assert load(tmp_path, re.sub(r"(?m)^# (\w+ = |\[)", r"\1", text)).status.led_pin == 16
 
 
 @pytest.mark.parametrize(

@@ -128,8 +128,10 @@ def test_a_model_that_leans_on_an_artefact_is_called_out(label, source):
     assert any(f"lean on {source}" in warning for warning in train(IMAGERY, runs).warnings)
 
 
-def test_a_clean_model_gets_no_warning():
-    assert quick_training().warnings == []
+def test_a_clean_model_is_warned_of_only_if_it_has_seen_no_free_time():
+    (warning,) = quick_training().warnings
+    assert "In unbroken rest" in warning
+    assert train(IMAGERY, [session(run=run, idle_s=30) for run in (1, 2)]).warnings == []
 
 
 def test_pooled_people_are_learnt_from_but_never_tested_on():

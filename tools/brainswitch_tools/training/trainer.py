@@ -14,6 +14,7 @@ from brainswitch_tools.paradigms import load_paradigm
 from brainswitch_tools.recordings import Recording
 from brainswitch_tools.training.artefacts import artefact_warnings, band_shares
 from brainswitch_tools.training.bursts import with_bursts
+from brainswitch_tools.training.cautions import cautions, commonest_fault
 from brainswitch_tools.training.dataset import Dataset
 from brainswitch_tools.training.estimate import Estimate, estimate
 from brainswitch_tools.training.filter_design import Band
@@ -32,7 +33,6 @@ Progress = Callable[[int, int], object]
 """Told the steps done, and the steps in all."""
 
 _CHECKED_ROWS = 500
-_MUCH_WITHHELD = 0.1
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def _train(request: Request, dataset: Dataset, warnings: list[str], progress: Pr
     figures = estimate(held_out, trials, tally, request.false_per_min)
     figures = replace(figures, p_value=min(figures.p_value * request.ways_tried, 1.0))
     shares = band_shares(fitter, folds)
-    warnings += _cautions(figures, dataset)
+    warnings += cautions(figures, dataset)
     if not paradigm.brain_signal:
         warnings.append("This model reads eye or muscle activity. It is not a brain signal.")
     elif figures.verdict != "unusable":
@@ -128,35 +128,11 @@ def _fitters(dataset: Dataset, methods: list[Method]) -> list[Fitter]:
     labels = dataset.setup.labels
     for target in labels.all_targets:
         if not all((fitter.taught[dataset.own] == target).any() for fitter in fitters):
-            cause = _commonest_fault(dataset) or "Record longer trials, with rest between them."
+            cause = commonest_fault(dataset) or "Record longer trials, with rest between them."
             raise UserError(
                 f"There is no clean signal to learn {labels.name(target)} from. {cause}"
             )
     return fitters
-
-
-def _commonest_fault(dataset: Dataset) -> str:
-    return "".join(f"{each.reason} {each.remedy}" for each, _ in dataset.faults().most_common(1))
-
-
-def _cautions(figures: Estimate, dataset: Dataset) -> list[str]:
-    cautions = []
-    if figures.in_blocks:
-        cautions.append(
-            "The classes were recorded in blocks, so slow drift can pass for skill. "
-            "Record them mixed in random order."
-        )
-    if figures.idle_minutes < figures.idle_minutes_needed:
-        cautions.append(
-            f"There is too little idle time ({figures.idle_minutes:.1f} min) to support a budget "
-            f"of {figures.false_per_min_budget:g} false presses a minute: that takes at least "
-            f"{figures.idle_minutes_needed:.1f} min."
-        )
-    if figures.withheld > _MUCH_WITHHELD:
-        cautions.append(
-            f"{figures.withheld:.0%} of the signal was too bad to use. {_commonest_fault(dataset)}"
-        )
-    return cautions
 
 
 def _model(name: str, choice: Choice, figures: Estimate) -> Model:

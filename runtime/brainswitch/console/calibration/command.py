@@ -66,9 +66,8 @@ def calibrate(args: argparse.Namespace) -> None:
         print(json_line(replace(finished, file=str(out))), flush=True)
         return
     ending = "Finished" if finished.complete else "Stopped early"
-    train = ["train", str(out), "--paradigm", protocol.paradigm, "--idle", protocol.idle_label]
     print(printable(f"{ending}. {finished.trials} trials are in {out}. Next, on a laptop:"))
-    print(printable(f"  brainswitch {shlex.join(train)} --out models/me.bsm"))
+    print(printable(f"  {protocol.train_command(str(out))}"))
 
 
 def _load(name: str | None) -> Protocol:

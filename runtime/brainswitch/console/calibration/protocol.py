@@ -1,6 +1,7 @@
 """A protocol file: what the wearer is asked to do, how often and for how long."""
 
 import re
+import shlex
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -98,6 +99,10 @@ class Protocol:
     @property
     def idle_label(self) -> str:
         return "other" if any(part.scan_items for part in self.parts) else IDLE_LABEL
+
+    def train_command(self, recording: str) -> str:
+        flags = ["--paradigm", self.paradigm, "--idle", self.idle_label, "--out", "models/me.bsm"]
+        return shlex.join(["brainswitch", "train", recording, *flags])
 
     def with_trials(self, trials: int) -> Self:
         if not 1 <= trials <= MAX_TRIALS:

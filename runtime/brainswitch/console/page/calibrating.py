@@ -201,7 +201,7 @@ class Calibrating:
                 outcome = {
                     "text": f"{ending}. {reason} Trials saved: {finished.trials}.",
                     "file": sitting.path.name,
-                    "command": _train_command(sitting),
+                    "command": sitting.protocol.train_command(sitting.path.name),
                 }
         except (UserError, OSError) as error:
             outcome = {"text": f"{ending}. {reason} {error}"}
@@ -216,9 +216,3 @@ def _store(sitting: _Sitting) -> None:
         sitting.journal.save()
     else:
         sitting.journal.discard()
-
-
-def _train_command(sitting: _Sitting) -> str:
-    protocol = sitting.protocol
-    flags = ["--paradigm", protocol.paradigm, "--idle", protocol.idle_label]
-    return shlex.join(["brainswitch", "train", sitting.path.name, *flags, "--out", "models/me.bsm"])
