@@ -6,6 +6,7 @@ python benchmarks/honesty.py [DATA_FOLDER]
 import argparse
 from collections import Counter
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -78,16 +79,19 @@ def long_rest(data: Path) -> None:
         rate = _presses_per_min(training.model, read_recording(person / "eyes-open-1.edf"))
         estimate = training.estimate.false_per_min
         print(f"  p1 {suite}, one real minute: {rate:.0f} (estimate {estimate:.1f})")
-    for strength in (0.1, 0.2, 0.3):
-        runs = [record_session(["right"], run=run, trials=15, strength=strength) for run in (1, 2)]
+    for strength, idle_s in product((0.12, 0.2), (0, 60)):
+        runs = [
+            record_session(["right"], run=run, trials=15, strength=strength, idle_s=idle_s)
+            for run in (1, 2)
+        ]
         training = train(Request("imagery", mains_hz=50), runs)
         rate = _presses_per_min(
             training.model, record_session(["right"], run=3, trials=0, idle_s=1800)
         )
         figures = training.estimate
         print(
-            f"  synthetic, ROC area {figures.auc:.2f}, 30 minutes: {rate:.1f} "
-            f"(estimate {figures.false_per_min:.1f})"
+            f"  synthetic, ROC area {figures.auc:.2f}, {idle_s} s of free time a run, 30 minutes: "
+            f"{rate:.1f} (estimate {figures.false_per_min:.1f}, with {figures.hit:.0%} hits)"
         )
 
 

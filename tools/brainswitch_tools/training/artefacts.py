@@ -14,6 +14,7 @@ from brainswitch_tools.training.trial_scores import TrialScores, area
 
 EYE_BAND, MUSCLE_BAND = (0.5, 4.0), (30.0, 45.0)
 _SEPARATES = 0.8
+_LOUDER = 2.0  # times the power; the brain's own slow waves add less
 _FOLLOWS = 0.5
 _MOST_ROWS = 400
 
@@ -53,6 +54,7 @@ def artefact_warnings(
         power = loudness[:, column]
         follows = (
             area(power, active) > _SEPARATES
+            and np.median(power[active]) - np.median(power[~active]) > np.log(_LOUDER)
             and spearmanr(power, trials.values.max(axis=1)).statistic > _FOLLOWS
         )
         if follows or share > 0.5:

@@ -1,13 +1,9 @@
 """Reasons, in how the recordings were made, to trust an estimate less."""
 
-import numpy as np
-
 from brainswitch_tools.training.dataset import Dataset
 from brainswitch_tools.training.estimate import Estimate
-from brainswitch_tools.training.labels import IDLE, UNLABELLED
 
 _MUCH_WITHHELD = 0.1
-_FREE_REST_S = 20.0
 
 
 def commonest_fault(dataset: Dataset) -> str:
@@ -27,7 +23,7 @@ def cautions(figures: Estimate, dataset: Dataset) -> list[str]:
             f"of {figures.false_per_min_budget:g} false presses a minute: that takes at least "
             f"{figures.idle_minutes_needed:.1f} min."
         )
-    if not dataset.cued and figures.verdict != "unusable" and _longest_rest_s(dataset) < _FREE_REST_S:
+    if not dataset.cued and figures.verdict != "unusable" and not dataset.free_rest.any():
         found.append(
             "All of the rest lies in short gaps between cues. In unbroken rest, expect several "
             "times as many false presses. `brainswitch calibrate` records free time too."
@@ -37,8 +33,3 @@ def cautions(figures: Estimate, dataset: Dataset) -> list[str]:
             f"{figures.withheld:.0%} of the signal was too bad to use. {commonest_fault(dataset)}"
         )
     return found
-
-
-def _longest_rest_s(dataset: Dataset) -> float:
-    resting = dataset.own & ~dataset.faulty & np.isin(dataset.target, (IDLE, UNLABELLED))
-    return max(map(len, dataset.stretches(resting))) * dataset.row_s

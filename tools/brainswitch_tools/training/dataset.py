@@ -18,12 +18,13 @@ from brainswitch.signal.quality import QualityGate
 from brainswitch.stream import Block, Floats, Problem
 from brainswitch_tools.playback import for_rate, full_scale_microvolts
 from brainswitch_tools.recordings import Recording
-from brainswitch_tools.training.labels import OTHER, UNLABELLED, Labels
+from brainswitch_tools.training.labels import IDLE, OTHER, UNLABELLED, Labels
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 HOPS_PER_S = 10
+FREE_REST_S = 28.0
 RUN_SPACING_S = 100.0  # longer than any window, gap or grace period
 
 
@@ -132,6 +133,14 @@ class Dataset:
     def row_s(self) -> float:
         """The usual time from one row to the next."""
         return float(np.median(np.diff(self.t)))
+
+    @cached_property
+    def free_rest(self) -> Mask:
+        """The wearer's rows in long, unbroken rest, which is what most of a day is like."""
+        free = np.zeros(len(self.t), bool)
+        for stretch in self.stretches(self.own & np.isin(self.target, (IDLE, UNLABELLED))):
+            free[stretch] = len(stretch) * self.row_s >= FREE_REST_S
+        return free
 
     def stretches(self, rows: Mask) -> list[Indices]:
         """`rows`, split wherever they skip or a new run starts."""

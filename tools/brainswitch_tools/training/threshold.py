@@ -18,8 +18,10 @@ REFRACTORY_S = 0.5
 _LEVELS = np.arange(0, 8, 0.2)
 _LOWEST = 0.5
 _SMOOTHING = 0.3
-_SWINGS_PER_MIN = 6.0
-"""How often a resting score rises through its own mean, and stays long enough to press."""
+_SWINGS_PER_MIN = 12.0
+"""How often a resting score rises through its own middle, and stays long enough to press."""
+_LONG_REST_LIFT = 0.35
+"""How much higher a drift-followed score sits when the wearer stops trying altogether."""
 
 
 def to_log_odds(scores: Floats) -> Floats:
@@ -64,7 +66,10 @@ def choose_trigger(
     rates = gaussian_filter1d(rates, _SMOOTHING / _LEVELS[1], mode="nearest")
     if not dataset.cued:
         resting = log_odds[rows & (fitter.taught == IDLE)] / spread
-        rates = np.maximum(rates, _predicted_per_min(resting))
+        if method.adapts and dataset.free_rest[rows].any():  # the budget is for a day's rest
+            rates = np.maximum(rates, _predicted_per_min(resting + _LONG_REST_LIFT))
+        else:  # about half of a gap between cues goes on coming down from the trial before
+            rates = np.maximum(rates, _predicted_per_min(resting) / 2)
     lowest = np.interp(-false_per_min, -rates, _LEVELS) if rates[0] > false_per_min else 0.0
     # A wearer with a wide gap loses nothing by a margin that the budget does not ask for.
     return settings(max(float(lowest), _LOWEST, gap / 5))

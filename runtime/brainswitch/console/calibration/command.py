@@ -4,7 +4,6 @@ import argparse
 import asyncio
 import json
 import logging
-import shlex
 import subprocess
 import sys
 import threading

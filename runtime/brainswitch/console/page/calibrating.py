@@ -1,7 +1,6 @@
 """A calibration run from the page. The switch is paused meanwhile, and always given back."""
 
 import asyncio
-import shlex
 import time
 from collections.abc import Callable
 from dataclasses import replace
