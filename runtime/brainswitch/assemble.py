@@ -49,6 +49,11 @@ def admit(model: Model, config: Config) -> None:
         )
     if not model.brain_signal:
         log.warning("This model reads eye or muscle activity. It is not a brain signal.")
+    if model.paradigm == "scan" and config.scan is None:
+        log.warning(
+            "A scan model decides only about an item on offer, so this one will never press. "
+            "Add [scan] to the config."
+        )
 
 
 async def run_until_stopped(
@@ -64,8 +69,7 @@ async def run_until_stopped(
 
     # Windows has no loop signal handlers; there Ctrl-C unwinds as an exception.
     with contextlib.suppress(NotImplementedError):
-        for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, stop, "signal")
+        _catch_signals(lambda: stop("signal"))
     if interruption is not None:
 
         async def interrupt() -> None:
@@ -76,3 +80,14 @@ async def run_until_stopped(
     with contextlib.suppress(asyncio.CancelledError):
         await running
     return causes == {"interruption"}
+
+
+def _catch_signals(stop: Callable[[], None]) -> None:
+    """Left to their defaults, these would end or freeze us with a pin still high."""
+    catch = asyncio.get_running_loop().add_signal_handler
+    catch(signal.SIGINT, stop)
+    catch(signal.SIGTERM, stop)
+    catch(signal.SIGQUIT, stop)
+    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # as `nohup` leaves it
+        catch(signal.SIGHUP, stop)
+    catch(signal.SIGTSTP, log.warning, "Ctrl-Z could leave the contact closed. Stop with Ctrl-C.")

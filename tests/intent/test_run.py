@@ -4,11 +4,13 @@ import json
 
 import pytest
 
+from brainswitch.assemble import admit
 from brainswitch.outputs.voices import Phrase
 from brainswitch_tools.recordings import write_recording
 from brainswitch_tools.simulator.wearer import record_session
 from support.audio import SoundCard
 from support.environment import json_output, refusal
+from support.interaction import config_of, model_with
 from support.models import quick_model, quick_model_file
 
 
@@ -41,3 +43,9 @@ def test_a_carers_phrase_reaches_the_sound_card_as_plain_text(config, tmp_path):
 
 def test_a_missing_phrase_file_is_named(config):
     assert "mine.toml" in refusal("run", "--config", config('[scan]\nphrases = "mine.toml"'))
+
+
+@pytest.mark.parametrize(("text", "warns"), [("[switch]", True), ("[scan]", False)])
+def test_a_scan_model_with_no_scanner_earns_a_warning(caplog, text, warns):
+    admit(model_with(5, paradigm="scan"), config_of(text))
+    assert ("Add [scan]" in caplog.text) == warns

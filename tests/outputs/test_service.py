@@ -46,7 +46,7 @@ def test_systemd_accepts_the_units(tmp_path):
 
 
 @contextmanager
-def frozen_in_mid_press(folder, pins, environment):
+def frozen_in_mid_press(folder, pins, environment, hang_up="default"):
     channels = quick_model().channels
     session = record_session(("right",), channels=channels, run=1, trials=30, idle_s=0)
     config = folder / "config.toml"
@@ -60,8 +60,10 @@ def frozen_in_mid_press(folder, pins, environment):
             speech = {{ enabled = false }}
             [recording]
         """)
-        command = unit_command("ExecStart", config)
-        with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as run:
+        command = ["env", f"--{hang_up}-signal=HUP", *unit_command("ExecStart", config)]
+        # A group of its own, as in a shell: the kernel drops Ctrl-Z for an orphaned group.
+        options = {"env": environment, "stdout": subprocess.DEVNULL, "process_group": 0}
+        with subprocess.Popen(command, **options) as run:
 
             def is_pressing():
                 assert run.poll() is None
@@ -88,13 +90,22 @@ def stop(run, number):
     return run.wait(60)
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT], ids=lambda each: each.name)
-def test_a_polite_signal_in_mid_press_opens_the_contact(tmp_path, number):
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGINT", "SIGHUP", "SIGQUIT"])
+def test_a_polite_signal_in_mid_press_opens_the_contact(tmp_path, name):
     pins = FilePins(tmp_path / "pins")
     with frozen_in_mid_press(tmp_path, pins, pins.environment) as (run, _):
-        assert stop(run, number) == 0
+        assert stop(run, signal.Signals[name]) == 0
     assert not pins.is_high(22)
     assert (tmp_path / "hidg0").read_bytes().endswith(ALL_UP)
+
+
+def test_neither_ctrl_z_nor_a_hang_up_under_nohup_stops_the_run(tmp_path):
+    pins = FilePins(tmp_path / "pins")
+    with frozen_in_mid_press(tmp_path, pins, pins.environment, hang_up="ignore") as (run, _):
+        closures = sum(level for _, level in pins.writes(22))
+        for number in (signal.SIGCONT, signal.SIGHUP, signal.SIGTSTP):
+            run.send_signal(number)
+        eventually(lambda: sum(level for _, level in pins.writes(22)) > closures)
 
 
 @pytest.mark.parametrize(
