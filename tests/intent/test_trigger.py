@@ -76,3 +76,20 @@ def test_another_class_over_the_threshold_ends_a_press():
     trigger = Trigger(["a", "b"], replace(SETTINGS, release_below=0.01))
     events = feed(trigger, [[0.9, 0.0]] * 3 + [[0.1, 0.9]])
     assert events == [("press", 2, "a"), ("release", 3, "a")]
+
+
+def test_raising_the_sensitivity_past_the_present_score_does_not_press():
+    trigger = Trigger(["a"], SETTINGS)
+    feed(trigger, [0.7] * 3)
+    trigger.set_sensitivity(1)
+    assert feed(trigger, [0.7] * 9, start=3) == []
+    assert feed(trigger, [0.1, 0.7, 0.7, 0.7], start=12) == [("press", 15, "a")]
+
+
+def test_moving_the_sensitivity_down_and_back_does_not_double_a_press():
+    trigger = Trigger(["a"], SETTINGS)
+    feed(trigger, [0.85] * 3)
+    trigger.set_sensitivity(-2)
+    assert feed(trigger, [0.85] * 2, start=3) == [("release", 3, "a")]
+    trigger.set_sensitivity(0)
+    assert feed(trigger, [0.85] * 20, start=5) == []

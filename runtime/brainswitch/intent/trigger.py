@@ -27,6 +27,7 @@ class Trigger:
 
     def set_sensitivity(self, sensitivity: float) -> None:
         """Lower both levels by this many log odds: positive makes pressing easier."""
+        self._awaiting_calm = True  # a threshold that moves under the score is no intention
         self.sensitivity = min(max(sensitivity, -MAX_SENSITIVITY), MAX_SENSITIVITY)
         self.threshold, self._release_below = (
             probability(log_odds(level) - self.sensitivity)
