@@ -15,7 +15,7 @@ from brainswitch.signal.quality import QualityGate
 from brainswitch.stream import Block, Problem
 
 FAULT_REPEAT_S = 5.0
-"""Within one fault, a change of cause in the signal is reported at most this often."""
+"""Within one fault, a change of cause or of electrode is reported at most this often."""
 
 Kind = TypeVar("Kind")
 
@@ -115,7 +115,7 @@ class Pipeline:
         if isinstance(hop.signal, Problem):
             known = self._fault
             is_news = known is None or (
-                known.code != hop.signal.code and hop.t - known.t >= FAULT_REPEAT_S
+                known.reason != hop.signal.reason and hop.t - known.t >= FAULT_REPEAT_S
             )
             return self._withhold(hop.t, hop.signal, is_news)
         results = self._decoder.step(hop.t, hop.signal)

@@ -134,6 +134,14 @@ def test_bad_signal_is_withheld_until_the_window_is_clean(code):
     assert_one_press_per_attempt(events)
 
 
+def test_a_lasting_fault_comes_to_name_the_electrode_that_is_bad_now():
+    signal = session()
+    signal[2, 10 * RATE : 20 * RATE] = signal[4, 20 * RATE :] = 187_500
+    reasons = [event.reason for event in run(Block(signal)) if isinstance(event, Fault)]
+    assert "at C3 is" in reasons[0]
+    assert "at C4 is" in reasons[-1]
+
+
 def test_a_jump_exactly_between_hops_is_caught():
     signal = session()
     signal[2, 15 * RATE :] += 5000

@@ -7,6 +7,8 @@ from brainswitch.config.outputs import StatusSettings
 from brainswitch.events import Fault
 
 ALL_CLEAR = "Working again."
+RELAPSE_S = 3.0
+"""A fault that is back within this time left no room for a press, and counts as the same one."""
 _SAID_ONCE = ("log", "recording", "console")  # they do not cost the wearer a word
 _NEVER_SAID = ("speech",)
 
@@ -15,25 +17,38 @@ class Announcer:
     def __init__(self, settings: StatusSettings) -> None:
         self._settings = settings
         self._due_s: dict[str, float] = {}
-        self._spoken: set[str] = set()
+        self._began_s: dict[str, float] = {}
+        self._ended_s: dict[str, float] = {}
+        self._lasting: set[str] = set()
 
     def words(self, faults: Mapping[str, Fault], now_s: float) -> str:
         """What to say now, if anything, given the faults in force by source."""
-        first_due_s = now_s + self._settings.speak_after_s
-        self._due_s = {
-            source: self._due_s.get(source, first_due_s)
-            for source in faults
-            if source not in _NEVER_SAID
-        }
-        sentences = []
-        for source, due_s in self._due_s.items():
-            if due_s <= now_s:
+        self._follow([source for source in faults if source not in _NEVER_SAID], now_s)
+        sentences = [ALL_CLEAR] if self._has_healed(now_s) else []
+        for source in self._began_s:
+            if self._due_s[source] <= now_s:
                 wait_s = math.inf if source in _SAID_ONCE else self._settings.repeat_after_s
                 self._due_s[source] = now_s + wait_s
-                self._spoken.add(source)
                 sentences += [faults[source].reason, faults[source].remedy]
-        was_complaining = bool(self._spoken.difference(_SAID_ONCE))
-        self._spoken &= faults.keys()
-        if was_complaining and not self._spoken.difference(_SAID_ONCE):
-            sentences.insert(0, ALL_CLEAR)
         return " ".join(sentences)
+
+    def _follow(self, sources: list[str], now_s: float) -> None:
+        for source in self._began_s.keys() - sources:
+            del self._began_s[source]
+            # After the all-clear, a relapse is news again.
+            self._ended_s[source] = -math.inf if source in self._lasting else now_s
+        for source in sources:
+            if source not in self._began_s:
+                self._began_s[source] = now_s
+                if now_s - self._ended_s.get(source, -math.inf) > RELAPSE_S:
+                    self._due_s[source] = now_s + self._settings.speak_after_s
+
+    def _has_healed(self, now_s: float) -> bool:
+        """Only an unbroken fault has an end worth telling: one that comes and goes may be back."""
+        were_lasting = self._lasting
+        self._lasting = {
+            source
+            for source, began_s in self._began_s.items()
+            if source not in _SAID_ONCE and began_s + self._settings.speak_after_s <= now_s
+        }
+        return bool(were_lasting) and not self._lasting
