@@ -1,10 +1,12 @@
+import errno
+import os
 from types import SimpleNamespace
 
 import pytest
 import serial
 from serial.tools import list_ports
 
-from brainswitch.boards import make_link
+from brainswitch.boards import dongle, make_link, reconnect
 from brainswitch.boards.dongle import USB_ID
 from brainswitch.config.board import BoardSettings
 from support.boards import (
@@ -78,6 +80,50 @@ def test_a_port_in_use_is_left_alone():
         assert first_problem(settings_for(server)).code == "port-busy"
 
 
+def test_a_port_that_this_user_may_not_open_says_so(monkeypatch):
+    def deny(*_, **__):  # permissions would not stop a test that runs as root
+        raise serial.SerialException(errno.EACCES, "could not open port")
+
+    monkeypatch.setattr(serial, "Serial", deny)
+    assert first_problem(BoardSettings(("C3",), port="cyton")).code == "port-denied"
+
+
+def test_a_mute_port_is_slow_to_connect_and_then_has_no_answer(monkeypatch):
+    monkeypatch.setattr(reconnect, "_PATIENCE_S", 0.01)
+    monkeypatch.setattr(dongle, "_REPLY_S", 0.1)
+    ours, theirs = os.openpty()
+    try:
+        link = make_link(BoardSettings(("C3",), port=os.ttyname(theirs)))
+        assert listen(link, lambda heard: "no-answer" in heard.codes).codes[0] == "connecting"
+    finally:
+        os.close(ours)
+        os.close(theirs)
+
+
+def answer_instead(server, commands, reply):
+    """Make the firmware give `reply` to `commands`, and not obey them."""
+    firmware = server.board.firmware
+    obey = firmware._obey
+    firmware._obey = lambda command: reply if command in commands else obey(command)
+
+
+def test_a_board_that_ignores_mode_and_rate_commands_still_streams():
+    recording = noise()
+    with simulated_board(recording) as server:
+        answer_instead(server, ("/0", "~6"), None)
+        heard = listen(make_link(settings_for(server)), lambda h: h.blocks or "refused" in h.codes)
+    assert heard.blocks
+
+
+@pytest.mark.parametrize(("command", "reply"), [("~6", "Failure: invalid value"), ("c", None)])
+def test_a_failed_command_or_a_daisy_that_may_still_be_on_is_refused(command, reply):
+    with simulated_board(noise(), daisy=True) as server:
+        answer_instead(server, (command,), reply)
+        heard = listen(make_link(settings_for(server)), lambda h: h.blocks or "refused" in h.codes)
+    assert not heard.blocks
+    assert f"the command {command}." in heard[-1].reason
+
+
 def offer_ports(monkeypatch, *ports):
     listed = [SimpleNamespace(device=str(path), vid=ids[0], pid=ids[1]) for path, ids in ports]
     monkeypatch.setattr(list_ports, "comports", lambda: listed)
@@ -98,4 +144,10 @@ def test_auto_takes_the_dongle_whose_board_answers(monkeypatch, tmp_path):
 
 def test_auto_says_when_there_is_no_dongle(monkeypatch):
     offer_ports(monkeypatch)
+    assert first_problem(BoardSettings(("C3",))).code == "no-port"
+
+
+def test_auto_survives_a_port_that_is_pulled_out_while_ports_are_listed(monkeypatch):
+    # pyserial takes the USB id from a file, and passes None to int() if that has just gone.
+    monkeypatch.setattr(list_ports, "comports", lambda: [int(None, 16)])
     assert first_problem(BoardSettings(("C3",))).code == "no-port"

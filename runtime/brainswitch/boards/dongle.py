@@ -57,7 +57,11 @@ class DongleLink(CytonLink):
 def find_dongles() -> list[str]:
     from serial.tools import list_ports
 
-    return sorted(port.device for port in list_ports.comports() if (port.vid, port.pid) == USB_ID)
+    try:
+        ports = list_ports.comports()
+    except (OSError, TypeError, ValueError):  # pyserial, if a port goes while it is looking
+        return []
+    return sorted(port.device for port in ports if (port.vid, port.pid) == USB_ID)
 
 
 def _open(path: str) -> serial.Serial:
@@ -94,8 +98,10 @@ class _Dongle(Connection):
         self._firmware = int(version[1]) if version else 1
         if self._firmware >= 3:
             # A reset keeps the mode and the rate that another program may have left.
-            await self.command("/0")
-            await self.command("~6")
+            # That is rare, so a board that ignores these is still worth streaming from.
+            for precaution in ("/0", "~6"):
+                if await self._ask(precaution) is None:
+                    break
         await self.choose_channels(daisy_fitted="On Daisy" in banner)
 
     async def command(self, text: str) -> str:
@@ -104,10 +110,16 @@ class _Dongle(Connection):
                 self._write(character)
                 await asyncio.sleep(_V1_CHARACTER_S)
             return await self._expect(_REPLY, 2 * _QUIET_S) or ""
+        reply = await self._ask(text)
+        if reply is None:
+            raise problems.LinkDown(problems.refused(text, ""))
+        return reply
+
+    async def _ask(self, text: str) -> str | None:
         self._write(text)
         reply = await self._expect(_REPLY, _REPLY_S)
-        if reply is None or "Failure" in reply or "Timeout" in reply:
-            raise problems.LinkDown(problems.refused(text, reply or ""))
+        if reply is not None and ("Failure" in reply or "Timeout" in reply):
+            raise problems.LinkDown(problems.refused(text, reply))
         return reply
 
     async def start(self) -> int:
