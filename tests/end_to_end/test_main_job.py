@@ -112,6 +112,17 @@ def test_run_imports_none_of_the_laptops_libraries(tmp_path):
     assert not imported & {"scipy", "sklearn", "mne", "torch", "aiohttp", "brainswitch_tools"}
 
 
+def test_run_presses_with_its_standard_output_closed(tmp_path):
+    quick_model_file(tmp_path)
+    write_recording(tmp_path / "eeg.edf", record_session(["right"], run=1, trials=1))
+    board = 'link = "file"\npath = "eeg.edf"\nspeed = 100'
+    config = write_config(tmp_path, board, quick_model().channels, "[speech]\nenabled = false")
+    command = ["sh", "-c", 'exec "$@" >&-', "sh", *COMMAND, "run", "--config", config]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "Traceback" not in done.stderr
+    assert '"press"' in (tmp_path / "state" / "events.jsonl").read_text()
+
+
 def test_an_absent_port_is_one_message_and_run_waits_for_it(tmp_path):
     quick_model_file(tmp_path)
     port = tmp_path / "ttyUSB9"

@@ -20,7 +20,8 @@ class Terminal:
         self._writer.start()
 
     def show(self, event: Event) -> None:
-        if self._waiting.qsize() < MAX_WAITING_LINES:
+        # There is no sys.stdout if we were started with it closed.
+        if sys.stdout is not None and self._waiting.qsize() < MAX_WAITING_LINES:
             self._waiting.put(event)
 
     def close(self) -> None:
