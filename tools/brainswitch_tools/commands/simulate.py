@@ -55,6 +55,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="what the synthetic wearer intends for 3 s in every 10, such as left",
     )
     add(
+        "--follow",
+        type=Path,
+        metavar="FILE",
+        help="the synthetic wearer obeys the cues that `calibrate --json` writes to FILE",
+    )
+    add(
         "--fault",
         action="append",
         default=[],
@@ -89,8 +95,9 @@ def _check(args: argparse.Namespace, faults: list[PlannedFault]) -> None:
         raise UserError(f"{needs_wifi[0]} is only for the WiFi Shield. Add --wifi.")
     if args.wifi and args.port:
         raise UserError("--port names a serial port. With --wifi, leave it out.")
-    if args.recording and args.intend:
-        raise UserError("--intend steers the synthetic wearer. With a recording, leave it out.")
+    if args.recording and (args.intend or args.follow):
+        flag = "--intend" if args.intend else "--follow"
+        raise UserError(f"{flag} steers the synthetic wearer. With a recording, leave it out.")
     if not 0.1 <= args.speed <= 1000:
         raise UserError(f"--speed must be from 0.1 to 1000, not {args.speed:g}.")
     if args.seed < 0:
@@ -100,12 +107,14 @@ def _check(args: argparse.Namespace, faults: list[PlannedFault]) -> None:
 def _source(args: argparse.Namespace) -> Source:
     names = tuple(tidy(name) for name in (args.channels or "").split(",") if name.strip())
     if args.recording is None:
+        from brainswitch_tools.simulator.cued import CuedWearer
         from brainswitch_tools.simulator.routine import Routine
         from brainswitch_tools.simulator.wearer import SyntheticWearer
 
         names = names or _MONTAGE
         wearer = SyntheticWearer(names, _rate_hz(len(names), args), args.seed)
-        return Routine(wearer, args.intend) if args.intend else wearer
+        uncued: Source = Routine(wearer, args.intend) if args.intend else wearer
+        return CuedWearer(wearer, args.follow, uncued) if args.follow else uncued
     recording = read_recording(args.recording, reading_options(args))
     for note in recording.notes:
         log.warning("%s", note)
