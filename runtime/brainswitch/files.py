@@ -2,6 +2,7 @@
 
 import codecs
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from brainswitch.errors import UserError
@@ -65,7 +66,7 @@ def write_atomically(path: Path, data: bytes, mode: int = 0o666) -> None:
         partial.replace(path)
         sync_folder(path.parent)
     except OSError as error:
-        if partial.exists():
+        with suppress(OSError):  # what stopped the write may stop this too
             partial.unlink()
         raise UserError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
 

@@ -4,6 +4,7 @@ import pytest
 
 from brainswitch.config import load_config
 from brainswitch.errors import UserError
+from brainswitch.files import write_atomically
 from support.environment import ROOT
 
 SMALLEST = """\
@@ -67,6 +68,7 @@ def test_a_config_saved_another_way_reads_the_same(tmp_path, saved):
         (SMALLEST + "[status]\nled_pin = 17", "both use pin 17"),
         (SMALLEST.replace('"serial"', "\u201cserial\u201d"), "straight quotes"),
         (SMALLEST.encode() + b"# caf\xe9", "line 11: this is not UTF-8"),
+        (SMALLEST.replace("models/", "~no such user/"), "path cannot be .* no such home folder"),
         (SMALLEST[:-4], "not valid TOML"),
         ("version = 2\n" + SMALLEST, "version cannot be 2"),
         ("[switch]", "board is missing"),
@@ -77,3 +79,8 @@ def test_a_config_saved_another_way_reads_the_same(tmp_path, saved):
 def test_a_mistake_is_named(tmp_path, content, complaint):
     with pytest.raises(UserError, match=complaint):
         load(tmp_path, content)
+
+
+def test_a_write_that_cannot_even_be_cleared_up_is_one_message(tmp_path):
+    with pytest.raises(UserError, match=r"Cannot write .* too long"):
+        write_atomically(tmp_path / ("a" * 250), b"")

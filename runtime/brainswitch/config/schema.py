@@ -105,8 +105,18 @@ def _convert(hint: Any, value: Any, folder: Path, place: str) -> Any:
     if isinstance(hint, type) and is_dataclass(hint):
         return build(hint, value, folder, place)
     if hint is Path:
-        return folder / Path(_convert(str, value, folder, place)).expanduser()
+        return folder / _path(_scalar(str, value, place), place)
     return _scalar(hint, value, place)
+
+
+def _path(text: str, place: str) -> Path:
+    try:
+        return Path(text).expanduser()
+    except RuntimeError:
+        raise UserError(
+            f"{place} cannot be {text!r:.60}: there is no such home folder. "
+            'Begin it with "~/", or give the whole path.'
+        ) from None
 
 
 def _scalar(hint: type, value: Any, place: str) -> Any:
