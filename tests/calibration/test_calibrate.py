@@ -119,6 +119,14 @@ def test_ctrl_c_keeps_the_recording_here_as_fif(tmp_path, board):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a_raw.fif", "config.toml"]
 
 
+def test_the_file_goes_under_the_present_folder_and_not_beside_the_config(tmp_path, board):
+    (home := tmp_path / "home").mkdir()
+    config = f"--config={tmp_path / 'config.toml'}"
+    with started(home, "calibrate", "imagery", config, "--json") as process:
+        second_trial(process, board)
+        assert len(list(home.glob("recordings/imagery-*.bsr"))) == 1
+
+
 def test_a_protocol_of_ones_own_is_spoken(tmp_path, board):
     card = SoundCard(tmp_path / "card")
     write_config(tmp_path, board.port, more="")

@@ -54,7 +54,7 @@ def calibrate(args: argparse.Namespace) -> None:
     if args.trials is not None:
         protocol = protocol.with_trials(args.trials)
     config = load_config(args.config)
-    out = args.out or _new_name(args.config.parent / "recordings", Path(args.protocol).stem)
+    out = args.out or _new_name(Path(args.protocol).stem)
     bdf_path = _bdf_path(out)
     protocol = _settle_flicker(protocol, config, args)
     _compare_montage(protocol, config)
@@ -79,8 +79,9 @@ def _load(name: str | None) -> Protocol:
     return load_protocol(Path(name)) if is_file else load_preset(name)
 
 
-def _new_name(folder: Path, protocol_name: str) -> Path:
-    return folder / f"{protocol_name}-{time.strftime('%Y%m%d-%H%M%S')}.bdf"
+def _new_name(protocol_name: str) -> Path:
+    """Not beside the config, which on a Pi is in /etc."""
+    return Path("recordings", f"{protocol_name}-{time.strftime('%Y%m%d-%H%M%S')}.bdf")
 
 
 def _bdf_path(out: Path) -> Path:
