@@ -103,6 +103,15 @@ def test_systemd_makes_the_user_that_the_unit_needs(root):
     assert sorted(groups) == sorted(re.search("SupplementaryGroups=(.*)", unit)[1].split())
 
 
+def test_the_page_is_off_until_its_lines_are_uncommented_and_then_wants_the_token(root):
+    path = root / layout.CONFIG
+    assert load_config(path).console is None
+    path.write_text(re.sub(r"(?m)^# (\w+ = |\[)", r"\1", path.read_text()))
+    config = load_config(path)
+    assert (config.console.address, config.console.needs_token) == ("0.0.0.0", True)
+    assert config.switch.pin == 17
+
+
 def test_a_repeat_changes_nothing(root, capsys):
     before = contents(root)
     assert install(root, "--channels=O1") == 0

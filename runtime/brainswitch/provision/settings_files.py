@@ -37,6 +37,10 @@ channels = {_toml(names)}
 [model]
 pickup = {_toml([str(root / folder) for folder in layout.PICKUP])}
 
+# These two lines open the carer's page to this network. `brainswitch console --link` finds it.
+# [console]
+# address = "0.0.0.0"
+
 [switch]
 # After a change here, run `sudo brainswitch install` again: it keeps the pin low during boot.
 pin = {USUAL_PIN}
