@@ -1,6 +1,8 @@
 """Recording -> train -> simulated Cyton -> run -> pin and speaker, through the command line."""
 
+import fcntl
 import json
+import os
 import subprocess
 import sys
 
@@ -121,6 +123,20 @@ def test_run_presses_with_its_standard_output_closed(tmp_path):
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "Traceback" not in done.stderr
     assert '"press"' in (tmp_path / "state" / "events.jsonl").read_text()
+
+
+def test_run_presses_and_ends_while_nobody_reads_its_events_or_warnings(tmp_path):
+    quick_model_file(tmp_path)
+    write_recording(tmp_path / "eeg.edf", record_session(["right"], run=1, trials=3))
+    board = 'link = "file"\npath = "eeg.edf"\nspeed = 20'
+    config = write_config(tmp_path, board, quick_model().channels)
+    no_sound = os.environ | SoundCard(tmp_path / "card", plugged=False).environment
+    reader, writer = os.pipe()
+    with os.fdopen(reader, "rb"), os.fdopen(writer, "wb", buffering=0) as full:
+        full.write(bytes(fcntl.fcntl(writer, fcntl.F_GETPIPE_SZ)))
+        command = [*COMMAND, "run", "--config", config]
+        subprocess.run(command, stdout=full, stderr=full, env=no_sound, check=True, timeout=120)
+    assert (tmp_path / "state" / "events.jsonl").read_text().count('"press"') >= 2
 
 
 def test_an_absent_port_is_one_message_and_run_waits_for_it(tmp_path):

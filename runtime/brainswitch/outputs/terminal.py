@@ -1,11 +1,13 @@
-"""Events on standard output, written from a thread: a stalled reader must not stall the switch."""
+"""Events and warnings, written from threads: a stalled reader must not stall the switch."""
 
 import contextlib
+import logging
 import os
 import queue
 import sys
 import threading
 from collections.abc import Callable
+from typing import TextIO
 
 from brainswitch.events import Event
 
@@ -13,25 +15,51 @@ MAX_WAITING_LINES = 10_000
 
 
 class Terminal:
+    """Events go to standard output. Until `close`, it also carries what is logged to stderr."""
+
     def __init__(self, as_line: Callable[[Event], str]) -> None:
         self._as_line = as_line
-        self._waiting: queue.SimpleQueue[Event | None] = queue.SimpleQueue()
-        self._writer = threading.Thread(target=self._write, name="terminal", daemon=True)
-        self._writer.start()
+        self._output, self._warnings = _Writer(sys.stdout), _Writer(sys.stderr)
+        self._diverted = [
+            handler
+            for handler in logging.getLogger().handlers
+            if isinstance(handler, logging.StreamHandler) and handler.stream is sys.stderr
+        ]
+        for handler in self._diverted:
+            handler.setStream(self._warnings)
 
     def show(self, event: Event) -> None:
-        # There is no sys.stdout if we were started with it closed.
-        if sys.stdout is not None and self._waiting.qsize() < MAX_WAITING_LINES:
-            self._waiting.put(event)
+        self._output.write(f"{self._as_line(event)}\n")
+
+    def close(self) -> None:
+        self._output.close()
+        self._warnings.close()
+        for handler in self._diverted:
+            handler.setStream(sys.stderr)
+
+
+class _Writer:
+    def __init__(self, stream: TextIO | None) -> None:
+        """`stream` is None if we were started with it closed."""
+        self._stream = stream
+        self._waiting: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._serve, name="terminal", daemon=True)
+        self._thread.start()
+
+    def write(self, text: str) -> None:
+        if self._waiting.qsize() < MAX_WAITING_LINES:
+            self._waiting.put(text)
 
     def close(self) -> None:
         self._waiting.put(None)
-        self._writer.join(timeout=2)
+        self._thread.join(timeout=2)
 
-    def _write(self) -> None:
-        while (event := self._waiting.get()) is not None:
-            line = f"{self._as_line(event)}\n".encode(sys.stdout.encoding, "replace")
-            # Unbuffered: a thread stuck inside sys.stdout would hold its lock through exit.
+    def _serve(self) -> None:
+        while (text := self._waiting.get()) is not None:
+            if self._stream is None:
+                continue
+            line = text.encode(self._stream.encoding, "replace")
+            # Unbuffered: a thread stuck inside the stream would hold its lock through exit.
             with contextlib.suppress(OSError):
                 while line:
-                    line = line[os.write(sys.stdout.fileno(), line) :]
+                    line = line[os.write(self._stream.fileno(), line) :]
