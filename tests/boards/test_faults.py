@@ -18,7 +18,7 @@ from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Block
 from brainswitch_tools.simulator.faults import WIFI_ERRORS
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
-from support.boards import SimulatedStream, cyton, settings_for, simulated_board
+from support.boards import SimulatedStream, cyton, listen, settings_for, simulated_board
 from support.models import quick_model
 from support.pins import eventually, levels, mock_pins
 
@@ -263,3 +263,10 @@ def test_a_problem_is_repeated_while_an_attempt_hangs():
         running.cancel()
 
     asyncio.run(main())
+
+
+@pytest.mark.parametrize(("fault", "codes"), [("frozen", ["stuck"]), ("railed", [])])
+def test_a_board_stuck_on_one_sample_is_restarted_unless_it_is_railed(fault, codes):
+    with simulated_board(wearer_for("cyton"), speed=50, faults=[fault]) as server:
+        heard = listen(make_link(settings_for(server)), lambda heard: heard.samples > 8000)
+    assert heard.codes == codes

@@ -26,6 +26,11 @@ BEHIND = Problem(
     "The board's signal is arriving too late to act on.",
     "Bring the board nearer to the receiver, and stop other programs on this computer.",
 )
+STUCK = Problem(
+    "stuck",
+    "The board kept sending one sample, and is being restarted.",
+    f"If this lasts: {_RESTART_BOARD.lower()}",
+)
 DISCONNECTED = Problem(
     "disconnected",
     "The connection to the board broke.",

@@ -6,11 +6,15 @@ import os
 from brainswitch.boards import problems
 from brainswitch.boards.decoder import StreamDecoder
 from brainswitch.boards.link import Deliver, Wanted
+from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Floats
 
 # Silence is counted in ticks, so that a stall of our own is one tick and not the board's fault.
 _TICK_S = 0.18
 _SILENT_TICKS = 4
 _STARTING_TICKS = 10
+
+_STUCK_SAMPLES = 5000  # 20 s at 250 Hz
+_RAIL_MICROVOLTS = 0.99 * CYTON_FULL_SCALE_MICROVOLTS
 
 _LONGEST_NAP_S = 0.1
 _WAKE_EARLY_S = 0.004
@@ -30,6 +34,8 @@ class Pump:
         self._loop = asyncio.get_running_loop()
         self._ended: asyncio.Future[None] = self._loop.create_future()
         self._ticks_left = _STARTING_TICKS
+        self._last_sample = b""
+        self._unchanged = 0
         self._ticker: asyncio.TimerHandle | None = None
         self._nap: asyncio.TimerHandle | None = None
 
@@ -68,10 +74,21 @@ class Pump:
         self._ticks_left = _SILENT_TICKS
         for block in blocks:
             self._deliver(block)
+            self._restart_if_stuck(block.microvolts)
         nap_s = min(self._decoder.clock.wait_s(self._wanted()) - _WAKE_EARLY_S, _LONGEST_NAP_S)
         if nap_s > 2 * _WAKE_EARLY_S:
             self._loop.remove_reader(self._fd)
             self._nap = self._loop.call_at(now_s + nap_s, self._listen)
+
+    def _restart_if_stuck(self, microvolts: Floats) -> None:
+        """A reset may free a hung converter. A cap that is off rails instead, and needs a hand."""
+        sample = microvolts[:, -1:].tobytes()
+        self._unchanged = (
+            self._unchanged + microvolts.shape[1] if sample == self._last_sample else 0
+        )
+        self._last_sample = sample
+        if self._unchanged >= _STUCK_SAMPLES and abs(microvolts).min() < _RAIL_MICROVOLTS:
+            raise problems.LinkDown(problems.STUCK)
 
     def _end(self, error: Exception) -> None:
         if not self._ended.done():
