@@ -115,8 +115,13 @@ def test_knowing_the_moment_fools_only_the_shuffled_figure():
     assert "87.5%" in training.findings.sentences[0]
 
 
-def test_one_run_of_blocks_is_refused():
-    with pytest.raises(UserError, match="Record three runs"):
+def test_one_run_of_blocks_is_unusable_and_its_top_1_is_marked():
+    run = session(0, trials=8)
+    blocks = [replace(each, label=FEW[index // 10]) for index, each in enumerate(run.annotations)]
+    training = train(Request("phoneme", method="bands"), [replace(run, annotations=tuple(blocks))])
+    assert training.model.verdict == "unusable"
+    assert "flattered" in training.findings.rows[0][1]
+    with pytest.raises(UserError, match="three runs"):
         train(Request("phoneme"), [in_fives(0)])
 
 
@@ -134,4 +139,5 @@ def test_the_authors_recordings_are_unusable():
     model = train(Request("phoneme", method="aden-lda"), runs).model
     assert model.verdict == "unusable"
     assert model.estimate["top_1"] < 0.05
+    assert model.estimate["withheld"] > 0.3
     assert model.estimate["shuffled_one_versus_rest"] > 0.9

@@ -4,6 +4,7 @@ import pytest
 from brainswitch.errors import UserError
 from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT
 from brainswitch_tools.recordings import Annotation, ReadingOptions, read_recording
+from support.environment import need_module
 
 COUNTS = np.random.default_rng(0).normal(np.linspace(-3e6, 3e6, 16), 600, (1500, 16)).T.astype(int)
 MICROVOLTS = COUNTS * CYTON_MICROVOLTS_PER_COUNT
@@ -75,6 +76,29 @@ def test_brainflow_with_a_daisy_over_the_dongle(tmp_path):
     recording = read(tmp_path, lines(brainflow_rows(16, 125, step=2)))
     np.testing.assert_allclose(recording.microvolts, MICROVOLTS, atol=1e-5)
     assert (recording.rate_hz, recording.annotations) == (125, (Annotation(4, 0, "3"),))
+
+
+@pytest.mark.parametrize("program", ["brainflow", "gui"])
+def test_a_ganglion_file(tmp_path, program):
+    need_module("brainflow")
+    from brainflow import BoardIds
+
+    from brainswitch.boards.other_boards import BoardShim
+
+    board = BoardShim.get_board_descr(BoardIds.GANGLION_BOARD)
+    microvolts = MICROVOLTS[:4] - MICROVOLTS[:4].mean(axis=1, keepdims=True)
+    rows = np.zeros((board["num_rows"], 1500))
+    rows[board["package_num_channel"]] = 101 + np.arange(1500) // 2 % 100
+    rows[board["eeg_channels"]] = microvolts
+    rows[board["timestamp_channel"]] = 1.7e9 + np.arange(1500) // 6 * 6 / board["sampling_rate"]
+    rows[board["marker_channel"], 400] = 3
+    text = lines(rows)
+    if program == "gui":
+        head = "%OpenBCI Raw EXG Data\n%Number of channels = 4\n%Sample Rate = 200 Hz\n"
+        text = head + lines(rows, ", ", end=", 2023-11-14 22:13:20.000")
+    recording = read(tmp_path, text)
+    np.testing.assert_allclose(recording.microvolts, microvolts, atol=1e-5)
+    assert (recording.rate_hz, recording.annotations) == (200, (Annotation(2, 0, "3"),))
 
 
 def test_old_brainflow_has_commas_and_no_markers(tmp_path):

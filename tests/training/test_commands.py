@@ -96,6 +96,10 @@ TRAIN = "train --paradigm imagery --out refused.bsm"
         (f"{TRAIN} marks.edf", ["--trial-seconds"]),
         (f"{TRAIN} brief.edf", ["too few"]),
         (f"{TRAIN} 1.edf --out 1.edf", ["ends in .bsm"]),
+        (f"{TRAIN} absent.edf --out 1.edf/me.bsm", ["Cannot write"]),
+        pytest.param(f"{TRAIN} 1.edf --out {'x' * 300}.bsm", ["too long"], id="long --out"),
+        pytest.param(f"inspect 1.edf --save {'x' * 300}.edf", ["too long"], id="long --save"),
+        (f"{TRAIN} 1.edf --false-per-min 1e-320", ["at least"]),
         ("replay 1.edf --model absent.bsm", ["absent.bsm"]),
         ("replay 1.edf --model junk.bsm", ["junk.bsm is damaged"]),
         ("replay back.edf --model new/me.bsm", ["no channel C3, C4", "O1"]),
@@ -129,6 +133,7 @@ def test_a_physionet_run_trains_and_replays_as_downloaded(tmp_path):
         ("humming-imagined_raw.fif.gz", "imagery", "high", "low"),
         ("yes-no-protocol_raw.fif.gz", "imagery", "True-TMI-", "False-TMI-"),
         ("yes-no-protocol_raw.fif.gz", "imagery", "True-LMI-", "False-LMI-"),
+        ("yes-no-protocol_raw.fif.gz", "ssvep", "True-SSVEP-,False-SSVEP-", "unlabelled"),
     ],
 )
 def test_the_published_yes_no_recordings_are_not_flattered(tmp_path, name, paradigm, classes, idle):

@@ -17,6 +17,7 @@ from brainswitch_tools.recordings import (
 )
 from brainswitch_tools.recordings.labels import without_remarks
 from brainswitch_tools.recordings.reading import read_with_remarks
+from brainswitch_tools.recordings.writing import check_writable
 
 _MOST_LABELS_SHOWN = 50
 
@@ -31,8 +32,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
-    if args.save is not None and args.save.exists():
-        raise UserError(f"{args.save} already exists. Choose another name for --save.")
+    if args.save is not None:
+        check_writable(args.save)
+        if args.save.exists():
+            raise UserError(f"{args.save} already exists. Choose another name for --save.")
     whole = read_with_remarks(args.recording, reading_options(args))
     recording = without_remarks(whole)
     for note in recording.notes:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from brainswitch.errors import UserError
 from brainswitch_tools.recordings import add_reading_arguments, read_recording, reading_options
+from brainswitch_tools.recordings.writing import check_writable
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +26,7 @@ def main(args: argparse.Namespace) -> int:
     from brainswitch.decode.known_answer import load_verified
     from brainswitch.events import Press, Score
     from brainswitch.intent.vowels import Vowel
-    from brainswitch.printing import json_line, plain_line
+    from brainswitch.printing import json_line, plain_line, printable
     from brainswitch_tools.playback import replay
     from brainswitch_tools.soundtrack import save_soundtrack
 
@@ -34,7 +35,7 @@ def main(args: argparse.Namespace) -> int:
         _check_wav(args.wav, model.paradigm)
     recording = read_recording(args.recording, reading_options(args))
     for note in recording.notes:
-        log.warning("%s: %s", recording.name, note)
+        log.warning("%s", printable(f"{recording.name}: {note}"))
     if recording.rate_hz != model.rate_hz:
         log.warning("Converting %g Hz to the model's %g Hz.", recording.rate_hz, model.rate_hz)
     if model.epoch is not None and not recording.annotations:
@@ -56,5 +57,6 @@ def main(args: argparse.Namespace) -> int:
 def _check_wav(path: Path, paradigm: str) -> None:
     if paradigm not in ("formant", "phoneme"):
         raise UserError("--wav is for formant and phoneme models, which make sounds. Leave it out.")
-    if path.suffix.lower() != ".wav" or path.is_dir():
+    if path.suffix.lower() != ".wav":
         raise UserError(f"--wav must name a file that ends in .wav, not {path}.")
+    check_writable(path)

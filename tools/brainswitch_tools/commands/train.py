@@ -10,6 +10,7 @@ from brainswitch.errors import UserError
 from brainswitch_tools.paradigms import PARADIGMS
 from brainswitch_tools.recordings import add_reading_arguments, read_recording, reading_options
 from brainswitch_tools.recordings.options import positive_number
+from brainswitch_tools.recordings.writing import check_writable
 
 if TYPE_CHECKING:
     from brainswitch_tools.training.request import Request
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 CLASSIFIER_NAMES = ("ridge", "logistic", "svm", "lda", "qda", "tree", "knn")
+_LEAST_FALSE_PER_MIN = 1e-12
 _PARADIGM_FLAGS = {
     "frequencies": "ssvep",
     "scan-interval": "scan",
@@ -100,6 +102,8 @@ def _request(args: argparse.Namespace) -> "Request":
     for flag, paradigm in _PARADIGM_FLAGS.items():
         if getattr(args, flag.replace("-", "_")) and args.paradigm != paradigm:
             raise UserError(f"--{flag} is only for --paradigm {paradigm}. Leave it out.")
+    if args.false_per_min < _LEAST_FALSE_PER_MIN:
+        raise UserError(f"--false-per-min must be at least {_LEAST_FALSE_PER_MIN:g}.")
     return Request(
         paradigm=args.paradigm,
         classes=args.classes,
@@ -124,8 +128,9 @@ def _write_report(training: "Training", model_path: Path) -> Path:
 
 
 def _check_destination(path: Path) -> None:
-    if path.suffix.lower() != ".bsm" or path.is_dir():
+    if path.suffix.lower() != ".bsm":
         raise UserError(f"--out must name a file that ends in .bsm, not {path}.")
+    check_writable(path)
 
 
 def _pairs(text: str) -> dict[str, str]:

@@ -1,12 +1,17 @@
 """What `sequence` and `phoneme` both report."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from brainswitch.stream import Floats
+from brainswitch_tools.training.chance import in_split_block
 from brainswitch_tools.training.dataset import Dataset, Indices
 from brainswitch_tools.training.estimate import share_interval
+
+if TYPE_CHECKING:
+    from brainswitch_tools.training.trainer import Training
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,12 @@ def top_1(dataset: Dataset, values: Floats) -> Guesses:
     """`values` are held out, rows x classes, and NaN for a row that was not tested."""
     tested = (dataset.target >= 0) & ~np.isnan(values[:, 0])
     return Guesses(values[tested], dataset.target[tested])
+
+
+def top_1_row(training: "Training", guesses: Guesses) -> tuple[str, str]:
+    is_flattered = in_split_block(training.held_out, training.trials).any()
+    caveat = "; flattered, since its blocks were also learnt from" if is_flattered else ""
+    return "Top-1", guesses.in_words() + caveat
 
 
 def forced_choice_caution(dataset: Dataset) -> list[str]:

@@ -46,6 +46,7 @@ def methods(dataset: Dataset) -> list[Method]:
             fit_features=partial(fit_csp, pairs=None, share=True),
             learner=svm(1.0),
             lag_s=PUBLISHED_WINDOW_S,
+            automatic=len(setup.channels) > 1,  # one channel's share of the power never changes
         ),
     ]
 

@@ -7,11 +7,9 @@ import numpy as np
 
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Chain, Stage
-from brainswitch.errors import UserError
 from brainswitch.stream import Floats
 from brainswitch_tools.paradigms.phoneme_findings import phoneme_findings
 from brainswitch_tools.paradigms.streams import filtered
-from brainswitch_tools.training.chance import in_blocks
 from brainswitch_tools.training.classifiers import logistic
 from brainswitch_tools.training.dataset import Dataset, Setup
 from brainswitch_tools.training.filter_design import Band, reachable
@@ -31,7 +29,6 @@ _NO_LIMIT = 1e6
 
 def methods(dataset: Dataset) -> list[Method]:
     setup = dataset.setup
-    _need_separate_runs(dataset)
     method = partial(
         Method,
         stream=filtered(setup, reachable([PASSED], setup.rate_hz)),
@@ -56,19 +53,6 @@ def methods(dataset: Dataset) -> list[Method]:
             for name, learner in learners.items()
         ),
     ]
-
-
-def _need_separate_runs(dataset: Dataset) -> None:
-    targets, runs = dataset.target[dataset.own], dataset.run[dataset.own]
-    if not in_blocks(targets, runs):
-        return
-    for target in np.unique(targets):
-        if len(np.unique(runs[targets == target])) < 2:
-            raise UserError(
-                f"The trials of {dataset.setup.labels.name(target)} come in a row, in one run, so "
-                "knowing the moment would pass for knowing the sound. Record three runs, and "
-                "give them all."
-            )
 
 
 def _band_powers(setup: Setup, published: bool) -> Stage:

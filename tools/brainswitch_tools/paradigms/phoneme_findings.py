@@ -8,7 +8,12 @@ from sklearn.metrics import f1_score
 
 from brainswitch.decode.stages import Chain
 from brainswitch.stream import Floats
-from brainswitch_tools.paradigms.cued_findings import Guesses, forced_choice_caution, top_1
+from brainswitch_tools.paradigms.cued_findings import (
+    Guesses,
+    forced_choice_caution,
+    top_1,
+    top_1_row,
+)
 from brainswitch_tools.training.dataset import Dataset, Indices
 from brainswitch_tools.training.estimate import wolpaw_bits
 from brainswitch_tools.training.findings import Findings
@@ -38,7 +43,7 @@ def phoneme_findings(training: "Training", published: Method) -> Findings:
             "top_1_bits_per_min": bits,
         },
         rows=[
-            ("Top-1", guesses.in_words()),
+            top_1_row(training, guesses),
             ("F1", f"{f1:.2f}, the mean over classes"),
             ("AUC", f"{auc:.2f}, each class against the rest"),
             (

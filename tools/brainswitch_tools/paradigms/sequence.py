@@ -9,7 +9,7 @@ import numpy as np
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Chain, Stage
 from brainswitch.stream import Floats
-from brainswitch_tools.paradigms.cued_findings import forced_choice_caution, top_1
+from brainswitch_tools.paradigms.cued_findings import forced_choice_caution, top_1, top_1_row
 from brainswitch_tools.paradigms.streams import filtered
 from brainswitch_tools.training.classifiers import lda
 from brainswitch_tools.training.dataset import Dataset
@@ -83,7 +83,7 @@ def _findings(training: "Training") -> Findings:
             "top_1_lda": baseline.accuracy,
         },
         rows=[
-            ("Top-1", chosen.in_words()),
+            top_1_row(training, chosen),
             ("Shrinkage LDA", f"{baseline.accuracy:.1%}, on the same samples and folds"),
         ],
         sentences=forced_choice_caution(dataset),

@@ -9,7 +9,7 @@ import numpy as np
 from brainswitch.decode.stages.formants import Velocity
 from brainswitch.intent.vowel_space import CENTRE, CORNERS, VOWELS_HZ, moved, to_hz
 from brainswitch.stream import Floats
-from brainswitch_tools.training.dataset import Dataset
+from brainswitch_tools.training.dataset import Dataset, Indices
 from brainswitch_tools.training.findings import Findings
 from brainswitch_tools.training.labels import IDLE
 
@@ -35,13 +35,20 @@ def vowel_findings(training: "Training") -> Findings:
         for name, columns in zip(PUBLISHED_R, ([0], [1], [0, 1]), strict=True)
     }
     r_from_cue = correlation(decoded[cued], wanted[cued])
+    r_in_runs = correlation(
+        *(_about_each_runs_mean(each[settled], dataset.run[settled]) for each in (decoded, wanted))
+    )
     return Findings(
-        values={**{f"r_{name.lower()}": r[name] for name in r}, "r_both_from_cue": r_from_cue},
+        values={
+            **{f"r_{name.lower()}": r[name] for name in r},
+            "r_both_from_cue": r_from_cue,
+            "r_both_within_runs": r_in_runs,
+        },
         rows=[(f"r, {name}", f"{r[name]:.2f}; the paper has {PUBLISHED_R[name]}") for name in r],
         sentences=[
             "r compares decoded with wanted velocity on held-out data, rest included, from "
             f"{lag_s:g} s after each cue. Counting the time taken to react as well, r for both is "
-            f"{r_from_cue:.2f}."
+            f"{r_from_cue:.2f}. With no credit for telling the runs apart, it is {r_in_runs:.2f}."
         ],
         charts={
             "Held-out paths from the centre: thin for each trial, thick for their mean": partial(
@@ -57,6 +64,13 @@ def correlation(decoded: Floats, wanted: Floats) -> float:
         return 0.0
     first, second = decoded - decoded.mean(axis=0), wanted - wanted.mean(axis=0)
     return float(np.sum(first * second) / (np.linalg.norm(first) * np.linalg.norm(second) or 1.0))
+
+
+def _about_each_runs_mean(values: Floats, runs: Indices) -> Floats:
+    centred = values.copy()
+    for run in np.unique(runs):
+        centred[runs == run] -= values[runs == run].mean(axis=0)
+    return centred
 
 
 def trial_paths(dataset: Dataset, decoded: Floats, target: int) -> list[Floats]:

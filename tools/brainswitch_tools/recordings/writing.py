@@ -1,11 +1,26 @@
 """Saving a recording in a format that other programs open."""
 
+import os
 import tempfile
 from pathlib import Path
 
 from brainswitch.errors import UserError
 from brainswitch.files import write_atomically
 from brainswitch_tools.recordings.recording import Recording
+
+
+def check_writable(path: Path) -> None:
+    """Finds what would stop `path` from being written, before time is spent on its contents."""
+    try:
+        nearest = next((each for each in path.parents if each.exists()), path)
+        is_writable = nearest.is_dir() and os.access(nearest, os.W_OK) and not path.is_dir()
+    except OSError as error:
+        raise UserError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
+    if not is_writable:
+        raise UserError(
+            f"Cannot write {path}: it must be a file in a folder that you may write to. "
+            "Choose another place."
+        )
 
 
 def write_recording(path: Path | str, recording: Recording) -> None:

@@ -1,10 +1,12 @@
 """What a carer could try next."""
 
+from brainswitch_tools.training.cautions import could_not_pass
 from brainswitch_tools.training.estimate import USABLE_HIT
 from brainswitch_tools.training.trainer import Training
 
 _FEW_TRIALS = 30
 _CHECK = "Run “brainswitch check” and mend any poor electrode, then record again."
+_RECORD = "These recordings could not test it. Record again with “brainswitch calibrate”."
 _SCREEN = (
     "Try another way in: “brainswitch calibrate screening” compares them. "
     "Many people cannot work one kind of switch and do well with another. It is not their fault."
@@ -15,7 +17,9 @@ def next_steps(training: Training) -> list[str]:
     figures, verdict = training.estimate, training.model.verdict
     steps = []
     if verdict == "unusable":
-        steps += ["Do not use this model to speak for the wearer.", _CHECK, _SCREEN]
+        steps.append("Do not use this model to speak for the wearer.")
+        is_untested = could_not_pass(training.held_out, training.trials)
+        steps += [_RECORD] if is_untested else [_CHECK, _SCREEN]
     elif verdict == "marginal":
         steps.append("Use yes/no questions or scanning, which ask again until they are sure.")
         if figures.hit < USABLE_HIT:

@@ -43,7 +43,7 @@ def render_report(training: Training, name: str) -> str:
 def _for_the_carer(training: Training, name: str) -> Iterable[str]:
     model, findings = training.model, training.findings
     yield _tag("h1", f"How well does {name} work?")
-    yield _tag("p", f"{model.paradigm}: {', '.join(model.classes):.200}", "quiet")
+    yield _tag("p", f"{model.paradigm}: {', '.join(model.classes)}", "quiet")
     yield f'<section class="verdict {model.verdict}">'
     yield _tag("h2", model.verdict.capitalize()) + _tag("p", summary.MEANINGS[model.verdict])
     yield "</section>"

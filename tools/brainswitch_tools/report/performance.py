@@ -40,6 +40,10 @@ def timeline(training: Training, figure: Figure) -> None:
         _panel(training, axes, presses, run.start_s, start_s)
         axes.set_title(run.recording.name, loc="left", fontsize=9)
     figure.supxlabel("Seconds", fontsize=10)
+    classes = dataset.setup.labels.classes
+    if 1 < len(classes) <= MOST_NAMED:
+        lines = figure.axes[0].lines[: len(classes)]
+        figure.legend(lines, classes, loc="outside upper right", ncols=4, frameon=False)
 
 
 def _panel(training: Training, axes: Axes, presses: Presses, zero_s: float, start_s: float) -> None:

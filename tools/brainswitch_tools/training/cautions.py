@@ -1,7 +1,15 @@
 """Reasons, in how the recordings were made, to trust an estimate less."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from brainswitch_tools.training.chance import SIGNIFICANCE, chance_p_value, in_split_block
 from brainswitch_tools.training.dataset import Dataset
 from brainswitch_tools.training.estimate import Estimate
+from brainswitch_tools.training.held_out import HeldOut
+from brainswitch_tools.training.labels import IDLE
+from brainswitch_tools.training.trial_scores import TrialScores
 
 _MUCH_WITHHELD = 0.1
 
@@ -10,12 +18,24 @@ def commonest_fault(dataset: Dataset) -> str:
     return "".join(f"{each.reason} {each.remedy}" for each, _ in dataset.faults().most_common(1))
 
 
-def cautions(figures: Estimate, dataset: Dataset) -> list[str]:
-    found = []
-    if figures.in_blocks:
+def could_not_pass(held_out: HeldOut, trials: TrialScores) -> bool:
+    """Whether even perfect scores for these trials would not have been shown to beat chance."""
+    perfect = trials.targets[:, None] == np.arange(trials.values.shape[1])
+    return chance_p_value(held_out, replace(trials, values=perfect * 1.0)) >= SIGNIFICANCE
+
+
+def cautions(figures: Estimate, held_out: HeldOut, trials: TrialScores) -> list[str]:
+    dataset = held_out.dataset
+    found = _of_order(figures, held_out, trials)
+    if figures.verdict == "unusable" and could_not_pass(held_out, trials):
         found.append(
-            "The classes were recorded in blocks, so slow drift can pass for skill. "
-            "Record them mixed in random order."
+            "There are too few separate trials for even a perfect wearer to beat chance, so the "
+            "verdict says nothing of this one. Record at least 10 of each class, mixed in time."
+        )
+    if figures.verdict != "unusable" and _mixes_up_classes(held_out, trials):
+        found.append(
+            "It tells trying from rest, but was not shown to tell the classes from each other. "
+            "Do not give them different meanings: merge them with + in --classes."
         )
     if figures.idle_minutes < figures.idle_minutes_needed:
         found.append(
@@ -33,3 +53,39 @@ def cautions(figures: Estimate, dataset: Dataset) -> list[str]:
             f"{figures.withheld:.0%} of the signal was too bad to use. {commonest_fault(dataset)}"
         )
     return found
+
+
+def _of_order(figures: Estimate, held_out: HeldOut, trials: TrialScores) -> list[str]:
+    if in_split_block(held_out, trials).any():
+        return [
+            "The classes were recorded in blocks, and some were partly learnt from and partly "
+            "tested on. Knowing the moment then passes for skill, so the figures flatter, and the "
+            "verdict leaves those blocks out. Record in random order, or three separate runs."
+        ]
+    if figures.in_blocks:
+        return [
+            "The classes were recorded in blocks, so slow drift can pass for skill. "
+            "Record them mixed in random order."
+        ]
+    dataset = held_out.dataset
+    runs, labels = dataset.run[trials.first_rows], dataset.setup.labels
+    missing = [
+        labels.name(target)
+        for target in labels.all_targets
+        if len(np.unique(runs[trials.targets == target]))
+        < len(np.unique(runs[trials.targets >= 0]))
+    ]
+    if not missing or figures.verdict == "unusable":
+        return []
+    return [
+        f"Not every run has {', '.join(missing):.200}, so telling the runs apart can flatter the "
+        "figures. Record every class in every run."
+    ]
+
+
+def _mixes_up_classes(held_out: HeldOut, trials: TrialScores) -> bool:
+    attempts = trials.only(trials.targets != IDLE)
+    if held_out.dataset.setup.labels.idle is None or len(np.unique(attempts.targets)) < 2:
+        return False
+    shares = attempts.values / (attempts.values.sum(axis=1, keepdims=True) + 1e-12)
+    return chance_p_value(held_out, replace(attempts, values=shares)) >= SIGNIFICANCE

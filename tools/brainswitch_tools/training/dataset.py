@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brainswitch.console.calibration.marks import is_remark
-from brainswitch.errors import UserError
 from brainswitch.signal.hops import Hop, HopCutter
 from brainswitch.signal.quality import QualityGate
 from brainswitch.stream import Block, Floats, Problem
 from brainswitch_tools.playback import for_rate, full_scale_microvolts
 from brainswitch_tools.recordings import Recording
 from brainswitch_tools.training.labels import IDLE, OTHER, UNLABELLED, Labels
+from brainswitch_tools.training.repeats import refuse_repeats
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
@@ -166,6 +166,11 @@ class Dataset:
         signals = (hop.signal for run in self.runs for hop in run.hops)
         return Counter(signal for signal in signals if isinstance(signal, Problem))
 
+    @property
+    def withheld(self) -> float:
+        """The share of hops that the quality gate refused."""
+        return self.faults().total() / sum(len(run.hops) for run in self.runs)
+
 
 def build_dataset(
     own: Sequence[Recording],
@@ -187,7 +192,7 @@ def build_dataset(
         start_s += round(recording.seconds + RUN_SPACING_S)
     if cued:
         trials = [trial for trial in trials if trial.target != OTHER]
-    _refuse_repeats([run.recording for run in runs])
+    refuse_repeats([run.recording for run in runs])
     return Dataset(setup, cued, runs, trials)
 
 
@@ -198,15 +203,3 @@ def _cut(recording: Recording, setup: Setup, burst_microvolts: float) -> list[Ho
     gate = QualityGate(setup.channels, recording.rate_hz, board_hop, full_scale, burst_microvolts)
     cutter = HopCutter(gate, len(setup.channels), recording.rate_hz, board_hop, factor)
     return cutter.cut(Block(recording.microvolts))
-
-
-def _refuse_repeats(recordings: Sequence[Recording]) -> None:
-    """A run held out while its copy is trained on would pass any model."""
-    for index, recording in enumerate(recordings):
-        for earlier in recordings[:index]:
-            if earlier.microvolts.shape == recording.microvolts.shape and np.allclose(
-                earlier.microvolts, recording.microvolts, rtol=0, atol=0.5
-            ):
-                raise UserError(
-                    f"{earlier.name} and {recording.name} hold the same signal. Give it once."
-                )

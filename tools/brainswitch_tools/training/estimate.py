@@ -51,11 +51,10 @@ class Estimate:
 
 def estimate(held_out: HeldOut, trials: TrialScores, tally: Tally, budget: float) -> Estimate:
     dataset = held_out.dataset
-    runs, folds = dataset.run[trials.first_rows], held_out.fold_of_row[trials.first_rows]
     confusion = trials.confusion(dataset.setup.labels.idle is not None)
     seen = confusion.sum(axis=1) > 0
     accuracy = float(np.mean(confusion.diagonal()[seen] / confusion.sum(axis=1)[seen]))
-    p_value = chance_p_value(trials, runs, folds)
+    p_value = chance_p_value(held_out, trials)
     trial_s = float(np.median(np.diff(dataset.t[trials.first_rows])))
     bits = wolpaw_bits(accuracy, len(confusion)) if p_value < SIGNIFICANCE else 0.0
     hits = len(tally.delays_s)
@@ -76,9 +75,9 @@ def estimate(held_out: HeldOut, trials: TrialScores, tally: Tally, budget: float
         accuracy=accuracy,
         chance_accuracy=1 / len(confusion),
         bits_per_min=bits * 60 / max(trial_s, dataset.row_s),
-        withheld=float(dataset.faults().total() / sum(len(run.hops) for run in dataset.runs)),
+        withheld=dataset.withheld,
         folds=len(held_out.folds),
-        in_blocks=in_blocks(trials.targets, runs),
+        in_blocks=in_blocks(trials.targets, dataset.run[trials.first_rows]),
     )
 
 

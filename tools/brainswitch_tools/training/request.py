@@ -5,16 +5,19 @@ from dataclasses import dataclass, replace
 
 from brainswitch.errors import UserError
 from brainswitch_tools.paradigms import load_paradigm
-from brainswitch_tools.recordings import Annotation, Recording
+from brainswitch_tools.recordings import Recording
+from brainswitch_tools.training.annotations import (
+    SHORTEST_TRIAL_S,
+    UNLABELLED_IDLE,
+    as_trials,
+    with_gaps_labelled,
+)
 from brainswitch_tools.training.classifiers import CLASSIFIERS
 from brainswitch_tools.training.dataset import Dataset, Options, Setup, build_dataset
-from brainswitch_tools.training.labels import OTHER, choose_labels
+from brainswitch_tools.training.labels import choose_labels
 from brainswitch_tools.training.mains import detect_mains_hz
 from brainswitch_tools.training.method import Method, Paradigm
 from brainswitch_tools.training.montage import choose_channels, choose_rate
-
-UNLABELLED_IDLE = "unlabelled"
-_SHORTEST_TRIAL_S = 0.3
 
 
 @dataclass(frozen=True)
@@ -39,21 +42,34 @@ def prepare(
     paradigm = load_paradigm(request.paradigm)
     idle = request.idle or _usual_idle(request, paradigm, own, warnings)
     if idle == UNLABELLED_IDLE:
-        own, pooled = ([_with_gaps_labelled(each) for each in group] for group in (own, pooled))
+        own, pooled = ([with_gaps_labelled(each) for each in group] for group in (own, pooled))
     labels = choose_labels(labels_in(own), request.classes, idle)
     everyone = [*own, *pooled]
     for recording in everyone:
         if not any(annotation.label in labels.targets for annotation in recording.annotations):
             raise UserError(f"{recording.name} has none of the labels in use. Leave it out.")
+    own, pooled = (
+        [as_trials(each, labels, paradigm.cued, warnings) for each in group]
+        for group in (own, pooled)
+    )
     rate_hz = choose_rate(everyone, request.rate_hz)
     channels = choose_channels(everyone, request.channels, warnings)
     mains_hz = request.mains_hz or detect_mains_hz(own, warnings)
     setup = Setup(rate_hz, mains_hz, channels, labels, request.options)
     dataset = build_dataset(own, pooled, setup, paradigm.cued, paradigm.burst_microvolts)
-    lengths_s = [each.end_s - each.onset_s for each in dataset.trials if each.target != OTHER]
-    if not paradigm.cued and max(lengths_s, default=0) < _SHORTEST_TRIAL_S:
-        raise UserError("The trials have no length. Give it with --trial-seconds.")
+    if not paradigm.cued:
+        _need_lengths(dataset)
     return dataset
+
+
+def _need_lengths(dataset: Dataset) -> None:
+    for target, name in enumerate(dataset.setup.labels.classes):
+        lengths_s = [each.end_s - each.onset_s for each in dataset.trials if each.target == target]
+        if max(lengths_s, default=0) < SHORTEST_TRIAL_S:
+            raise UserError(
+                f"The trials of {name} have no length. Give it with --trial-seconds, "
+                "or leave the label out of --classes."
+            )
 
 
 def choose_methods(request: Request, dataset: Dataset) -> list[Method]:
@@ -90,18 +106,8 @@ def _usual_idle(
         return paradigm.usual_idle
     if not paradigm.needs_idle:
         return None
-    has_gaps = UNLABELLED_IDLE in labels_in(map(_with_gaps_labelled, own))
+    has_gaps = UNLABELLED_IDLE in labels_in(map(with_gaps_labelled, own))
     if request.classes and has_gaps and not paradigm.cued:
         warnings.append("No label says rest, so the time between trials is idle. See --idle.")
         return UNLABELLED_IDLE
     return paradigm.usual_idle
-
-
-def _with_gaps_labelled(recording: Recording) -> Recording:
-    gaps, free_s = [], 0.0
-    for each in [*recording.annotations, Annotation(recording.seconds, 0, "")]:
-        if each.onset_s - free_s >= 1:
-            gaps.append(Annotation(free_s, each.onset_s - free_s, UNLABELLED_IDLE))
-        free_s = max(free_s, each.onset_s + each.duration_s)
-    ordered = sorted([*recording.annotations, *gaps], key=lambda each: each.onset_s)
-    return replace(recording, annotations=tuple(ordered))

@@ -7,7 +7,6 @@ import numpy as np
 
 from brainswitch.decode.model import TriggerSettings
 from brainswitch.decode.stages import Stage
-from brainswitch.errors import UserError
 from brainswitch.stream import Floats
 from brainswitch_tools.training.calibration import Calibration, calibrate
 from brainswitch_tools.training.dataset import Mask
@@ -62,19 +61,19 @@ class Chooser:
         self._on_step = on_step
 
     def folds(self, rows: Mask) -> list[Fold]:
+        """Empty if there is too little to split."""
         learnable = np.all([fitter.learnable for fitter in self._fitters], axis=0)
         taught = np.where(learnable, self._fitters[0].taught, OTHER)
-        folds = make_folds(self._dataset, rows, taught)
-        if not folds:
-            raise UserError(
-                "There are too few clean trials to both learn from and test on. "
-                "Record at least 10 of each class, mixed in time."
-            )
-        return folds
+        return make_folds(self._dataset, rows, taught)
 
     def choose(self, rows: Mask) -> Choice:
+        """Rows too few to split set the default method's levels by its fit to themselves.
+
+        That makes a poorer choice, and flatters nothing: it is still judged on other rows.
+        """
         folds, tested = self.folds(rows), rows & self._dataset.own
-        candidates = [self._try(fitter, folds, tested) for fitter in self._fitters]
+        fitters = self._fitters if folds else self._fitters[:1]
+        candidates = [self._try(each, folds or [Fold(rows, tested)], tested) for each in fitters]
         best = min(candidates, key=lambda each: each.calibration.loss)
         if best.calibration.loss > CLEARLY_BETTER * candidates[0].calibration.loss:
             best = candidates[0]

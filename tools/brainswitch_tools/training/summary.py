@@ -71,7 +71,8 @@ def figures(estimate: Estimate) -> list[tuple[str, str]]:
         *rows,
         (
             "Trials right",
-            f"{estimate.accuracy:.1%}, where chance is {estimate.chance_accuracy:.1%}",
+            f"{estimate.accuracy:.1%} as a mean over the kinds of trial, "
+            f"where chance is {estimate.chance_accuracy:.1%}",
         ),
         ("ROC area", f"{estimate.auc:.2f}, where chance is 0.50 (p {luck})"),
     ]

@@ -15,6 +15,7 @@ from brainswitch_tools.recordings import Recording
 from brainswitch_tools.training.artefacts import artefact_warnings, band_shares
 from brainswitch_tools.training.bursts import with_bursts
 from brainswitch_tools.training.cautions import cautions, commonest_fault
+from brainswitch_tools.training.chance import in_split_block
 from brainswitch_tools.training.dataset import Dataset
 from brainswitch_tools.training.estimate import Estimate, estimate
 from brainswitch_tools.training.filter_design import Band
@@ -22,6 +23,7 @@ from brainswitch_tools.training.findings import Findings
 from brainswitch_tools.training.fitting import Fitter
 from brainswitch_tools.training.frames import Frames, compute_frames
 from brainswitch_tools.training.held_out import HeldOut, hold_out
+from brainswitch_tools.training.labels import IDLE, OTHER
 from brainswitch_tools.training.method import Method
 from brainswitch_tools.training.presses import Referee, Tally
 from brainswitch_tools.training.request import Request, choose_methods, prepare
@@ -68,14 +70,28 @@ def train(
         request = replace(request, channels=paradigm.usual_channels)
     dataset = prepare(request, recordings, pooled, warnings)
     try:
-        return _train(request, dataset, warnings, progress)
+        training = _train(request, dataset, warnings.copy(), progress)
     except UserError:
-        # Signal that failed the gate may show that a model is unusable, but never that it works.
-        if second_look := with_bursts(dataset):
-            training = _train(request, second_look[0], [*warnings, second_look[1]], progress)
-            if training.model.verdict == "unusable":
-                return training
+        if unusable := _second_look(request, dataset, warnings, progress):
+            return unusable
         raise
+    if in_split_block(training.held_out, training.trials).any():
+        return _second_look(request, dataset, warnings, progress) or training
+    return training
+
+
+def _second_look(
+    request: Request, dataset: Dataset, warnings: list[str], progress: Progress
+) -> Training | None:
+    """Signal that failed the gate may show that a model is unusable, but never that it works."""
+    if not (lenient := with_bursts(dataset)):
+        return None
+    training = _train(request, lenient[0], [*warnings, lenient[1]], progress)
+    if training.model.verdict != "unusable":
+        return None
+    figures = replace(training.estimate, withheld=dataset.withheld)
+    model = replace(training.model, estimate={**training.model.estimate, **asdict(figures)})
+    return replace(training, model=model, estimate=figures)
 
 
 def _train(request: Request, dataset: Dataset, warnings: list[str], progress: Progress) -> Training:
@@ -91,6 +107,13 @@ def _train(request: Request, dataset: Dataset, warnings: list[str], progress: Pr
     )
     everything = np.ones(len(dataset.t), bool)
     folds = chooser.folds(everything)
+    if not folds:
+        labels, taught = dataset.setup.labels, fitters[0].taught[dataset.own]
+        scarcest = min(labels.all_targets, key=lambda target: np.sum(taught == target))
+        raise UserError(
+            f"There are too few clean trials of {labels.name(scarcest)} to both learn from and "
+            "test on. Record at least 10 of each class, mixed in time, or give three runs."
+        )
     held_out = hold_out(dataset, chooser, folds)
     choice = chooser.choose(everything)
 
@@ -100,7 +123,7 @@ def _train(request: Request, dataset: Dataset, warnings: list[str], progress: Pr
     figures = estimate(held_out, trials, tally, request.false_per_min)
     figures = replace(figures, p_value=min(figures.p_value * request.ways_tried, 1.0))
     shares = band_shares(fitter, folds)
-    warnings += cautions(figures, dataset)
+    warnings += cautions(figures, held_out, trials)
     if not paradigm.brain_signal:
         warnings.append("This model reads eye or muscle activity. It is not a brain signal.")
     elif figures.verdict != "unusable":
@@ -129,6 +152,8 @@ def _fitters(dataset: Dataset, methods: list[Method]) -> list[Fitter]:
     for target in labels.all_targets:
         if not all((fitter.taught[dataset.own] == target).any() for fitter in fitters):
             cause = commonest_fault(dataset) or "Record longer trials, with rest between them."
+            if target == IDLE and any(trial.target == OTHER for trial in dataset.trials):
+                cause += " Time under other labels is not idle: drop one with --markers 'NAME=-'."
             raise UserError(
                 f"There is no clean signal to learn {labels.name(target)} from. {cause}"
             )

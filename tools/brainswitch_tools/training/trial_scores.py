@@ -1,6 +1,6 @@
 """One value per trial, the unit in which skill is told from chance."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy.stats import rankdata
@@ -19,6 +19,10 @@ class TrialScores:
     """Trials x columns."""
     targets: Indices
     first_rows: Indices
+    last_rows: Indices
+
+    def only(self, chosen: Mask) -> "TrialScores":
+        return TrialScores(*(column[chosen] for column in astuple(self)))
 
     def auc(self) -> float:
         """The mean over classes of the area under the ROC curve, each against all other trials."""
@@ -36,7 +40,7 @@ class TrialScores:
 
 def trial_scores(dataset: Dataset, values: Floats, lag_s: float) -> TrialScores:
     """The mean of `values`, rows x columns, over the settled part of each trial."""
-    means, targets, first_rows = [], [], []
+    means, targets, ends = [], [], []
     for index, trial in enumerate(dataset.trials):
         if trial.target == OTHER or dataset.runs[trial.run].pooled:
             continue
@@ -46,9 +50,10 @@ def trial_scores(dataset: Dataset, values: Floats, lag_s: float) -> TrialScores:
         if len(scored):
             means.append(scored.mean(axis=0))
             targets.append(trial.target)
-            first_rows.append(span.start)
+            ends.append((span.start, span.stop - 1))
     shape = (len(means), values.shape[1])
-    return TrialScores(np.reshape(means, shape), np.array(targets), np.array(first_rows))
+    first_rows, last_rows = np.array(ends, np.intp).reshape(-1, 2).T
+    return TrialScores(np.reshape(means, shape), np.array(targets), first_rows, last_rows)
 
 
 def area(values: Floats, positive: Mask) -> float:
