@@ -119,3 +119,9 @@ def test_a_built_word_is_shown_in_ipa_and_prompts_are_not_the_wearers_words():
     for event in (Say(0, "Next"), Word(1, "ti"), Word(2, ""), Say(2, "t'i:", "wearer", True)):
         history.follow(event)
     assert [each["text"] for each in history.as_json()["said"]] == ["/ti/"]
+
+
+def test_a_body_that_cannot_be_unpacked_is_refused_like_any_other(rig):
+    response = request(rig.url, "POST", "/api/ask", b"zz", {"Content-Encoding": "gzip"})
+    assert response.status == 400
+    assert b"must be a JSON object" in response.body

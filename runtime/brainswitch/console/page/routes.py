@@ -148,7 +148,7 @@ class Routes:
 async def _body(request: web.Request, kind: type[Body]) -> Body:
     try:
         table = await request.json() if await request.read() else {}
-    except (ValueError, LookupError, RecursionError):
+    except (ValueError, LookupError, RecursionError, web.RequestPayloadError):
         table = None
     if not isinstance(table, dict):
         raise UserError("The request's body must be a JSON object, in {braces}.")
