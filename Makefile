@@ -37,7 +37,8 @@ test-arm: setup-test ## the runtime on an emulated 64-bit ARM
 	scripts/test-arm
 
 train: setup-demo ## RECORDINGS to MODEL, with PARADIGM and any ARGS
-	$(BIN)/brainswitch train $(RECORDINGS) --paradigm "$(PARADIGM)" --out "$(MODEL)" $(ARGS)
+	$(BIN)/brainswitch train $(or $(RECORDINGS),$(error Calibrate first, or give RECORDINGS=FILES)) \
+		--paradigm "$(PARADIGM)" --out "$(MODEL)" $(ARGS)
 
 deploy: setup-demo ## MODEL to TO, which is user@host or a folder
 	$(BIN)/brainswitch deploy "$(MODEL)" --to "$(or $(TO),$(error Give TO=user@host))" $(ARGS)
