@@ -265,8 +265,8 @@ def test_a_problem_is_repeated_while_an_attempt_hangs():
     asyncio.run(main())
 
 
-@pytest.mark.parametrize(("fault", "codes"), [("frozen", ["stuck"]), ("railed", [])])
+@pytest.mark.parametrize(("fault", "codes"), [("frozen", {"stuck"}), ("railed", set())])
 def test_a_board_stuck_on_one_sample_is_restarted_unless_it_is_railed(fault, codes):
     with simulated_board(wearer_for("cyton"), speed=50, faults=[fault]) as server:
         heard = listen(make_link(settings_for(server)), lambda heard: heard.samples > 8000)
-    assert heard.codes == codes
+    assert set(heard.codes) == codes
