@@ -151,3 +151,10 @@ def test_auto_survives_a_port_that_is_pulled_out_while_ports_are_listed(monkeypa
     # pyserial takes the USB id from a file, and passes None to int() if that has just gone.
     monkeypatch.setattr(list_ports, "comports", lambda: [int(None, 16)])
     assert first_problem(BoardSettings(("C3",))).code == "no-port"
+
+
+def test_the_simulator_replaces_the_link_that_a_killed_one_left(tmp_path):
+    port, recording = tmp_path / "cyton", noise()
+    port.symlink_to(tmp_path / "gone")
+    with simulated_board(recording, port=port) as server:
+        assert_reads_exactly(recording, settings_for(server))

@@ -33,8 +33,12 @@ class SimulatedDongle(BoardServer):
         self._ours, self._theirs = os.openpty()
         tty.setraw(self._theirs)
         os.set_blocking(self._ours, False)
+        link, terminal = Path(self.port), Path(os.ttyname(self._theirs))
         try:
-            Path(self.port).symlink_to(os.ttyname(self._theirs))
+            # A killed simulator leaves a link to nothing, or to the number that is now ours.
+            if link.is_symlink() and (not link.exists() or link.readlink() == terminal):
+                link.unlink()
+            link.symlink_to(terminal)
         except OSError as error:
             self._close_terminal()
             raise UserError(
