@@ -127,10 +127,10 @@ def load(folder: Path) -> Iterator[Row]:
         ) as dongle:
             cpu, own_mb, all_mb = _minute(folder, EIGHT, f'port = "{dongle.port}"', card)
         if card == NO_SOUND_CARD:
-            yield "CPU, 250 Hz x 8, serial", f"{cpu:.1%}", "<= 2%", cpu <= 0.02
+            yield "CPU, 250 Hz x 8, with no sound device", f"{cpu:.1%}", "<= 2%", cpu <= 0.02
             yield "Peak memory of run", f"{own_mb:.1f} MB", "<= 80 MB", own_mb <= 80
         else:
-            yield "CPU, the same and speaking", f"{cpu:.1%}", "<= 2%", cpu <= 0.02
+            yield "CPU, 250 Hz x 8, speaking", f"{cpu:.1%}", "<= 2%", cpu <= 0.02
             value = f"{own_mb:.1f} MB + {all_mb - own_mb:.1f} MB, shared pages twice"
             yield "Peak memory of run + its sound player", value, "", None
     wearer = Routine(SyntheticWearer(SIXTEEN, 1000, run=3), "right")
