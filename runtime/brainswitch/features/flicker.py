@@ -1,13 +1,13 @@
 """[flicker]: the LEDs that an SSVEP wearer looks at."""
 
 import logging
-import re
 from collections.abc import Sequence
 from functools import partial
 
 from brainswitch.config.outputs import FLICKER_HZ, FlickerSettings
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Paused, Ready, Resumed
+from brainswitch.flicker_labels import named_hz
 from brainswitch.loop import Device
 from brainswitch.outputs.flicker import Flicker
 from brainswitch.outputs.pins import output_pin
@@ -45,13 +45,12 @@ def attach(device: Device) -> None:
 def _frequencies_hz(settings: FlickerSettings, classes: Sequence[str]) -> Sequence[float]:
     if settings.frequencies_hz is not None:
         return settings.frequencies_hz
-    matches = [re.fullmatch(r"(\d+(?:\.\d+)?) ?hz", name.strip().lower()) for name in classes]
-    named_hz = [float(match[1]) for match in matches if match]
-    in_range = all(FLICKER_HZ.low <= each <= FLICKER_HZ.high for each in named_hz)
-    if len(named_hz) != len(settings.pins) or not in_range:
+    lights_hz = [hz for name in classes if (hz := named_hz(name.strip())) is not None]
+    in_range = all(FLICKER_HZ.low <= each <= FLICKER_HZ.high for each in lights_hz)
+    if len(lights_hz) != len(settings.pins) or not in_range:
         raise UserError(
             f"[flicker] has {len(settings.pins)} pins, and the model's classes are "
             f"{', '.join(classes)}. Give one pin for each class named like 13Hz "
             f"({FLICKER_HZ.low:g} to {FLICKER_HZ.high:g}), or add frequencies_hz."
         )
-    return named_hz
+    return lights_hz

@@ -11,6 +11,7 @@ from brainswitch.channels import canonical
 from brainswitch.decode.stages import Stage
 from brainswitch.decode.stages.flicker import split_frames
 from brainswitch.errors import UserError
+from brainswitch.flicker_labels import FREQUENCY
 from brainswitch_tools.paradigms.streams import accumulation, filtered
 from brainswitch_tools.training.classifiers import Affine, logistic
 from brainswitch_tools.training.dataset import Dataset, Indices, Mask, Setup
@@ -73,7 +74,7 @@ def _frequencies_hz(setup: Setup, top_hz: float) -> list[float]:
 
 
 def _named_hz(name: str) -> float:
-    if match := re.search(r"(\d+(?:\.\d+)?) ?Hz", name, re.IGNORECASE):
+    if match := FREQUENCY.search(name):
         return float(match[1])
     first_word = re.split(r"[\W_]", name.lower())[0]
     if first_word not in DEFAULT_HZ:

@@ -1,11 +1,11 @@
 """Trains every way in that a screening recording tried, and ranks them for this wearer."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from brainswitch.errors import UserError
+from brainswitch.flicker_labels import named_hz
 from brainswitch_tools.recordings import Recording
 from brainswitch_tools.training.labels import choose_labels
 from brainswitch_tools.training.request import Request, labels_in
@@ -69,7 +69,7 @@ def screen(
 
 
 def _ways(classes: Sequence[str]) -> list[tuple[str, str]]:
-    lights = [name for name in classes if re.fullmatch(r"[\d.]+ ?Hz", name, re.IGNORECASE)]
+    lights = [name for name in classes if named_hz(name) is not None]
     ways = [
         (_PARADIGM_OF_LABEL.get(name, "imagery"), name) for name in classes if name not in lights
     ]

@@ -9,6 +9,7 @@ from typing import Annotated, Literal, Self
 from brainswitch.config.schema import Between, build, read_toml, suggestion
 from brainswitch.console.calibration.marks import is_remark
 from brainswitch.errors import UserError
+from brainswitch.flicker_labels import named_hz
 from brainswitch.phonemes import BY_LABEL
 
 VERSION = 1
@@ -40,8 +41,7 @@ class Task:
 
     @property
     def flicker_hz(self) -> float | None:
-        match = re.fullmatch(r"(\d+(?:\.\d+)?) ?Hz", self.label, re.IGNORECASE)
-        return float(match[1]) if match else None
+        return named_hz(self.label)
 
 
 @dataclass(frozen=True)

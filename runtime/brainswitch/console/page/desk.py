@@ -6,7 +6,6 @@ import time
 from typing import Any
 
 from brainswitch.config.console import ConsoleSettings
-from brainswitch.console.calibration.protocol import Task
 from brainswitch.console.page.calibrating import Calibrating
 from brainswitch.console.page.history import History
 from brainswitch.console.page.library import Library
@@ -17,6 +16,7 @@ from brainswitch.console.page.stored import SensitivityStore
 from brainswitch.console.page.viewers import Reply, Viewers
 from brainswitch.errors import UserError
 from brainswitch.events import SIGNAL, Event, Pulse, Say
+from brainswitch.flicker_labels import named_hz
 from brainswitch.intent.events import Ask
 from brainswitch.loop import Device
 from brainswitch.stream import Block, Problem
@@ -47,7 +47,7 @@ class Desk:
         self._model = None if isinstance(device.pipeline, NoModel) else device.pipeline.model
         self._lights_seen_s = math.inf
         if self._model is not None:
-            self._flicker_hz = [hz for hz in map(_named_hz, self._model.classes) if hz]
+            self._flicker_hz = [hz for hz in map(named_hz, self._model.classes) if hz]
             self._sensitivity = SensitivityStore(device.config.state_folder, self._model)
             if level := self._sensitivity.load():
                 device.pipeline.trigger.set_sensitivity(level)
@@ -193,10 +193,3 @@ class Desk:
             words = "The lights on the screen are off."
             self.history.note("fault", words)
             self.device.emit([Say(self.device.pipeline.t, words)])
-
-
-def _named_hz(class_name: str) -> float | None:
-    try:
-        return Task(class_name).flicker_hz
-    except UserError:  # a merged class, which is no label
-        return None

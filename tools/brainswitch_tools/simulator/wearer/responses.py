@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from brainswitch.flicker_labels import named_hz
 from brainswitch.stream import Floats
 from brainswitch_tools.simulator.wearer.background import BLINK_S, blink_pickup, blink_shape
 from brainswitch_tools.simulator.wearer.noise import Noise, band
@@ -80,8 +81,8 @@ class Responses:
         if label == "clench":
             muscle = self._muscle.read(start, len(seconds))
             return np.outer(60 * self._jaw, episode.effort(seconds)) * muscle
-        if flicker := re.fullmatch(r"(\d+(?:\.\d+)?) ?Hz", label, re.IGNORECASE):
-            wave = self._following(float(flicker[1]), seconds)
+        if (flicker_hz := named_hz(label)) is not None:
+            wave = self._following(flicker_hz, seconds)
             return np.outer(self._occipital, wave * episode.effort(seconds))
         if phoneme := re.fullmatch(r"ph(\d\d)", label):
             place, which = divmod(int(phoneme[1]), len(_PHONEME_BANDS_HZ))
