@@ -15,7 +15,6 @@ from threadpoolctl import threadpool_limits
 from brainswitch.decode.model import Model
 from brainswitch.events import Press
 from brainswitch.signal.hops import HopCutter
-from brainswitch.signal.quality import QualityGate
 from brainswitch.stream import Block, Problem
 from brainswitch_tools.playback import full_scale_microvolts, replay
 from brainswitch_tools.recordings import Recording, read_recording
@@ -45,10 +44,8 @@ def gate(data: Path) -> None:
 
 def _problems(recording: Recording) -> list[str]:
     hop, rate_hz = round(recording.rate_hz / 10), recording.rate_hz
-    check = QualityGate(recording.channels, rate_hz, hop, full_scale_microvolts(recording))
-    hops = HopCutter(check, len(recording.channels), rate_hz, hop, 1).cut(
-        Block(recording.microvolts)
-    )
+    cutter = HopCutter(recording.channels, rate_hz, hop, 1, full_scale_microvolts(recording))
+    hops = cutter.cut(Block(recording.microvolts))
     return [each.signal.code if isinstance(each.signal, Problem) else "" for each in hops]
 
 

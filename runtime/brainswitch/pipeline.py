@@ -11,7 +11,6 @@ from brainswitch.events import Cue, Event, Fault, Paused, Recovered, Resumed, Sc
 from brainswitch.intent.trigger import Trigger
 from brainswitch.signal.decimate import decimation_factor
 from brainswitch.signal.hops import Hop, HopCutter
-from brainswitch.signal.quality import QualityGate
 from brainswitch.stream import Block, Problem
 
 FAULT_REPEAT_S = 5.0
@@ -45,11 +44,14 @@ class Pipeline:
         self.paused = False
         rows, factor = fit_to_board(model, channels, rate_hz)
         self._rows = None if rows == list(range(len(channels))) else rows
-        board_hop = model.hop_samples * factor
-        gate = QualityGate(
-            model.channels, rate_hz, board_hop, full_scale_microvolts, model.burst_microvolts
+        self._cutter = HopCutter(
+            model.channels,
+            rate_hz,
+            model.hop_samples,
+            factor,
+            full_scale_microvolts,
+            model.burst_microvolts,
         )
-        self._cutter = HopCutter(gate, len(rows), rate_hz, board_hop, factor)
         self._decoder = Decoder(model, arithmetic)
         self._silence = [0.0] * len(model.classes)
         self._fault: Fault | None = None

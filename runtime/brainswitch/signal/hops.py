@@ -1,12 +1,13 @@
 """Cuts blocks of any size into hops of one size, each either fit to decode or not."""
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from brainswitch.signal.decimate import Decimator
-from brainswitch.signal.quality import QualityGate
+from brainswitch.signal.quality import BURST_MICROVOLTS, QualityGate
 from brainswitch.stream import Block, Floats, Problem
 
 MAX_BRIDGE_S = 0.025
@@ -34,12 +35,21 @@ class HopCutter:
     """Keeps the sample clock. Counts are in the board's samples; `factor` of them make one."""
 
     def __init__(
-        self, gate: QualityGate, channels: int, board_hz: float, board_hop: int, factor: int
+        self,
+        channels: Sequence[str],
+        board_hz: float,
+        hop_samples: int,
+        factor: int,
+        full_scale_microvolts: float | None,
+        burst_microvolts: float = BURST_MICROVOLTS,
     ) -> None:
-        self._gate = gate
+        board_hop = hop_samples * factor
+        self._gate = QualityGate(
+            channels, board_hz, board_hop, full_scale_microvolts, burst_microvolts
+        )
         self._board_hz = board_hz
         self._decimator = Decimator(factor) if factor > 1 else None
-        self._pending = np.empty((channels, board_hop))
+        self._pending = np.empty((len(channels), board_hop))
         self._filled = 0
         self._count = 0
         self._last_sample: Floats | None = None

@@ -28,7 +28,7 @@ class QualityGate:
         rate_hz: float,
         hop_samples: int,
         full_scale_microvolts: float | None,
-        burst_microvolts: float = BURST_MICROVOLTS,
+        burst_microvolts: float,
     ) -> None:
         self._channels = channels
         self._rail = RAILED_SHARE * (full_scale_microvolts or np.inf)

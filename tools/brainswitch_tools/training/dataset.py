@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from brainswitch.console.calibration.marks import is_remark
 from brainswitch.signal.hops import Hop, HopCutter
-from brainswitch.signal.quality import QualityGate
 from brainswitch.stream import Block, Floats, Problem
 from brainswitch_tools.playback import for_rate, full_scale_microvolts
 from brainswitch_tools.recordings import Recording
@@ -198,8 +197,8 @@ def build_dataset(
 
 def _cut(recording: Recording, setup: Setup, burst_microvolts: float) -> list[Hop]:
     factor = round(recording.rate_hz / setup.rate_hz)
-    board_hop = setup.hop_samples * factor
     full_scale = full_scale_microvolts(recording)
-    gate = QualityGate(setup.channels, recording.rate_hz, board_hop, full_scale, burst_microvolts)
-    cutter = HopCutter(gate, len(setup.channels), recording.rate_hz, board_hop, factor)
+    cutter = HopCutter(
+        setup.channels, recording.rate_hz, setup.hop_samples, factor, full_scale, burst_microvolts
+    )
     return cutter.cut(Block(recording.microvolts))
