@@ -116,7 +116,7 @@ class Device:
             if known is not None:
                 self.emit([Recovered(t, source)])
         elif known is None or known.code != problem.code:
-            self.emit([Fault(t, problem.reason, problem.remedy, problem.code, source)])
+            self.emit([problem.as_fault(t, source)])
 
     def _shield(self, name: str, consumer: Callable[[Any], None], item: object) -> None:
         try:

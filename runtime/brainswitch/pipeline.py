@@ -142,7 +142,7 @@ class Pipeline:
         self._decoder.restart()
         events = self.trigger.interrupt(t)
         if is_news:
-            self._fault = Fault(t, problem.reason, problem.remedy, problem.code)
+            self._fault = problem.as_fault(t)
             events.append(self._fault)
         return events
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from brainswitch.events import SIGNAL, Fault
+
 Floats = NDArray[np.float64]
 
 CYTON_FULL_SCALE_MICROVOLTS = 187_500.0  # at the default gain of 24
@@ -29,3 +31,6 @@ class Problem:
     code: str
     reason: str
     remedy: str
+
+    def as_fault(self, t: float, source: str = SIGNAL) -> Fault:
+        return Fault(t, self.reason, self.remedy, self.code, source)

@@ -21,6 +21,7 @@ from brainswitch_tools.recordings import (
     reading_options,
     resample,
 )
+from brainswitch_tools.recordings.options import comma_separated
 from brainswitch_tools.simulator.board import SimulatedCyton
 from brainswitch_tools.simulator.faults import LASTING, ONCE, PlannedFault
 from brainswitch_tools.simulator.playback import Playback
@@ -29,7 +30,6 @@ from brainswitch_tools.simulator.source import Source
 
 log = logging.getLogger(__name__)
 
-_MONTAGE = ("FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz")
 _LINGER_S = 1.5
 
 
@@ -105,13 +105,14 @@ def _check(args: argparse.Namespace, faults: list[PlannedFault]) -> None:
 
 
 def _source(args: argparse.Namespace) -> Source:
-    names = tuple(tidy(name) for name in (args.channels or "").split(",") if name.strip())
+    names = tuple(map(tidy, comma_separated(args.channels)))
     if args.recording is None:
         from brainswitch_tools.simulator.cued import CuedWearer
         from brainswitch_tools.simulator.routine import Routine
         from brainswitch_tools.simulator.wearer import SyntheticWearer
+        from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 
-        names = names or _MONTAGE
+        names = names or MOTOR_CHANNELS
         wearer = SyntheticWearer(names, _rate_hz(len(names), args), args.seed)
         uncued: Source = Routine(wearer, args.intend) if args.intend else wearer
         return CuedWearer(wearer, args.follow, uncued) if args.follow else uncued

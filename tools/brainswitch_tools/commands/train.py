@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from brainswitch.errors import UserError
 from brainswitch_tools.paradigms import PARADIGMS
 from brainswitch_tools.recordings import add_reading_arguments, read_recording, reading_options
-from brainswitch_tools.recordings.options import positive_number
+from brainswitch_tools.recordings.options import comma_separated, positive_number
 from brainswitch_tools.recordings.writing import check_writable
 
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ def _request(args: argparse.Namespace) -> "Request":
         paradigm=args.paradigm,
         classes=args.classes,
         idle=args.idle,
-        channels=tuple(name.strip() for name in args.channels.split(",") if name.strip()),
+        channels=comma_separated(args.channels),
         rate_hz=args.rate,
         mains_hz=args.mains,
         false_per_min=args.false_per_min,

@@ -51,15 +51,15 @@ def reading_options(args: argparse.Namespace) -> ReadingOptions:
         rate_hz=args.file_rate,
         unit=args.unit,
         gain=args.gain,
-        channel_names=_items(args.channel_names),
-        markers=dict(map(_marker, _items(args.markers))),
+        channel_names=comma_separated(args.channel_names),
+        markers=dict(map(_marker, comma_separated(args.markers))),
         trial_s=args.trial_seconds,
         paired_markers=args.paired_markers,
         events=args.events,
     )
 
 
-def _items(text: str | None) -> tuple[str, ...]:
+def comma_separated(text: str | None) -> tuple[str, ...]:
     return tuple(item.strip() for item in (text or "").split(",") if item.strip())
 
 

@@ -26,7 +26,8 @@ from brainswitch.console.calibration.protocol import (
     load_protocol,
     preset_names,
 )
-from brainswitch.console.calibration.session import EPILEPSY_WARNING, Session
+from brainswitch.console.calibration.session import EPILEPSY_WARNING
+from brainswitch.console.calibration.sitting import open_session, store
 from brainswitch.console.calibration.terminal import KEYS, Output, TerminalRun, cue_line
 from brainswitch.errors import UserError
 from brainswitch.events import Chime, Event, Say
@@ -162,15 +163,8 @@ def _record(protocol: Protocol, config: Config, path: Path, args: argparse.Names
     with ExitStack() as stack:
         outputs = _outputs(protocol, config, args.json, stack, give_up)
         journal = Journal(path, link.channels, link.rate_hz, give_up)
-        session = Session(
-            passages,
-            link.channels,
-            link.rate_hz,
-            link.full_scale_microvolts,
-            journal.put,
-            accept_epilepsy_warning=bool(protocol.flicker_hz),
-        )
-        stack.callback(lambda: journal.save() if session.has_begun else journal.discard())
+        session = open_session(protocol, passages, link, journal)
+        stack.callback(store, session, journal)
         if args.skip_check:
             session.accept_signal()
         if not args.json:

@@ -9,7 +9,7 @@ from brainswitch.console.calibration.marks import BAD_PREFIX, NOTE_PREFIX
 from brainswitch.console.calibration.plan import Kind, Passage, Step, seconds_of
 from brainswitch.console.calibration.signal_check import WINDOW_S, SignalCheck
 from brainswitch.errors import UserError
-from brainswitch.events import Chime, Event, Fault, Recovered, Rehearse, Say
+from brainswitch.events import Chime, Event, Recovered, Rehearse, Say
 from brainswitch.stream import Block, Problem
 
 EPILEPSY_WARNING = (
@@ -190,7 +190,7 @@ class Session:
             events += self._hold("check", _CHECKING)
         if problem != self._problem:
             self._problem = problem
-            events.append(Fault(self.t, problem.reason, problem.remedy, problem.code, SOURCE))
+            events.append(problem.as_fault(self.t, SOURCE))
             events.append(Say(self.t, f"{problem.reason} {problem.remedy}"))
         return events
 

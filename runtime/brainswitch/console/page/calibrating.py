@@ -14,6 +14,7 @@ from brainswitch.console.calibration.marks import NOTE_PREFIX
 from brainswitch.console.calibration.plan import plan_sitting
 from brainswitch.console.calibration.protocol import Protocol
 from brainswitch.console.calibration.session import EPILEPSY_WARNING, Session
+from brainswitch.console.calibration.sitting import open_session, store
 from brainswitch.console.page.library import Library
 from brainswitch.console.page.pausing import Pausing
 from brainswitch.errors import UserError
@@ -124,7 +125,7 @@ class Calibrating:
         sitting, self._sitting = self._sitting, None
         if sitting is not None:
             sitting.session.stop()
-            _store(sitting)
+            store(sitting.session, sitting.journal)
 
     def as_json(self) -> dict[str, Any]:
         sitting, running = self._sitting, None
@@ -152,14 +153,7 @@ class Calibrating:
         link, path = self._device.link, self._library.new_path(name)
         passages = plan_sitting(protocol, None, self._device.config.speech.words_per_minute)
         journal = Journal(path, link.channels, link.rate_hz, self._disk_failed)
-        session = Session(
-            passages,
-            link.channels,
-            link.rate_hz,
-            link.full_scale_microvolts,
-            journal.put,
-            accept_epilepsy_warning=bool(protocol.flicker_hz),
-        )
+        session = open_session(protocol, passages, link, journal)
         return _Sitting(protocol, session, journal, path)
 
     def _disk_failed(self, problem: Problem | None) -> None:
@@ -195,7 +189,7 @@ class Calibrating:
         ending = "Finished" if finished.complete else "Stopped early"
         outcome: dict[str, Any] = {"text": f"{ending}. {reason} Nothing was recorded."}
         try:
-            await asyncio.to_thread(_store, sitting)
+            await asyncio.to_thread(store, sitting.session, sitting.journal)
             if sitting.session.has_begun:
                 outcome = {
                     "text": f"{ending}. {reason} Trials saved: {finished.trials}.",
@@ -208,10 +202,3 @@ class Calibrating:
             await self._library.look()
             self._saving, self._outcome = None, outcome
             self._changed()
-
-
-def _store(sitting: _Sitting) -> None:
-    if sitting.session.has_begun:
-        sitting.journal.save()
-    else:
-        sitting.journal.discard()

@@ -4,7 +4,7 @@ from contextlib import closing
 
 from brainswitch.boards import make_link
 from brainswitch.config import Config
-from brainswitch.events import Event, Fault, Recovered
+from brainswitch.events import Event, Recovered
 from brainswitch.loop import Device
 from brainswitch.outputs.speaker import Speaker
 from brainswitch.pipeline import Pipeline
@@ -36,7 +36,7 @@ class NoModel(Pipeline):
         if problem == self._problem:
             return []
         self._problem = problem
-        return [Fault(self.t, problem.reason, problem.remedy, problem.code)]
+        return [problem.as_fault(self.t)]
 
     def finish(self) -> list[Event]:
         return []
