@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from brainswitch.errors import UserError
+from brainswitch.provision.layout import add_config_argument
 
 log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--config", type=Path, default=Path("config.toml"), metavar="FILE")
+    add_config_argument(parser)
 
 
 def main(args: argparse.Namespace) -> None:
