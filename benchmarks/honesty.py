@@ -16,7 +16,7 @@ from brainswitch.decode.model import Model
 from brainswitch.events import Press
 from brainswitch.signal.hops import HopCutter
 from brainswitch.stream import Block, Problem
-from brainswitch_tools.playback import full_scale_microvolts, replay
+from brainswitch_tools.dataset.device_signal import full_scale_microvolts, replay
 from brainswitch_tools.recordings import Recording, read_recording
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.request import Request

@@ -18,7 +18,7 @@ from brainswitch.errors import UserError
 from brainswitch.events import Say
 from brainswitch.intent.choice import RELAX
 from brainswitch.intent.events import Answer, Ask, Called, Offer, Select, Woke
-from brainswitch.intent.gauge import gauge_of
+from brainswitch.intent.reading_scale import scale_of
 from brainswitch.pipeline import Pipeline
 from brainswitch.stream import Block
 from brainswitch_tools.recordings import Recording, read_recording
@@ -209,7 +209,7 @@ def main() -> None:
                 rest["fired"] += sum(fires_on(model, each) for each in (spliced, *unbroken))
                 for key, count in measure(run).items():
                     groups[f"{suite}, {model.verdict}"][key] += count
-                separation = gauge_of(model).separation
+                separation = scale_of(model).separation
                 note = f"{model.verdict}, separation {separation:.1f}, {len(run.active)} trials"
                 print(f"{person.name} {run.recording.name}: {note}", file=sys.stderr)
     print_table("Yes/no", groups, yes_no_row)

@@ -15,8 +15,8 @@ from subjects import SIXTEEN, Row, training
 from brainswitch.decode.decoder import Decoder
 from brainswitch.decode.stages import Chain
 from brainswitch.stream import Floats
+from brainswitch_tools.learners.filter_design import as_sos
 from brainswitch_tools.simulator.wearer import SyntheticWearer
-from brainswitch_tools.training.filter_design import as_sos
 from brainswitch_tools.training.trainer import Training
 
 ROUNDS, HOPS_PER_ROUND = 20, 100

@@ -20,7 +20,7 @@ from brainswitch.events import Event, Score
 from brainswitch.features.interaction import conductor
 from brainswitch.intent.conductor import Conductor
 from brainswitch.intent.events import Offer
-from brainswitch.intent.gauge import gauge_of
+from brainswitch.intent.reading_scale import scale_of
 from brainswitch_tools.playback import replay
 from brainswitch_tools.recordings import Recording
 
@@ -42,17 +42,17 @@ class HeldOutRun:
 
 
 def cut_trials(model: Model, recording: Recording) -> HeldOutRun:
-    gauge, hop_s = gauge_of(model), model.hop_s
+    scale, hop_s = scale_of(model), model.hop_s
     scores = np.full(round(recording.seconds / hop_s) + 2, np.nan)
     for event in replay(model, recording):
         if isinstance(event, Score):
-            scores[round(event.t / hop_s)] = event.scores[gauge.class_name]
+            scores[round(event.t / hop_s)] = event.scores[scale.class_name]
     active: list[Trial] = []
     rest: list[Trial] = []
     for each in recording.annotations:
-        first = round((each.onset_s + gauge.start_s) / hop_s) + 1
-        last = round((each.onset_s + gauge.end_s) / hop_s)
-        if each.duration_s >= gauge.end_s - 2 * hop_s and last < len(scores):
+        first = round((each.onset_s + scale.start_s) / hop_s) + 1
+        last = round((each.onset_s + scale.end_s) / hop_s)
+        if each.duration_s >= scale.end_s - 2 * hop_s and last < len(scores):
             (rest if each.label == model.idle else active).append(scores[first : last + 1].tolist())
     return HeldOutRun(model, recording, active, rest)
 
@@ -74,7 +74,7 @@ class Player:
     def __init__(self, run: HeldOutRun, sections: dict[str, Any], seed: int) -> None:
         self.conductor = configured(run.model, sections)
         self.t = 0.0
-        self._run, self._gauge = run, gauge_of(run.model)
+        self._run, self._scale = run, scale_of(run.model)
         self._chance = np.random.default_rng(seed)
         self._filler = chain.from_iterable(self._deck(run.rest))
         self._planned: dict[int, float] = {}
@@ -90,7 +90,7 @@ class Player:
         self._plan(self.t, next(self._active))
 
     def play(self, seconds: float) -> Iterator[Event]:
-        hop_s, name = self._gauge.hop_s, self._gauge.class_name
+        hop_s, name = self._scale.hop_s, self._scale.class_name
         for _ in range(round(seconds / hop_s)):
             self.t += hop_s
             score = self._planned.pop(round(self.t / hop_s), None)
@@ -103,7 +103,7 @@ class Player:
                 yield event
 
     def _plan(self, cue_t: float, trial: Trial) -> None:
-        first = math.floor((cue_t + self._gauge.start_s) / self._gauge.hop_s + 1e-6) + 1
+        first = math.floor((cue_t + self._scale.start_s) / self._scale.hop_s + 1e-6) + 1
         self._planned.update(enumerate(trial, first))
 
     def _deck(self, trials: list[Trial]) -> Iterator[Trial]:

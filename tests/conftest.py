@@ -29,3 +29,21 @@ def browser():
         )
         yield chromium
         chromium.close()
+
+
+@pytest.fixture
+def pins():
+    from support.pins import mock_pins
+
+    with mock_pins() as factory:
+        yield factory
+
+
+@pytest.fixture
+def card(tmp_path, monkeypatch):
+    from support.audio import SoundCard
+
+    card = SoundCard(tmp_path / "card")
+    for name, value in card.environment.items():
+        monkeypatch.setenv(name, value)
+    return card

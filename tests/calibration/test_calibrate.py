@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import mne
 import pytest
 
-from brainswitch.outputs.voices import Phrase
+from brainswitch.sound.voices import Phrase
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.simulator.dongle import SimulatedDongle
 from brainswitch_tools.simulator.wearer import SyntheticWearer

@@ -3,9 +3,9 @@ from itertools import groupby
 
 import pytest
 
-from brainswitch.console.calibration.plan import plan_sitting, seconds_of
-from brainswitch.console.calibration.protocol import load_preset, load_protocol, preset_names
-from brainswitch.console.calibration.questions import QUESTIONS
+from brainswitch.calibration.plan import plan_session, seconds_of
+from brainswitch.calibration.protocol import load_preset, load_protocol, preset_names
+from brainswitch.calibration.questions import QUESTIONS
 from brainswitch.errors import UserError
 from brainswitch.phonemes import BY_FREQUENCY, BY_LABEL
 from support.environment import json_output
@@ -14,7 +14,7 @@ OWN = '[[parts]]\ntrials = 3\ntasks = [{ label = "tongue" }]\n'
 
 
 def steps(name, seed=0):
-    return [step for passage in plan_sitting(load_preset(name), seed) for step in passage]
+    return [step for passage in plan_session(load_preset(name), seed) for step in passage]
 
 
 def trial_labels(name, seed=0):
@@ -49,11 +49,11 @@ def test_tasks_are_interleaved_with_jittered_rests_breaks_and_free_time():
 
 
 def test_screening_takes_about_15_minutes():
-    assert 13 < seconds_of(plan_sitting(load_preset("screening"), 0)) / 60 < 17
+    assert 13 < seconds_of(plan_session(load_preset("screening"), 0)) / 60 < 17
 
 
 def test_a_scan_pass_names_its_target_first():
-    passes = [p for p in plan_sitting(load_preset("scan"), 0) if any(s.label for s in p)]
+    passes = [p for p in plan_session(load_preset("scan"), 0) if any(s.label for s in p)]
     targets = []
     for passage in passes:
         wanted = [step.say for step in passage if step.label == "target"]
@@ -64,7 +64,7 @@ def test_a_scan_pass_names_its_target_first():
 
 
 def test_questions_match_their_labels():
-    passages = plan_sitting(load_preset("yes-no-hum-imagined"), 0)
+    passages = plan_session(load_preset("yes-no-hum-imagined"), 0)
     asked = [(p[0].say, step.label) for p in passages for step in p if step.kind == "trial"]
     assert len(asked) == 40
     assert all(say in QUESTIONS["no" if label == "rest" else "yes"] for say, label in asked)
@@ -94,7 +94,7 @@ def test_each_phoneme_comes_five_times_in_a_row():
 def test_a_bad_protocol_names_its_cause(tmp_path, text, cause):
     (tmp_path / "own.toml").write_text(text)
     with pytest.raises(UserError, match=cause):
-        plan_sitting(load_protocol(tmp_path / "own.toml"))
+        plan_session(load_protocol(tmp_path / "own.toml"))
 
 
 def test_a_preset_name_is_never_a_path():

@@ -2,8 +2,8 @@
 
 import pytest
 
-from brainswitch.console.page import calibrating, desk
-from brainswitch.console.page.viewers import Viewers
+from brainswitch.console import calibrating, controller
+from brainswitch.console.viewers import Viewers
 from brainswitch_tools.recordings.reading import read_recording
 from support.console import running
 from support.models import quick_model
@@ -14,7 +14,7 @@ START = "/page/calibration/start"
 
 @pytest.fixture(autouse=True)
 def brisk(monkeypatch):
-    monkeypatch.setattr(desk, "TICK_S", 0.05)
+    monkeypatch.setattr(controller, "TICK_S", 0.05)
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import socket
 from dataclasses import replace
 from urllib.parse import urlsplit
 
-from brainswitch.console.page import viewers
-from brainswitch.console.page.history import History
-from brainswitch.console.page.stored import SENSITIVITY_FILE
+from brainswitch.console import viewers
+from brainswitch.console.history import History
+from brainswitch.console.stored import SENSITIVITY_FILE
 from brainswitch.events import Fault, Press, Recovered, Say
 from brainswitch.intent.events import Word
 from support.console import request, running

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from brainswitch.console.page import calibrating, desk
-from brainswitch.console.page.stored import read_token
+from brainswitch.console import calibrating, controller
+from brainswitch.console.stored import read_token
 from brainswitch.events import Say
 from brainswitch.intent.events import Called, Offer, Standby
 from brainswitch_tools.simulator.wearer import record_session
@@ -296,7 +296,7 @@ def test_the_lights_follow_the_frames_after_a_warning(tmp_path, visit, monkeypat
         expect(page.locator(".light")).not_to_have_css("background-color", DARK)
         page.keyboard.press("Escape")
         expect(page.locator(".light")).to_have_count(0)
-        monkeypatch.setattr(desk, "LIGHTS_GONE_S", 0.1)
+        monkeypatch.setattr(controller, "LIGHTS_GONE_S", 0.1)
         eventually(lambda: any("lights" in say.text for say in rig.heard("say")))
 
 

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from brainswitch.boards.decoder import Layout, StreamDecoder
-from brainswitch.outputs.voices import Phrase
 from brainswitch.pipeline import Pipeline
+from brainswitch.sound.voices import Phrase
 from brainswitch_tools.recordings import write_recording
 from brainswitch_tools.simulator.wearer import record_session
 from support.audio import SoundCard

@@ -4,7 +4,7 @@ import pytest
 
 from brainswitch.events import Chime, Press, Pulse
 from brainswitch.intent.events import Answer, Ask, Called, Offer, Select, Woke
-from brainswitch.intent.menus import BOARD, RETRACTION
+from brainswitch.intent.scanning.menus import BOARD, RETRACTION
 from brainswitch_tools.simulator.aac import SimulatedAac
 from brainswitch_tools.simulator.follower import ScanFollower
 from brainswitch_tools.simulator.wearer import SyntheticWearer

@@ -8,8 +8,8 @@ from scipy.stats import multivariate_normal
 
 from brainswitch.events import Score
 from brainswitch.intent.evidence import BASELINE_VARIANCE, Evidence, confidences
-from brainswitch.intent.gauge import MAX_SEPARATION, gauge_of
 from brainswitch.intent.listener import Listener
+from brainswitch.intent.reading_scale import MAX_SEPARATION, scale_of
 from brainswitch_tools.training.responses import cautious_response
 from support.interaction import model_with
 
@@ -51,18 +51,18 @@ def test_confidences_share_out_what_idle_leaves():
 
 
 def test_a_flawless_model_is_not_believed_without_limit():
-    gauge = gauge_of(model_with(40.0))
-    assert gauge.separation == MAX_SEPARATION
-    assert gauge.reading(1e6) == MAX_SEPARATION + 1
-    assert gauge.reading(20.0) == MAX_SEPARATION / 2
+    scale = scale_of(model_with(40.0))
+    assert scale.separation == MAX_SEPARATION
+    assert scale.reading(1e6) == MAX_SEPARATION + 1
+    assert scale.reading(20.0) == MAX_SEPARATION / 2
 
 
 def test_the_class_called_yes_is_the_one_that_acts():
-    assert gauge_of(model_with(3.0, ("no", "Yes"))).class_name == "Yes"
+    assert scale_of(model_with(3.0, ("no", "Yes"))).class_name == "Yes"
 
 
 def test_a_reading_needs_most_of_its_window():
-    listener = Listener(gauge_of(model_with(3.0)), cue_t=0.0)
+    listener = Listener(scale_of(model_with(3.0)), cue_t=0.0)
     for t in (1.0, 2.5, 3.0, 4.0):
         listener.hear(t, [Score(t, {"try": 0.99})])
     assert listener.done

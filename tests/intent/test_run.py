@@ -5,7 +5,7 @@ import json
 import pytest
 
 from brainswitch.assemble import admit
-from brainswitch.outputs.voices import Phrase
+from brainswitch.sound.voices import Phrase
 from brainswitch_tools.recordings import write_recording
 from brainswitch_tools.simulator.wearer import record_session
 from support.audio import SoundCard

@@ -18,10 +18,10 @@ from brainswitch.events import Fault, Press, Pulse, Say, Score
 from brainswitch.features import attach_features, status
 from brainswitch.loop import Device
 from brainswitch.outputs.hid import ALL_UP, parse_key, report_of
-from brainswitch.outputs.raw_format import read_raw
-from brainswitch.outputs.sounds import read_wav
-from brainswitch.outputs.voices import Phrase
 from brainswitch.pipeline import Pipeline
+from brainswitch.sound.clips import read_wav
+from brainswitch.sound.voices import Phrase
+from brainswitch.storage.raw_format import read_raw
 from brainswitch.stream import Block, Problem
 from support.audio import pcm
 from support.models import quick_model

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 import pytest
 
 from brainswitch.outputs.hid import ALL_UP
-from brainswitch.outputs.raw_format import read_raw
+from brainswitch.storage.raw_format import read_raw
 from brainswitch_tools.simulator.wearer import record_session
 from support.boards import simulated_board
 from support.environment import COMMAND, ROOT, brainswitch, need_program, refusal

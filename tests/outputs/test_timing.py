@@ -6,8 +6,8 @@ import numpy as np
 
 from brainswitch.config.outputs import StatusSettings
 from brainswitch.events import Fault
-from brainswitch.outputs.announcer import Announcer
-from brainswitch.outputs.flicker import Flicker
+from brainswitch.outputs.flicker_leds import Flicker
+from brainswitch.sound.announcer import Announcer
 
 
 def test_late_wake_ups_do_not_change_the_frequencies_and_dark_is_dark():

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from brainswitch.decode.bundle import pack
-from brainswitch.provision.parcel import MODEL_FILE
+from brainswitch.provision.dropped_model import MODEL_FILE
 from brainswitch.provision.wheel import WHEEL_NAME, own_wheel
 from brainswitch_tools.recordings import write_recording
 from brainswitch_tools.simulator.wearer import record_session

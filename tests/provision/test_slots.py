@@ -17,7 +17,7 @@ from brainswitch.cli import main
 from brainswitch.errors import UserError
 from brainswitch.pipeline import Pipeline
 from brainswitch.provision import slots
-from brainswitch.provision.trial import MAX_STRIKES
+from brainswitch.provision.probation import MAX_STRIKES
 from support.devices import model_bytes
 from support.environment import brainswitch
 from support.pins import eventually, mock_pins

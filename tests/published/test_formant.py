@@ -10,14 +10,14 @@ from matplotlib.figure import Figure
 from scipy.io import wavfile
 
 from brainswitch.errors import UserError
-from brainswitch.intent.vowel_space import VOWELS_HZ, to_bark
-from brainswitch.intent.vowels import Vowel
-from brainswitch.outputs.voices import Phrase
+from brainswitch.intent.voicing.vowel_space import VOWELS_HZ, to_bark
+from brainswitch.intent.voicing.vowels import Vowel
+from brainswitch.sound.voices import Phrase
+from brainswitch_tools.dataset.trials import Options
+from brainswitch_tools.learners.kalman import StateSpace
 from brainswitch_tools.playback import replay
 from brainswitch_tools.recordings import read_recording, write_recording
 from brainswitch_tools.simulator.wearer import record_session
-from brainswitch_tools.training.dataset import Options
-from brainswitch_tools.training.kalman import StateSpace
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train
 from support.environment import DATA, json_output, needs_data, refusal

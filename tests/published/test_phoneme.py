@@ -12,13 +12,13 @@ from sklearn.neighbors import KNeighborsClassifier
 from brainswitch.decode.classifier import Classifier
 from brainswitch.decode.stages.band_powers import BandPowers
 from brainswitch.errors import UserError
-from brainswitch.outputs.voices import Phrase
 from brainswitch.phonemes import BY_LABEL
+from brainswitch.sound.voices import Phrase
+from brainswitch_tools.learners.method import Examples
+from brainswitch_tools.learners.one_versus_rest import aden, learn_knn
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.simulator.wearer import SyntheticWearer, record_session
 from brainswitch_tools.training import summary
-from brainswitch_tools.training.method import Examples
-from brainswitch_tools.training.one_versus_rest import aden, learn_knn
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train
 from support.environment import DATA, needs_data

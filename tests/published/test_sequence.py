@@ -11,9 +11,9 @@ from brainswitch.decode.classifier import Classifier
 from brainswitch.events import Score
 from brainswitch.pipeline import Pipeline
 from brainswitch.stream import Block
+from brainswitch_tools.dataset.trials import Options
 from brainswitch_tools.playback import replay
 from brainswitch_tools.simulator.wearer import SyntheticWearer, record_session
-from brainswitch_tools.training.dataset import Options
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train
 from support.environment import need_module, refusal
@@ -56,8 +56,8 @@ def test_onnx_matches_pytorch():
 
 def test_the_rows_that_stop_the_training_are_not_learnt_from(monkeypatch):
     need_module("torch")
-    from brainswitch_tools.training import lstm
-    from brainswitch_tools.training.method import Examples
+    from brainswitch_tools.learners import lstm
+    from brainswitch_tools.learners.method import Examples
 
     seen = {True: set(), False: set()}
     forward = lstm.Network.forward

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from brainswitch.errors import UserError
-from brainswitch.outputs.raw_format import RawWriter
+from brainswitch.storage.raw_format import RawWriter
 from brainswitch_tools.recordings import (
     Annotation,
     Recording,

@@ -8,7 +8,7 @@ from brainswitch.signal.decimate import DELAY_SAMPLES, Decimator, decimation_fac
 from brainswitch.signal.iir import ONE, FilterBank, check_sections
 from brainswitch.signal.integer_iir import MICROVOLTS_PER_STEP, SATURATION, IntegerFilterBank
 from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, CYTON_MICROVOLTS_PER_COUNT
-from brainswitch_tools.training.filter_design import as_sos, design_bank, reachable
+from brainswitch_tools.learners.filter_design import as_sos, design_bank, reachable
 
 BANDS = [(0.1, 45.0), (0.5, 8.0), (4.0, 8.0), (5.0, 30.0), (30.0, 45.0)]
 OFFSET_MICROVOLTS = 150_000

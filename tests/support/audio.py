@@ -10,7 +10,7 @@ import os
 import numpy as np
 
 from brainswitch.config.outputs import SpeechSettings
-from brainswitch.outputs.voices import Phrase, Voices
+from brainswitch.sound.voices import Phrase, Voices
 from support.environment import need_module, need_program
 
 

@@ -21,7 +21,7 @@ from brainswitch_tools.recordings.recording import Recording
 from brainswitch_tools.simulator.board import SimulatedCyton
 from brainswitch_tools.simulator.dongle import SimulatedDongle
 from brainswitch_tools.simulator.faults import PlannedFault
-from brainswitch_tools.simulator.playback import Playback
+from brainswitch_tools.simulator.recorded_source import Playback
 from brainswitch_tools.simulator.shield import SimulatedShield
 
 HALF_A_COUNT = CYTON_MICROVOLTS_PER_COUNT / 2 + 1e-9

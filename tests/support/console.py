@@ -9,8 +9,8 @@ from urllib.parse import urlsplit
 
 from brainswitch.assemble import assembled
 from brainswitch.config import load_config
-from brainswitch.console.page.no_model import device_without_model
-from brainswitch.console.page.server import serve_page
+from brainswitch.console.no_model import device_without_model
+from brainswitch.console.server import serve_page
 from brainswitch.decode.bundle import save_model
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from brainswitch_tools.simulator.wearer.wearer import SyntheticWearer

@@ -10,11 +10,11 @@ from brainswitch.decode.bundle import pack, unpack
 from brainswitch.errors import UserError
 from brainswitch.events import Press, Score
 from brainswitch_tools.commands.train import CLASSIFIER_NAMES
+from brainswitch_tools.dataset.trials import Options
+from brainswitch_tools.learners import classifiers
+from brainswitch_tools.learners.method import Examples
 from brainswitch_tools.playback import replay
 from brainswitch_tools.simulator.wearer import record_session
-from brainswitch_tools.training import classifiers
-from brainswitch_tools.training.dataset import Options
-from brainswitch_tools.training.method import Examples
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.screening import screen
 from brainswitch_tools.training.trainer import train

@@ -1,32 +1,17 @@
-"""A recording as the device would have received it."""
+"""A recording through the device's pipeline, as fast as it will go."""
 
 from collections.abc import Iterator
-
-import numpy as np
 
 from brainswitch.decode.decoder import Arithmetic
 from brainswitch.decode.model import Model
 from brainswitch.decode.stages.formants import Velocity
 from brainswitch.events import Event, Ready
-from brainswitch.intent.phoneme_voice import PhonemeVoice
-from brainswitch.intent.vowels import Steering
+from brainswitch.intent.voicing.phoneme_voice import PhonemeVoice
+from brainswitch.intent.voicing.vowels import Steering
 from brainswitch.pipeline import Pipeline
-from brainswitch.signal.decimate import decimation_factor
-from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Block
-from brainswitch_tools.recordings import Recording, resample
-
-
-def for_rate(recording: Recording, rate_hz: float) -> Recording:
-    """Resampled, unless the device's own decimator can get it to `rate_hz`."""
-    if decimation_factor(recording.rate_hz, rate_hz) is None:
-        return resample(recording, rate_hz)
-    return recording
-
-
-def full_scale_microvolts(recording: Recording) -> float | None:
-    """A Cyton's range, unless the values show that another amplifier recorded this."""
-    fits = np.nanmax(np.abs(recording.microvolts)) <= 1.01 * CYTON_FULL_SCALE_MICROVOLTS
-    return CYTON_FULL_SCALE_MICROVOLTS if fits else None
+from brainswitch.stream import Block
+from brainswitch_tools.dataset.device_signal import for_rate, full_scale_microvolts
+from brainswitch_tools.recordings import Recording
 
 
 def replay(model: Model, recording: Recording, arithmetic: Arithmetic = "float") -> Iterator[Event]:

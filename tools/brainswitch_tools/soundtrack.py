@@ -12,10 +12,10 @@ from brainswitch.config.outputs import SpeechSettings
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Say
 from brainswitch.files import write_atomically
-from brainswitch.intent.vowels import Vowel
-from brainswitch.outputs.sounds import SPEECH_RATE_HZ, Samples
-from brainswitch.outputs.synthesiser import PIECE_S, Synthesiser
-from brainswitch.outputs.voices import Phrase, SoundError, Voices
+from brainswitch.intent.voicing.vowels import Vowel
+from brainswitch.sound.clips import SPEECH_RATE_HZ, Samples
+from brainswitch.sound.synthesiser import PIECE_S, Synthesiser
+from brainswitch.sound.voices import Phrase, SoundError, Voices
 
 _TAIL_S = 1.0  # for the last sound to end
 

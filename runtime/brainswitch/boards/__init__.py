@@ -18,6 +18,6 @@ def make_link(settings: BoardSettings) -> Link:
         from brainswitch.boards.other_boards import BrainFlowLink
 
         return BrainFlowLink(settings)
-    from brainswitch.boards.playback import FileLink
+    from brainswitch.boards.file_link import FileLink
 
     return FileLink(settings)

@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
-    from brainswitch.console.calibration.command import calibrate, list_protocols
+    from brainswitch.calibration.command import calibrate, list_protocols
 
     if args.list:
         list_protocols(args.json)

@@ -23,8 +23,8 @@ def main(args: argparse.Namespace) -> int:
     import asyncio
 
     from brainswitch.boards.problems import LinkDown
+    from brainswitch.calibration.electrode_check import ElectrodeCheck
     from brainswitch.config import load_config
-    from brainswitch.console.electrode_check import ElectrodeCheck
     from brainswitch.signal.electrodes import MAX_KOHM
 
     tables = args.tables

@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     from brainswitch.config import load_config
-    from brainswitch.console.page.command import print_link, setting_up
+    from brainswitch.console.command import print_link, setting_up
 
     config = load_config(args.config)
     if is_installed_runtime():  # the token and the recordings are the service's

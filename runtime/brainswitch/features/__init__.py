@@ -18,7 +18,7 @@ _FEATURES = (
     ("phoneme_voice", None),
     ("call", "call"),
     ("scan_sensor", "scan"),
-    ("flicker", "flicker"),
+    ("flicker_leds", "flicker"),
     ("status", None),
     ("log", None),
     ("recording", "recording"),

@@ -1,6 +1,6 @@
 """[console]: the carer's page."""
 
-from brainswitch.console.page.server import serve_page
+from brainswitch.console.server import serve_page
 from brainswitch.loop import Device
 
 

@@ -5,8 +5,8 @@ from functools import partial
 
 from brainswitch.events import Event
 from brainswitch.loop import Device
-from brainswitch.outputs.event_log import EventLog
-from brainswitch.outputs.spool import Spool
+from brainswitch.storage.event_log import EventLog
+from brainswitch.storage.spool import Spool
 
 
 def attach(device: Device) -> None:

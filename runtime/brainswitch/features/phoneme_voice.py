@@ -1,6 +1,6 @@
 """A `phoneme` model speaks each phoneme, but for those that [speech] gives a word or a clip."""
 
-from brainswitch.intent.phoneme_voice import PhonemeVoice
+from brainswitch.intent.voicing.phoneme_voice import PhonemeVoice
 from brainswitch.loop import Device
 from brainswitch.outputs.mapping import by_class
 

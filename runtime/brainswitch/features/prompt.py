@@ -1,8 +1,8 @@
 """[prompt]: a `sequence` or `phoneme` model is asked at a steady pace what the wearer wants."""
 
 from brainswitch.errors import UserError
-from brainswitch.intent.gauge import gauge_of
-from brainswitch.intent.prompter import Prompter
+from brainswitch.intent.reading_scale import scale_of
+from brainswitch.intent.voicing.prompter import Prompter
 from brainswitch.loop import Device
 
 _READY_S = 1.0  # from a decision to the next chime, in which its sound is heard
@@ -20,9 +20,9 @@ def attach(device: Device) -> None:
         return  # the scanner's offers are the prompts
     if not config.speech.enabled:
         raise UserError("This model answers a chime. Remove enabled = false from [speech].")
-    gauge = gauge_of(model)
-    least_s = round(gauge.end_s + _READY_S, 1)
-    interval_s = config.prompt.interval_s or max(gauge.trained_step_s or 0.0, least_s)
+    scale = scale_of(model)
+    least_s = round(scale.end_s + _READY_S, 1)
+    interval_s = config.prompt.interval_s or max(scale.trained_step_s or 0.0, least_s)
     if interval_s < least_s:
         raise UserError(f"[prompt] interval_s must be at least {least_s:g} for this model.")
     device.pipeline.interactions.append(Prompter(interval_s))

@@ -5,8 +5,8 @@ from itertools import count
 
 from brainswitch.events import Cue, Event
 from brainswitch.loop import Device
-from brainswitch.outputs.recorder import Recorder, Take
-from brainswitch.outputs.spool import Spool
+from brainswitch.storage.recorder import Recorder, Take
+from brainswitch.storage.spool import Spool
 from brainswitch.stream import Block, Problem
 
 

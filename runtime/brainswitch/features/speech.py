@@ -8,9 +8,9 @@ from brainswitch.config.outputs import SpeechSettings
 from brainswitch.events import Event, Press, Ready
 from brainswitch.loop import Device
 from brainswitch.outputs.mapping import by_class
-from brainswitch.outputs.sounds import Clip, read_wav
-from brainswitch.outputs.speaker import Speaker
-from brainswitch.outputs.voices import Phrase
+from brainswitch.sound.clips import Clip, read_wav
+from brainswitch.sound.speaker import Speaker
+from brainswitch.sound.voices import Phrase
 
 _MAKE_THEIR_OWN_SOUNDS = ("formant", "phoneme")
 

@@ -5,8 +5,8 @@ import time
 
 from brainswitch.events import Event, Fault, Paused, Recovered, Resumed, Say
 from brainswitch.loop import Device
-from brainswitch.outputs.announcer import Announcer
 from brainswitch.outputs.pins import Line, input_pin, output_pin
+from brainswitch.sound.announcer import Announcer
 
 TICK_S = 0.25
 BOUNCE_S = 0.05

@@ -3,9 +3,9 @@
 from functools import partial
 
 from brainswitch.decode.stages.formants import Velocity
-from brainswitch.intent.vowels import Steering
+from brainswitch.intent.voicing.vowels import Steering
 from brainswitch.loop import Device
-from brainswitch.outputs.singer import Singer
+from brainswitch.sound.singer import Singer
 
 
 def attach(device: Device) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from brainswitch.events import Event, Rehearse, Say
 from brainswitch.intent.events import Offer
 from brainswitch.intent.evidence import Evidence, confidences
-from brainswitch.intent.gauge import Gauge
+from brainswitch.intent.reading_scale import ReadingScale
 from brainswitch.intent.turn import SETTLE_S, Pace, Turn
 
 RELAX, ANSWER = "Relax", "Answer"
@@ -29,22 +29,22 @@ class Outcome:
 
 
 class Choice:
-    """With one gauge the options are offered in turn. With a gauge for each they are offered at
-    once, in turn with a rest that shows each gauge's baseline."""
+    """With one scale the options are offered in turn. With a scale for each they are offered at
+    once, in turn with a rest that shows each scale's baseline."""
 
     def __init__(
         self,
         start_t: float,
         options: tuple[str, str],
-        gauges: Sequence[Gauge],
+        scales: Sequence[ReadingScale],
         rules: Rules,
         pace: Pace,
     ) -> None:
         self.outcome: Outcome | None = None
-        self._options, self._gauges, self._rules, self._pace = options, gauges, rules, pace
-        self._at_once = len(gauges) == 2
+        self._options, self._scales, self._rules, self._pace = options, scales, rules, pace
+        self._at_once = len(scales) == 2
         self._prompts = (RELAX, ANSWER) if self._at_once else options
-        self._evidence = [Evidence(gauge.separation, rules.most_rounds, 2) for gauge in gauges]
+        self._evidence = [Evidence(scale.separation, rules.most_rounds, 2) for scale in scales]
         self._start_t = start_t
         self._turn: Turn | None = None
         self._turns_taken = 0
@@ -69,7 +69,7 @@ class Choice:
             return []
         slot = self._turns_taken % 2
         offer = Offer(t, self._prompts[slot], next_item=self._prompts[1 - slot])
-        self._turn = Turn(offer, [Say(t, offer.item)], self._gauges, self._pace)
+        self._turn = Turn(offer, [Say(t, offer.item)], self._scales, self._pace)
         return self._turn.step(t, [])
 
     def _weigh(self, readings: list[float | None]) -> None:

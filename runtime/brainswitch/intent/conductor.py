@@ -4,7 +4,7 @@ from typing import Protocol
 
 from brainswitch.events import SIGNAL, Event, Fault, Paused, Press, Recovered, Release, Resumed
 from brainswitch.intent.events import Answer, Ask, Called, Select, Standby
-from brainswitch.intent.scanner import Scanner
+from brainswitch.intent.scanning.scanner import Scanner
 from brainswitch.intent.turn import CALL_S
 from brainswitch.intent.wake import Gate
 from brainswitch.intent.yes_no import YesNo

@@ -6,7 +6,7 @@ from brainswitch.config.interaction import YesNoSettings
 from brainswitch.events import Event, Say
 from brainswitch.intent.choice import Choice, Outcome, Rules
 from brainswitch.intent.events import Answer, Ask
-from brainswitch.intent.gauge import Gauge
+from brainswitch.intent.reading_scale import ReadingScale
 from brainswitch.intent.turn import SETTLE_S, Pace
 
 YES, NO = "Yes", "No"
@@ -15,9 +15,9 @@ _LONGEST_ROUND_S = 30.0  # faults void offers, and a question must still end
 
 
 class YesNo:
-    def __init__(self, settings: YesNoSettings, gauges: Sequence[Gauge], pace: Pace) -> None:
+    def __init__(self, settings: YesNoSettings, scales: Sequence[ReadingScale], pace: Pace) -> None:
         self._rules = Rules(settings.confidence, IDLE_PRIOR, settings.rounds)
-        self._gauges = gauges
+        self._scales = scales
         self._pace = pace
         self._choice: Choice | None = None
         self._give_up_t = 0.0
@@ -29,12 +29,12 @@ class YesNo:
     def ask(self, ask: Ask) -> list[Event]:
         """A new question replaces one that is open, and none of its evidence carries over."""
         t, question = ask.t, ask.question.strip()
-        if not all(gauge.separation for gauge in self._gauges):
+        if not all(scale.separation for scale in self._scales):
             return self._answer(t, Outcome(None))
         start_t = t + self._pace.speech_s(question) + SETTLE_S
-        round_s = max(_LONGEST_ROUND_S, 3 * (self._gauges[0].trained_step_s or 0))
+        round_s = max(_LONGEST_ROUND_S, 3 * (self._scales[0].trained_step_s or 0))
         self._give_up_t = start_t + self._rules.most_rounds * round_s
-        self._choice = Choice(start_t, (YES, NO), self._gauges, self._rules, self._pace)
+        self._choice = Choice(start_t, (YES, NO), self._scales, self._rules, self._pace)
         return [Say(t, question or "Yes or no?"), self._choice.rehearsal(t)]
 
     def step(self, t: float, events: list[Event]) -> list[Event]:

@@ -1,1 +1,1 @@
-"""Events to contacts, keys, sound and files."""
+"""Events to contacts, keys and LEDs."""

@@ -103,8 +103,8 @@ def _latency(port: Path, root: Path) -> Finding:
 
 
 def sound(config: Config) -> Finding:
-    from brainswitch.outputs.audio import AudioStream
-    from brainswitch.outputs.voices import SoundError
+    from brainswitch.sound.audio import AudioStream
+    from brainswitch.sound.voices import SoundError
 
     if not config.speech.enabled:
         return Finding("sound", "skip", "Speech is off.")

@@ -6,7 +6,7 @@ from pathlib import Path
 from brainswitch.config.model import ModelSettings
 from brainswitch.errors import UserError
 from brainswitch.provision import layout
-from brainswitch.provision.parcel import MODEL_FILE, NOTE_FILE, read_parcel
+from brainswitch.provision.dropped_model import MODEL_FILE, NOTE_FILE, read_dropped
 from brainswitch.provision.slots import Slots
 
 log = logging.getLogger(__name__)
@@ -36,9 +36,9 @@ class Pickup:
 
     def _take(self, folder: Path) -> None:
         # It is checked when it is tried, where even a crash counts against it.
-        parcel = read_parcel(folder)
-        if not set(parcel.tickets) <= set(self._slots.read().picked_up):
-            slot = self._slots.offer(parcel.data, parcel.name, parcel.tickets)
+        dropped = read_dropped(folder)
+        if not set(dropped.tickets) <= set(self._slots.read().picked_up):
+            slot = self._slots.offer(dropped.data, dropped.name, dropped.tickets)
             log.warning("Picked up %s from %s.", slot, folder)
 
 

@@ -20,8 +20,8 @@ from brainswitch.loop import Device, Output
 from brainswitch.outputs.systemd import is_supervised, notify
 from brainswitch.printing import printable
 from brainswitch.provision.pickup import Pickup
+from brainswitch.provision.probation import MAX_STRIKES, Probation, despite_storage, is_struck_out
 from brainswitch.provision.slots import Slot, Slots, State
-from brainswitch.provision.trial import MAX_STRIKES, Trial, despite_storage, is_struck_out
 
 log = logging.getLogger(__name__)
 
@@ -70,20 +70,22 @@ def _run_once(config: Config, slots: Slots, pickup: Pickup, show: Output) -> boo
             await asyncio.sleep(_POLL_S)
 
     with ExitStack() as stack:
-        device, trial = _start(config, slots, state, stack)
+        device, probation = _start(config, slots, state, stack)
         device.add_output("terminal", show)
-        device.add_job("trial", lambda: trial.follow(device))
+        device.add_job("probation", lambda: probation.follow(device))
         crashed = True
         try:
             again = asyncio.run(run_until_stopped(device, superseded))
             crashed = False
         finally:
             stack.close()  # the contact opens before anything waits for the disk
-            trial.hold_strike(crashed)
+            probation.hold_strike(crashed)
     return again
 
 
-def _start(config: Config, slots: Slots, state: State, stack: ExitStack) -> tuple[Device, Trial]:
+def _start(
+    config: Config, slots: Slots, state: State, stack: ExitStack
+) -> tuple[Device, Probation]:
     """No model is given up until another has started: a busy pin would stop them all alike."""
     crashed = f"It stopped {MAX_STRIKES} times on trial. Train it again."
     reasons = {slot: crashed for slot in state.line_up if is_struck_out(slot)}
@@ -91,13 +93,13 @@ def _start(config: Config, slots: Slots, state: State, stack: ExitStack) -> tupl
     for slot in sorted(state.line_up, key=is_struck_out):
         if config_is_at_fault and not is_struck_out(slot):
             continue
-        trial, model = Trial(slots, slot), None
-        trial.hold_strike(True)
+        probation, model = Probation(slots, slot), None
+        probation.hold_strike(True)
         try:
             model = load_slot(slots, slot)
             device = stack.enter_context(assembled(config, model))
         except Exception as error:
-            trial.hold_strike(False)
+            probation.hold_strike(False)
             if not isinstance(error, UserError):
                 log.exception("%s failed", slot)
             reasons[slot] = printable(str(error))
@@ -107,7 +109,7 @@ def _start(config: Config, slots: Slots, state: State, stack: ExitStack) -> tupl
         with despite_storage():
             slots.settle(state.serial, slot, ahead)
         _announce(device, slot, ahead, is_new=slot == state.incoming and state.current is not None)
-        return device, trial
+        return device, probation
     first = state.line_up[0]
     with despite_storage():
         slots.settle(state.serial, None, {first: reasons[first]})

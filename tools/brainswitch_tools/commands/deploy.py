@@ -80,9 +80,9 @@ def _read(path: Path) -> tuple[bytes, "Model"]:
 def _leave(folder: Path, data: bytes, name: str, as_json: bool) -> None:
     import hashlib
 
-    from brainswitch.provision.parcel import leave_parcel
+    from brainswitch.provision.dropped_model import drop_model
 
-    leave_parcel(folder, data, name)
+    drop_model(folder, data, name)
     if as_json:
         outcome = {"status": "copied", "model": name, "sha256": hashlib.sha256(data).hexdigest()}
         print(json.dumps(outcome), flush=True)

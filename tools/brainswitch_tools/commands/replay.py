@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     from brainswitch.decode.known_answer import load_verified
     from brainswitch.events import Press, Score
-    from brainswitch.intent.vowels import Vowel
+    from brainswitch.intent.voicing.vowels import Vowel
     from brainswitch.printing import json_line, plain_line, printable
     from brainswitch_tools.playback import replay
     from brainswitch_tools.soundtrack import save_soundtrack

@@ -24,7 +24,7 @@ from brainswitch_tools.recordings import (
 from brainswitch_tools.recordings.options import comma_separated
 from brainswitch_tools.simulator.board import SimulatedCyton
 from brainswitch_tools.simulator.faults import LASTING, ONCE, PlannedFault
-from brainswitch_tools.simulator.playback import Playback
+from brainswitch_tools.simulator.recorded_source import Playback
 from brainswitch_tools.simulator.server import BoardServer
 from brainswitch_tools.simulator.source import Source
 

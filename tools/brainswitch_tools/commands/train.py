@@ -96,7 +96,7 @@ def main(args: argparse.Namespace) -> int:
 
 
 def _request(args: argparse.Namespace) -> "Request":
-    from brainswitch_tools.training.dataset import Options
+    from brainswitch_tools.dataset.trials import Options
     from brainswitch_tools.training.request import Request
 
     for flag, paradigm in _PARADIGM_FLAGS.items():

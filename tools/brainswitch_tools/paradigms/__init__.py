@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from brainswitch_tools.training.method import Paradigm
+    from brainswitch_tools.learners.method import Paradigm
 
 PARADIGMS = ("imagery", "ssvep", "alpha", "muscle", "scan", "formant", "sequence", "phoneme")
 

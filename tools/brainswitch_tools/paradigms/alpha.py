@@ -2,11 +2,11 @@
 
 from functools import partial
 
+from brainswitch_tools.dataset.trials import Dataset
+from brainswitch_tools.learners.classifiers import lda, ridge
+from brainswitch_tools.learners.covariances import fit_power, fit_tangent
+from brainswitch_tools.learners.method import Method, Paradigm
 from brainswitch_tools.paradigms.streams import accumulation, covariances
-from brainswitch_tools.training.classifiers import lda, ridge
-from brainswitch_tools.training.covariances import fit_power, fit_tangent
-from brainswitch_tools.training.dataset import Dataset
-from brainswitch_tools.training.method import Method, Paradigm
 
 # The neighbouring band lets the model tell alpha from noise that lifts every frequency.
 BANDS = ((7.5, 13.0), (15.0, 22.0))

@@ -9,11 +9,11 @@ from brainswitch.channels import canonical
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Stage
 from brainswitch.stream import Floats
+from brainswitch_tools.dataset.trials import Setup
+from brainswitch_tools.learners.classifiers import lda
+from brainswitch_tools.learners.fusion import cross_validated_separation
+from brainswitch_tools.learners.method import Examples, Method
 from brainswitch_tools.paradigms.streams import bin_weights, filtered
-from brainswitch_tools.training.classifiers import lda
-from brainswitch_tools.training.dataset import Setup
-from brainswitch_tools.training.fusion import cross_validated_separation
-from brainswitch_tools.training.method import Examples, Method
 
 BAND = (0.5, 8.0)
 START_S, END_S = -0.23, -0.03

@@ -7,14 +7,14 @@ import numpy as np
 
 from brainswitch.decode.stages import Stage
 from brainswitch.errors import UserError
-from brainswitch.intent.vowel_space import VOWELS_HZ, pull_towards
+from brainswitch.intent.voicing.vowel_space import VOWELS_HZ, pull_towards
 from brainswitch.outputs.mapping import by_class
 from brainswitch.stream import Floats
+from brainswitch_tools.dataset.trials import Dataset, Setup
+from brainswitch_tools.learners.kalman import learn_kalman
+from brainswitch_tools.learners.method import Method, Paradigm
 from brainswitch_tools.paradigms.streams import filtered
-from brainswitch_tools.paradigms.vowel_findings import vowel_findings
-from brainswitch_tools.training.dataset import Dataset, Setup
-from brainswitch_tools.training.kalman import learn_kalman
-from brainswitch_tools.training.method import Method, Paradigm
+from brainswitch_tools.training.findings.formant import vowel_findings
 
 BAND = (7.0, 15.0)
 AMPLITUDE_S = 0.3

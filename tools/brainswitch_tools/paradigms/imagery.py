@@ -2,12 +2,12 @@
 
 from functools import partial
 
+from brainswitch_tools.dataset.trials import Dataset
+from brainswitch_tools.learners.classifiers import lda, ridge, svm
+from brainswitch_tools.learners.covariances import fit_csp, fit_tangent
+from brainswitch_tools.learners.filter_design import reachable
+from brainswitch_tools.learners.method import Method, Paradigm
 from brainswitch_tools.paradigms.streams import accumulation, covariances
-from brainswitch_tools.training.classifiers import lda, ridge, svm
-from brainswitch_tools.training.covariances import fit_csp, fit_tangent
-from brainswitch_tools.training.dataset import Dataset
-from brainswitch_tools.training.filter_design import reachable
-from brainswitch_tools.training.method import Method, Paradigm
 
 BANDS = ((4.0, 8.0), (8.0, 13.0), (13.0, 20.0), (20.0, 30.0), (30.0, 45.0))
 WINDOW_S = 2.0

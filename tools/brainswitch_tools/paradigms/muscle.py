@@ -1,11 +1,11 @@
 """Deliberate blinks or a jaw clench. Not a brain signal, but often the quickest switch."""
 
+from brainswitch_tools.dataset.trials import Dataset
+from brainswitch_tools.learners.classifiers import logistic
+from brainswitch_tools.learners.covariances import fit_power
+from brainswitch_tools.learners.filter_design import reachable
+from brainswitch_tools.learners.method import Method, Paradigm
 from brainswitch_tools.paradigms.streams import accumulation, covariances
-from brainswitch_tools.training.classifiers import logistic
-from brainswitch_tools.training.covariances import fit_power
-from brainswitch_tools.training.dataset import Dataset
-from brainswitch_tools.training.filter_design import reachable
-from brainswitch_tools.training.method import Method, Paradigm
 
 BANDS = ((1.0, 6.0), (20.0, 45.0))  # eyelids, jaw
 SHORT_S, LONG_S = 0.5, 1.2

@@ -8,14 +8,14 @@ import numpy as np
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Chain, Stage
 from brainswitch.stream import Floats
-from brainswitch_tools.paradigms.phoneme_findings import phoneme_findings
+from brainswitch_tools.dataset.trials import Dataset, Setup
+from brainswitch_tools.learners.classifiers import logistic
+from brainswitch_tools.learners.filter_design import Band, reachable
+from brainswitch_tools.learners.method import Examples, Learner, Learnt, Method, Paradigm
+from brainswitch_tools.learners.one_versus_rest import learn_knn, learn_lda, learn_svm
 from brainswitch_tools.paradigms.streams import filtered
-from brainswitch_tools.training.classifiers import logistic
-from brainswitch_tools.training.dataset import Dataset, Setup
-from brainswitch_tools.training.filter_design import Band, reachable
-from brainswitch_tools.training.findings import Findings
-from brainswitch_tools.training.method import Examples, Learner, Learnt, Method, Paradigm
-from brainswitch_tools.training.one_versus_rest import learn_knn, learn_lda, learn_svm
+from brainswitch_tools.training.findings.finding import Findings
+from brainswitch_tools.training.findings.phoneme import phoneme_findings
 
 if TYPE_CHECKING:
     from brainswitch_tools.training.trainer import Training

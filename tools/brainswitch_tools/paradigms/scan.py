@@ -15,12 +15,12 @@ from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Chain, Stage
 from brainswitch.errors import UserError
 from brainswitch.stream import Floats
+from brainswitch_tools.dataset.trials import Dataset, Mask, Setup
+from brainswitch_tools.learners.filter_design import reachable
+from brainswitch_tools.learners.fusion import fuse
+from brainswitch_tools.learners.method import Examples, Method, Paradigm
 from brainswitch_tools.paradigms import cnv
 from brainswitch_tools.paradigms.streams import bin_weights, filtered
-from brainswitch_tools.training.dataset import Dataset, Mask, Setup
-from brainswitch_tools.training.filter_design import reachable
-from brainswitch_tools.training.fusion import fuse
-from brainswitch_tools.training.method import Examples, Method, Paradigm
 
 SLOW, MU, BETA = (0.3, 15.0), (8.0, 14.0), (15.0, 25.0)
 BEFORE_S = 0.8

@@ -9,15 +9,15 @@ import numpy as np
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Chain, Stage
 from brainswitch.stream import Floats
-from brainswitch_tools.paradigms.cued_findings import forced_choice_caution, top_1, top_1_row
+from brainswitch_tools.dataset.trials import Dataset
+from brainswitch_tools.learners.classifiers import lda
+from brainswitch_tools.learners.filter_design import reachable
+from brainswitch_tools.learners.method import Examples, Learnt, Method, Paradigm
+from brainswitch_tools.learners.repair import fit_repair
 from brainswitch_tools.paradigms.streams import filtered
-from brainswitch_tools.training.classifiers import lda
-from brainswitch_tools.training.dataset import Dataset
-from brainswitch_tools.training.filter_design import reachable
-from brainswitch_tools.training.findings import Findings
+from brainswitch_tools.training.findings.cued import forced_choice_caution, top_1, top_1_row
+from brainswitch_tools.training.findings.finding import Findings
 from brainswitch_tools.training.fitting import Fitter
-from brainswitch_tools.training.method import Examples, Learnt, Method, Paradigm
-from brainswitch_tools.training.repair import fit_repair
 
 if TYPE_CHECKING:
     from brainswitch_tools.training.trainer import Training
@@ -66,7 +66,7 @@ def _fit_samples(epochs: Examples, steps: Floats, cutoff_sd: float | None) -> tu
 
 
 def _learn_lstm(examples: Examples, channels: int) -> Learnt:
-    from brainswitch_tools.training.lstm import learn_lstm  # the other method needs no PyTorch
+    from brainswitch_tools.learners.lstm import learn_lstm  # the other method needs no PyTorch
 
     return learn_lstm(examples, channels)
 

@@ -9,14 +9,14 @@ from sklearn.linear_model import LogisticRegression
 
 from brainswitch.channels import canonical
 from brainswitch.decode.stages import Stage
-from brainswitch.decode.stages.flicker import split_frames
+from brainswitch.decode.stages.light_response import split_frames
 from brainswitch.errors import UserError
-from brainswitch.flicker_labels import FREQUENCY
+from brainswitch.light_labels import FREQUENCY
+from brainswitch_tools.dataset.trials import Dataset, Indices, Mask, Setup
+from brainswitch_tools.learners.classifiers import Affine, logistic
+from brainswitch_tools.learners.filter_design import HIGHEST_SHARE_OF_RATE, reachable
+from brainswitch_tools.learners.method import Examples, Method, Paradigm
 from brainswitch_tools.paradigms.streams import accumulation, filtered
-from brainswitch_tools.training.classifiers import Affine, logistic
-from brainswitch_tools.training.dataset import Dataset, Indices, Mask, Setup
-from brainswitch_tools.training.filter_design import HIGHEST_SHARE_OF_RATE, reachable
-from brainswitch_tools.training.method import Examples, Method, Paradigm
 
 DEFAULT_HZ = {"yes": 10.0, "true": 10.0, "no": 15.0, "false": 15.0}
 HARMONICS = (1, 2)

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Stage
 from brainswitch.stream import Floats
-from brainswitch_tools.training.dataset import Setup
-from brainswitch_tools.training.filter_design import Band, filter_stage
+from brainswitch_tools.dataset.trials import Setup
+from brainswitch_tools.learners.filter_design import Band, filter_stage
 
 SETTLE_S = 0.2
 

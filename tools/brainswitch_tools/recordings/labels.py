@@ -10,7 +10,7 @@ from unicodedata import normalize
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.console.calibration.marks import (
+from brainswitch.calibration.marks import (
     NOTE_PREFIX,
     PADDING_LABEL,
     STRETCH_S,

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from brainswitch.calibration.marks import fill_gaps
 from brainswitch.channels import canonical, tidy
-from brainswitch.console.calibration.marks import fill_gaps
 from brainswitch.errors import UserError
-from brainswitch.outputs import raw_format
+from brainswitch.storage import raw_format
 from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.events import find_events_file, read_events
 from brainswitch_tools.recordings.labels import (

@@ -37,7 +37,7 @@ def write_recording(path: Path | str, recording: Recording) -> None:
 
 
 def _edf_bytes(recording: Recording, *, bdf: bool) -> bytes:
-    from brainswitch.console.calibration.edf_export import encode_edf
+    from brainswitch.calibration.edf_export import encode_edf
 
     marks = [(each.onset_s, each.duration_s, each.label) for each in recording.annotations]
     return encode_edf(recording.microvolts, recording.rate_hz, recording.channels, marks, bdf=bdf)

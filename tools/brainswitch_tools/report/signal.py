@@ -11,8 +11,8 @@ from scipy.spatial import QhullError
 
 from brainswitch.channels import canonical
 from brainswitch.stream import Floats
-from brainswitch_tools.training.dataset import Dataset
-from brainswitch_tools.training.labels import IDLE
+from brainswitch_tools.dataset.labels import IDLE
+from brainswitch_tools.dataset.trials import Dataset
 from brainswitch_tools.training.trainer import Training
 
 _MOST_CLASSES = 4

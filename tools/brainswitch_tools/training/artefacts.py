@@ -5,11 +5,11 @@ from scipy.signal import welch
 from scipy.stats import spearmanr
 
 from brainswitch.stream import Floats
-from brainswitch_tools.training.dataset import Dataset
-from brainswitch_tools.training.filter_design import Band
+from brainswitch_tools.dataset.labels import IDLE
+from brainswitch_tools.dataset.trials import Dataset
+from brainswitch_tools.learners.filter_design import Band
 from brainswitch_tools.training.fitting import Fitter
 from brainswitch_tools.training.folds import Fold
-from brainswitch_tools.training.labels import IDLE
 from brainswitch_tools.training.trial_scores import TrialScores, area
 
 EYE_BAND, MUSCLE_BAND = (0.5, 4.0), (30.0, 45.0)

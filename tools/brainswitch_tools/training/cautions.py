@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from brainswitch_tools.dataset.labels import IDLE
+from brainswitch_tools.dataset.trials import Dataset
 from brainswitch_tools.training.chance import SIGNIFICANCE, chance_p_value, in_split_block
-from brainswitch_tools.training.dataset import Dataset
 from brainswitch_tools.training.estimate import Estimate
 from brainswitch_tools.training.held_out import HeldOut
-from brainswitch_tools.training.labels import IDLE
 from brainswitch_tools.training.trial_scores import TrialScores
 
 _MUCH_WITHHELD = 0.1

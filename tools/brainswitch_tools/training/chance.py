@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import norm, rankdata
 
-from brainswitch_tools.training.dataset import Indices, Mask
+from brainswitch_tools.dataset.trials import Indices, Mask
 from brainswitch_tools.training.held_out import HeldOut
 from brainswitch_tools.training.trial_scores import TrialScores
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from brainswitch.decode.stages import Chain, Stage
 from brainswitch.stream import Floats
-from brainswitch_tools.training.dataset import Dataset, Indices, Mask
-from brainswitch_tools.training.drift import slow_part
+from brainswitch_tools.dataset.labels import IDLE, OTHER, UNLABELLED
+from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
+from brainswitch_tools.learners.method import Examples, Learnt, Method
+from brainswitch_tools.training.baseline import slow_part
 from brainswitch_tools.training.folds import Fold
 from brainswitch_tools.training.frames import Frames
-from brainswitch_tools.training.labels import IDLE, OTHER, UNLABELLED
-from brainswitch_tools.training.method import Examples, Learnt, Method
 
 STRIDE_HOPS = 4  # neighbouring windows overlap almost wholly
 MAX_EXAMPLES = 4000

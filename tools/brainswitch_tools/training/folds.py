@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brainswitch_tools.training.dataset import Dataset, Indices, Mask
-from brainswitch_tools.training.labels import OTHER
+from brainswitch_tools.dataset.labels import OTHER
+from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
 
 MAX_FOLDS = 4
 ENOUGH_KEPT = 0.3  # of each class's rows, left to learn from in every fold

@@ -7,8 +7,8 @@ import numpy as np
 
 from brainswitch.decode.decoder import Framer
 from brainswitch.stream import Floats, Problem
-from brainswitch_tools.training.dataset import Dataset, Mask, Run
-from brainswitch_tools.training.method import Method
+from brainswitch_tools.dataset.trials import Dataset, Mask, Run
+from brainswitch_tools.learners.method import Method
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from brainswitch.decode.model import TriggerSettings
 from brainswitch.events import Press
 from brainswitch.intent.trigger import Trigger
 from brainswitch.stream import Floats
-from brainswitch_tools.training.dataset import Dataset, Mask
+from brainswitch_tools.dataset.labels import IDLE, OTHER
+from brainswitch_tools.dataset.trials import Dataset, Mask
 from brainswitch_tools.training.frames import Frames
-from brainswitch_tools.training.labels import IDLE, OTHER
 
 EARLIEST_S = 0.2  # a press sooner than this after a cue cannot be an answer to it
 

@@ -4,20 +4,20 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from brainswitch.errors import UserError
-from brainswitch_tools.paradigms import load_paradigm
-from brainswitch_tools.recordings import Recording
-from brainswitch_tools.training.annotations import (
+from brainswitch_tools.dataset.annotations import (
     SHORTEST_TRIAL_S,
     UNLABELLED_IDLE,
     as_trials,
     with_gaps_labelled,
 )
-from brainswitch_tools.training.classifiers import CLASSIFIERS
-from brainswitch_tools.training.dataset import Dataset, Options, Setup, build_dataset
-from brainswitch_tools.training.labels import choose_labels
-from brainswitch_tools.training.mains import detect_mains_hz
-from brainswitch_tools.training.method import Method, Paradigm
-from brainswitch_tools.training.montage import choose_channels, choose_rate
+from brainswitch_tools.dataset.labels import choose_labels
+from brainswitch_tools.dataset.mains import detect_mains_hz
+from brainswitch_tools.dataset.montage import choose_channels, choose_rate
+from brainswitch_tools.dataset.trials import Dataset, Options, Setup, build_dataset
+from brainswitch_tools.learners.classifiers import CLASSIFIERS
+from brainswitch_tools.learners.method import Method, Paradigm
+from brainswitch_tools.paradigms import load_paradigm
+from brainswitch_tools.recordings import Recording
 
 
 @dataclass(frozen=True)

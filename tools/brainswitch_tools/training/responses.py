@@ -4,7 +4,7 @@ import numpy as np
 
 from brainswitch.decode.model import Response
 from brainswitch.stream import Floats
-from brainswitch_tools.training.dataset import Dataset
+from brainswitch_tools.dataset.trials import Dataset
 from brainswitch_tools.training.fitting import settling_s
 from brainswitch_tools.training.threshold import to_log_odds
 from brainswitch_tools.training.trial_scores import trial_scores

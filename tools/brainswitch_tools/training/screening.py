@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from brainswitch.errors import UserError
-from brainswitch.flicker_labels import named_hz
+from brainswitch.light_labels import named_hz
+from brainswitch_tools.dataset.labels import choose_labels
 from brainswitch_tools.recordings import Recording
-from brainswitch_tools.training.labels import choose_labels
 from brainswitch_tools.training.request import Request, labels_in
 from brainswitch_tools.training.trainer import Progress, Training, train
 

@@ -8,13 +8,13 @@ import numpy as np
 from brainswitch.decode.model import TriggerSettings
 from brainswitch.decode.stages import Stage
 from brainswitch.stream import Floats
-from brainswitch_tools.training.calibration import Calibration, calibrate
-from brainswitch_tools.training.dataset import Mask
-from brainswitch_tools.training.drift import fit_baseline
+from brainswitch_tools.dataset.labels import OTHER
+from brainswitch_tools.dataset.trials import Mask
+from brainswitch_tools.training.baseline import fit_baseline
 from brainswitch_tools.training.fitting import Fitter, run_in_order
 from brainswitch_tools.training.folds import Fold, make_folds
-from brainswitch_tools.training.labels import OTHER
 from brainswitch_tools.training.presses import Referee
+from brainswitch_tools.training.probabilities import Calibration, calibrate
 from brainswitch_tools.training.threshold import choose_trigger
 
 CLEARLY_BETTER = 0.9

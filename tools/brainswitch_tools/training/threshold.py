@@ -6,9 +6,9 @@ from scipy.ndimage import gaussian_filter1d
 from brainswitch.decode.model import TriggerSettings
 from brainswitch.intent.odds import probability
 from brainswitch.stream import Floats
-from brainswitch_tools.training.dataset import Mask
+from brainswitch_tools.dataset.labels import IDLE
+from brainswitch_tools.dataset.trials import Mask
 from brainswitch_tools.training.fitting import Fitter
-from brainswitch_tools.training.labels import IDLE
 from brainswitch_tools.training.presses import Referee, find_presses
 
 RELEASE_S = 0.4

@@ -10,21 +10,21 @@ from brainswitch.channels import canonical
 from brainswitch.decode.known_answer import with_known_answer
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
+from brainswitch_tools.dataset.bursts import with_bursts
+from brainswitch_tools.dataset.labels import IDLE, OTHER
+from brainswitch_tools.dataset.trials import Dataset
+from brainswitch_tools.learners.filter_design import Band
+from brainswitch_tools.learners.method import Method
 from brainswitch_tools.paradigms import load_paradigm
 from brainswitch_tools.recordings import Recording
 from brainswitch_tools.training.artefacts import artefact_warnings, band_shares
-from brainswitch_tools.training.bursts import with_bursts
 from brainswitch_tools.training.cautions import cautions, commonest_fault
 from brainswitch_tools.training.chance import in_split_block
-from brainswitch_tools.training.dataset import Dataset
 from brainswitch_tools.training.estimate import Estimate, estimate
-from brainswitch_tools.training.filter_design import Band
-from brainswitch_tools.training.findings import Findings
+from brainswitch_tools.training.findings.finding import Findings
 from brainswitch_tools.training.fitting import Fitter
 from brainswitch_tools.training.frames import Frames, compute_frames
 from brainswitch_tools.training.held_out import HeldOut, hold_out
-from brainswitch_tools.training.labels import IDLE, OTHER
-from brainswitch_tools.training.method import Method
 from brainswitch_tools.training.presses import Referee, Tally
 from brainswitch_tools.training.request import Request, choose_methods, prepare
 from brainswitch_tools.training.responses import measure_responses

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.stats import rankdata
 
 from brainswitch.stream import Floats
-from brainswitch_tools.training.dataset import Dataset, Indices, Mask
+from brainswitch_tools.dataset.labels import OTHER
+from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
 from brainswitch_tools.training.fitting import settling_s
-from brainswitch_tools.training.labels import OTHER
 
 
 @dataclass(frozen=True)

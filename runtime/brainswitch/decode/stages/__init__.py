@@ -16,8 +16,8 @@ _STAGES = {
     "covariance": "decode.stages.windows.Covariance",
     "csp": "decode.stages.spatial.Csp",
     "tangent": "decode.stages.spatial.Tangent",
-    "demodulate": "decode.stages.flicker.Demodulate",
-    "correlations": "decode.stages.flicker.Correlations",
+    "demodulate": "decode.stages.light_response.Demodulate",
+    "correlations": "decode.stages.light_response.Correlations",
     "spectrum": "decode.stages.summaries.Spectrum",
     "bins": "decode.stages.summaries.Bins",
     "clip": "decode.stages.summaries.Clip",
@@ -26,7 +26,7 @@ _STAGES = {
     "repair": "decode.stages.repair.Repair",
     "band-powers": "decode.stages.band_powers.BandPowers",
     "accumulate": "decode.stages.evidence.Accumulate",
-    "baseline": "decode.stages.drift.Baseline",
+    "baseline": "decode.stages.baseline.Baseline",
     "calibrate": "decode.stages.evidence.Calibrate",
 }
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from brainswitch.console.calibration.journal import read_journal
+from brainswitch.calibration.journal import read_journal
 from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.options import ReadingOptions
 from brainswitch_tools.recordings.recording import Annotation

@@ -45,7 +45,7 @@ class Background:
     def __init__(self, scalp: Scalp, rate_hz: float, mains_hz: float, seed: int, run: int) -> None:
         self._rate_hz, self._mains_hz, self._seed = rate_hz, mains_hz, [seed, run]
         channels = len(scalp.places)
-        person, sitting = np.random.default_rng([seed]), np.random.default_rng([seed, run, 1])
+        person, day = np.random.default_rng([seed]), np.random.default_rng([seed, run, 1])
         peak_hz = person.uniform(9.5, 11.5)
         spectra = [
             band(peak_hz - 1.5, peak_hz + 1.5) if name == "alpha" else _mu_and_beta(peak_hz)
@@ -57,9 +57,9 @@ class Background:
         )
         self._pink = Noise([_pink] * channels, rate_hz, [seed, run, 3])
         self._mixing = _volume_conduction(scalp, person)
-        signs = sitting.choice([-1, 1], (channels, 1))
-        self._offsets = signs * sitting.uniform(10_000, 50_000, (channels, 1))
-        self._hum_microvolts = sitting.uniform(4, 12, channels)
+        signs = day.choice([-1, 1], (channels, 1))
+        self._offsets = signs * day.uniform(10_000, 50_000, (channels, 1))
+        self._hum_microvolts = day.uniform(4, 12, channels)
         self._blink = _BLINK_MICROVOLTS * np.outer(
             blink_pickup(scalp), blink_shape(np.arange(int(BLINK_S * rate_hz)) / rate_hz)
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brainswitch.flicker_labels import named_hz
+from brainswitch.light_labels import named_hz
 from brainswitch.stream import Floats
 from brainswitch_tools.simulator.wearer.background import BLINK_S, blink_pickup, blink_shape
 from brainswitch_tools.simulator.wearer.noise import Noise, band

@@ -1,0 +1,156 @@
+"""From a protocol to the shuffled, jittered steps of one session."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import cycle
+from typing import Literal
+
+from brainswitch.calibration.protocol import IDLE_LABEL, Part, Protocol, Task
+from brainswitch.calibration.questions import QUESTIONS
+from brainswitch.errors import UserError
+from brainswitch.phonemes import BY_LABEL
+
+MAX_SECONDS = 3 * 3600
+
+Kind = Literal["check", "paused", "tell", "wait", "trial", "rest", "idle", "break", "fatigue"]
+
+_WAIT_S = (0.8, 1.2)
+_FATIGUE_S = 15.0
+_FATIGUE = "How tired are you, from 1, fresh, to 7, worn out?"
+_IDLE = "Free time. Look around, and think of anything but the task."
+_PASSES_FOR_EACH_IDLE_ONE = 5
+
+
+@dataclass(frozen=True)
+class Step:
+    kind: Kind
+    seconds: float
+    text: str
+    """What is shown."""
+    say: str = ""
+    label: str | None = None
+    is_phonetic: bool = False
+    """`say` is in espeak-ng's notation."""
+    chime: bool = False
+    flicker_hz: tuple[float, ...] = ()
+
+
+Passage = tuple[Step, ...]
+"""Steps that only make sense together: after an interruption, they start again from the first."""
+
+
+def plan_session(
+    protocol: Protocol, seed: int | None = None, words_per_minute: int = 160
+) -> list[Passage]:
+    return _Planner(protocol, random.Random(seed), words_per_minute).plan()
+
+
+def seconds_of(passages: list[Passage]) -> float:
+    return sum(step.seconds for passage in passages for step in passage)
+
+
+class _Planner:
+    def __init__(self, protocol: Protocol, chance: random.Random, words_per_minute: int) -> None:
+        self._protocol = protocol
+        self._chance = chance
+        self._words_per_minute = words_per_minute
+        self._questions = {
+            answer: cycle(chance.sample(questions, len(questions)))
+            for answer, questions in QUESTIONS.items()
+        }
+
+    def plan(self) -> list[Passage]:
+        work: list[Passage] = []
+        seconds = 0.0
+        for part in self._protocol.parts:
+            for passage in self._part(part):
+                work.append(tuple(replace(step, flicker_hz=part.flicker_hz) for step in passage))
+                seconds += seconds_of([passage])
+                if seconds > MAX_SECONDS:
+                    raise UserError(
+                        f"This protocol would take over {MAX_SECONDS // 3600} hours, which is the "
+                        "limit. Use fewer trials."
+                    )
+        # In two stretches, so that free time is not simply whatever came last.
+        if self._protocol.idle_s:
+            idle = self._idle(self._protocol.idle_s / 2, work)
+            work = [*work[: len(work) // 2], idle, *work[len(work) // 2 :], idle]
+        fatigue = Step("fatigue", _FATIGUE_S, _FATIGUE, f"That was the last one. {_FATIGUE}")
+        return [*self._with_breaks(work), (fatigue,)]
+
+    def _idle(self, seconds: float, work: list[Passage]) -> Passage:
+        """With the lights on, if every trial has them on."""
+        lights = work[0][0].flicker_hz if all(each[0].flicker_hz for each in work) else ()
+        free = Step("idle", seconds, "Free time", label=IDLE_LABEL)
+        steps = (self._tell(_IDLE), free, self._tell("Free time is over."))
+        return tuple(replace(step, flicker_hz=lights) for step in steps)
+
+    def _with_breaks(self, work: list[Passage]) -> Iterator[Passage]:
+        worked_s = 0.0
+        for passage in work:
+            if worked_s >= self._protocol.break_every_s and self._protocol.break_s:
+                words = f"Take a break. {_FATIGUE}"
+                yield Step("break", self._protocol.break_s, words, words), self._tell("Get ready.")
+                worked_s = 0.0
+            worked_s += seconds_of([passage])
+            yield passage
+
+    def _part(self, part: Part) -> Iterator[Passage]:
+        yield (self._tell(f"{part.introduction} Get ready.".strip()),)
+        for _ in range(part.trials):
+            # A shuffled round at a time keeps the tasks balanced wherever the session stops.
+            for task in self._chance.sample(part.every_task, len(part.every_task)):
+                yield self._trial(part, task)
+        if part.scan_items:
+            yield from self._passes(part)
+
+    def _trial(self, part: Part, task: Task) -> Passage:
+        telling = self._telling(task)
+        trial = Step("trial", task.trial_s or part.trial_s, telling[0].text, label=task.label)
+        if part.announce or task.answer or task.label in BY_LABEL:
+            trial = replace(trial, chime=True)
+            steps = [*telling]
+            for _ in range(part.repeats):
+                steps += [self._wait(), trial]
+        else:
+            steps = [replace(trial, say=trial.text)] * part.repeats
+        return (*steps, self._rest(part, task.then_say or "Rest"))
+
+    def _telling(self, task: Task) -> list[Step]:
+        if task.answer is not None:
+            return [self._tell(next(self._questions[task.answer]))]
+        phoneme = BY_LABEL.get(task.label)
+        if phoneme is None or task.say:
+            return [self._tell(task.say or task.label)]
+        text = f"/{phoneme.ipa}/ as in {phoneme.example}"
+        sound = Step("tell", 1.0, text, phoneme.alone, is_phonetic=True)
+        return [sound, replace(self._tell(f"as in {phoneme.example}"), text=text)]
+
+    def _passes(self, part: Part) -> Iterator[Passage]:
+        """Items come in a fixed order, so the wearer knows when the wanted one is next."""
+        wanted: list[int | None] = []
+        places = range(len(part.scan_items))
+        while len(wanted) < part.trials:
+            wanted += self._chance.sample(places, len(places))
+        wanted = wanted[: part.trials] + [None] * (part.trials // _PASSES_FOR_EACH_IDLE_ONE)
+        self._chance.shuffle(wanted)
+        for place in wanted:
+            words = "Let them all pass." if place is None else f"Choose {part.scan_items[place]}."
+            offers = [
+                Step("trial", part.trial_s, item, item, "target" if i == place else "other")
+                for i, item in enumerate(part.scan_items)
+            ]
+            lead_in = Step("wait", part.trial_s, "+", chime=True)  # sets the beat for the first
+            yield self._tell(words), lead_in, *offers, replace(self._rest(part, "Rest"), label=None)
+
+    def _tell(self, words: str) -> Step:
+        seconds = 0.7 + 66 * len(words.split()) / self._words_per_minute
+        return Step("tell", seconds, words, words)
+
+    def _wait(self) -> Step:
+        return Step("wait", self._chance.uniform(*_WAIT_S), "+")
+
+    def _rest(self, part: Part, words: str) -> Step:
+        label = IDLE_LABEL if part.label_rests else None
+        return Step("rest", self._chance.uniform(*part.rest_s), words, words, label)

@@ -1,0 +1,136 @@
+"""A protocol file: what the wearer is asked to do, how often and for how long."""
+
+import re
+import shlex
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from brainswitch.calibration.marks import is_remark
+from brainswitch.config.schema import Between, build, read_toml, suggestion
+from brainswitch.errors import UserError
+from brainswitch.light_labels import named_hz
+from brainswitch.phonemes import BY_LABEL
+
+VERSION = 1
+PRESETS = Path(__file__).with_name("protocols")
+IDLE_LABEL = "rest"
+MAX_TRIALS = 1000
+
+Seconds = Annotated[float, Between(0, 600)]
+TrialSeconds = Annotated[float, Between(0.5, 600)]
+
+
+@dataclass(frozen=True)
+class Task:
+    label: str
+    say: str = ""
+    answer: Literal["yes", "no"] | None = None
+    """Ask a question with this known answer instead."""
+    trial_s: TrialSeconds | None = None
+    then_say: str = ""
+    """What ends the trial, where "Rest" is not enough."""
+
+    def __post_init__(self) -> None:
+        is_plain = re.fullmatch(r"[^,+]{1,40}", self.label) and self.label.isprintable()
+        if not is_plain or not self.label.strip() or is_remark(self.label):
+            raise UserError(
+                f"{self.label!r:.60} cannot be a label. Use 1 to 40 characters with no comma or "
+                "plus sign, and do not start with BAD_ or note:."
+            )
+
+    @property
+    def flicker_hz(self) -> float | None:
+        return named_hz(self.label)
+
+
+@dataclass(frozen=True)
+class Part:
+    tasks: tuple[Task, ...] = ()
+    all_phonemes: bool = False
+    scan_items: tuple[str, ...] = ()
+    introduction: str = ""
+    trials: Annotated[int, Between(1, MAX_TRIALS)] = 20
+    trial_s: TrialSeconds = 4.0
+    rest_s: tuple[Seconds, ...] = (3.0, 5.0)
+    announce: bool = False
+    """Name the task first, then start it with a chime that is the same for every task."""
+    repeats: Annotated[int, Between(1, 20)] = 1
+    label_rests: bool = True
+
+    def __post_init__(self) -> None:
+        if bool(self.scan_items) == bool(self.every_task):
+            raise UserError("Each of [[parts]] needs either tasks or scan_items. Give one of them.")
+        if len(self.scan_items) == 1:
+            raise UserError("[[parts]] scan_items needs at least two items. Add one.")
+        if len(self.rest_s) != 2 or self.rest_s[0] > self.rest_s[1]:
+            raise UserError("[[parts]] rest_s is the shortest and longest rest, as in [3, 5].")
+        if any(not 1 <= hz <= 60 for hz in self.flicker_hz):
+            raise UserError("[[parts]] has a flicker outside 1 to 60 Hz. Change its label.")
+
+    @property
+    def every_task(self) -> tuple[Task, ...]:
+        return (*map(Task, BY_LABEL if self.all_phonemes else ()), *self.tasks)
+
+    @property
+    def flicker_hz(self) -> tuple[float, ...]:
+        return tuple(dict.fromkeys(t.flicker_hz for t in self.tasks if t.flicker_hz is not None))
+
+
+@dataclass(frozen=True)
+class Protocol:
+    parts: tuple[Part, ...]
+    version: Literal[1] = 1
+    title: str = ""
+    paradigm: str = "imagery"
+    montage: tuple[str, ...] = ()
+    idle_s: Seconds = 60.0
+    break_every_s: Annotated[float, Between(10, 3600)] = 240.0
+    break_s: Seconds = 20.0
+
+    def __post_init__(self) -> None:
+        if not self.parts:
+            raise UserError("It has no [[parts]]. Add one.")
+
+    @property
+    def flicker_hz(self) -> tuple[float, ...]:
+        return tuple(dict.fromkeys(hz for part in self.parts for hz in part.flicker_hz))
+
+    @property
+    def idle_label(self) -> str:
+        return "other" if any(part.scan_items for part in self.parts) else IDLE_LABEL
+
+    def train_command(self, recording: str) -> str:
+        flags = ["--paradigm", self.paradigm, "--idle", self.idle_label, "--out", "models/me.bsm"]
+        return shlex.join(["brainswitch", "train", recording, *flags])
+
+    def with_trials(self, trials: int) -> Self:
+        if not 1 <= trials <= MAX_TRIALS:
+            raise UserError(f"The number of trials must be from 1 to {MAX_TRIALS}, not {trials}.")
+        return replace(self, parts=tuple(replace(part, trials=trials) for part in self.parts))
+
+    def without_flicker(self) -> Self | None:
+        parts = tuple(part for part in self.parts if not part.flicker_hz)
+        return replace(self, parts=parts) if parts else None
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in PRESETS.glob("*.toml"))
+
+
+def load_preset(name: str) -> Protocol:
+    """Never reads a file that the name points to, so the name may come from a browser."""
+    if name.lower() not in preset_names():
+        raise UserError(f"There is no protocol {name!r:.60}.{suggestion(name, preset_names())}")
+    return load_protocol(PRESETS / f"{name.lower()}.toml")
+
+
+def load_protocol(path: Path) -> Protocol:
+    table = read_toml(path)
+    version = table.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise UserError(f"{path} is for a newer brainswitch. Upgrade this one to use it.")
+    try:
+        return build(Protocol, table, path.parent)
+    except UserError as error:
+        raise UserError(f"{path}: {error}") from error

@@ -1,0 +1,203 @@
+"""One calibration, with no I/O: blocks go in; prompts, and entries for the file, come out."""
+
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+
+from brainswitch.calibration.events import SOURCE, Finished, Prompt
+from brainswitch.calibration.journal import Entry, Samples
+from brainswitch.calibration.marks import BAD_PREFIX, NOTE_PREFIX
+from brainswitch.calibration.plan import Kind, Passage, Step, seconds_of
+from brainswitch.calibration.signal_check import WINDOW_S, SignalCheck
+from brainswitch.errors import UserError
+from brainswitch.events import Chime, Event, Recovered, Rehearse, Say
+from brainswitch.stream import Block, Problem
+
+EPILEPSY_WARNING = (
+    "This calibration uses flickering light, which can cause seizures, even in people who have "
+    "never had one. The wearer may be unable to look away. Ask their doctor first, stay with them, "
+    "and stop at any sign of discomfort."
+)
+OUTAGE_S = 1.0
+"""What stands in the file for an outage, whose true length no board reports."""
+
+_LONGEST_LOSS_S = 0.5
+_CHECKING = "Checking the signal. Keep still."
+_LOST = Problem("lost", "Part of the signal was lost.", "Move the dongle closer to the board.")
+
+
+class Session:
+    """Every method returns the events that follow from it. Say and Chime are for a Speaker.
+
+    It runs only while the signal is good. After a pause or a fault it checks the signal again,
+    and repeats the trial that was cut short.
+    """
+
+    def __init__(
+        self,
+        passages: Sequence[Passage],
+        channels: Sequence[str],
+        rate_hz: float,
+        full_scale_microvolts: float | None,
+        record: Callable[[Entry], None],
+        *,
+        accept_epilepsy_warning: bool = False,
+    ) -> None:
+        self._steps = [step for passage in passages for step in passage]
+        if any(step.flicker_hz for step in self._steps) and not accept_epilepsy_warning:
+            raise UserError(f"{EPILEPSY_WARNING} Accept this warning to go ahead.")
+        self.check = SignalCheck(channels, rate_hz, full_scale_microvolts)
+        self.trials = 0
+        """Completed so far."""
+        self.finished = False
+        self._rate_hz = rate_hz
+        self._record = record
+        starts = accumulate(map(len, passages), initial=0)
+        self._passage_start = [s for s, each in zip(starts, passages, strict=False) for _ in each]
+        total_s = seconds_of(list(passages))
+        self._progress = [
+            s / total_s for s in accumulate((e.seconds for e in self._steps), initial=0.0)
+        ]
+        self._index = 0
+        self._onset: int | None = None  # of the current step; None while none is running
+        self._samples = 0
+        self._gap = 0
+        self._paused = False
+        self._problem: Problem | None = None
+
+    @property
+    def t(self) -> float:
+        return self._samples / self._rate_hz
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether the first signal check has been passed."""
+        return self._index > 0 or self._onset is not None
+
+    def start(self) -> list[Event]:
+        return [*self._hold("check", _CHECKING), *self._rehearsal()]
+
+    def feed(self, item: Block | Problem) -> list[Event]:
+        if self.finished:
+            return []
+        if isinstance(item, Problem):
+            self._gap = round(OUTAGE_S * self._rate_hz) if self._samples else 0
+            self.check.restart()
+            return self._fault(item)
+        events = self._fault(_LOST) if item.lost > _LONGEST_LOSS_S * self._rate_hz else []
+        start = self._samples + max(item.lost, self._gap) if self._samples else 0
+        self._record(Samples(start, item.microvolts))
+        self._samples, self._gap = start + item.microvolts.shape[1], 0
+        is_judged = self.check.add(item.microvolts)
+        if self._paused:
+            return events
+        if is_judged and (problem := self.check.problem(strict=self._onset is None)):
+            if self._onset is not None:
+                self._record((max(self.t - WINDOW_S, 0), WINDOW_S, f"{BAD_PREFIX}signal"))
+            return events + self._fault(problem)
+        # A cue given while the samples lag would be filed earlier than the wearer got it.
+        if item.late:
+            return events
+        if self._onset is None:
+            return events + self._recover() + self._begin_step() if is_judged else events
+        seconds = (self._samples - self._onset) / self._rate_hz
+        return self._next_step() if seconds >= self._steps[self._index].seconds else events
+
+    def accept_signal(self) -> None:
+        """Go on although electrodes are bad. Before the first samples, this skips the check."""
+        self.check.excuse()
+
+    def pause(self) -> list[Event]:
+        if self._paused or self.finished:
+            return []
+        self._paused = True
+        self._break_off()
+        return self._hold("paused", "Paused.")
+
+    def resume(self) -> list[Event]:
+        if not self._paused or self.finished:
+            return []
+        self._paused = False
+        self.check.restart()
+        return self._hold("check", _CHECKING)
+
+    def answer_fatigue(self, level: int) -> list[Event]:
+        """At any time. It also ends the closing question."""
+        if not 1 <= level <= 7:
+            raise UserError(f"Fatigue goes from 1 (fresh) to 7 (worn out), not {level}.")
+        if self.finished:
+            return []
+        self._record((self.t, 0.0, f"{NOTE_PREFIX}fatigue {level} of 7"))
+        is_asked = self._onset is not None and self._steps[self._index].kind == "fatigue"
+        return self._next_step() if is_asked else []
+
+    def stop(self) -> list[Event]:
+        if self.finished:
+            return []
+        self._break_off()
+        self.finished = True
+        is_complete = all(step.kind == "fatigue" for step in self._steps[self._index :])
+        return [Finished(self.t, is_complete, self.trials), Say(self.t, "Finished. Thank you.")]
+
+    def _next_step(self) -> list[Event]:
+        self.trials += self._steps[self._index].kind == "trial"
+        self._index += 1
+        self._onset = None
+        return self._begin_step() if self._index < len(self._steps) else self.stop()
+
+    def _begin_step(self) -> list[Event]:
+        step, following = self._steps[self._index], self._steps[self._index + 1 : self._index + 2]
+        self._onset = self._samples
+        if step.label is not None:
+            self._record((self.t, round(step.seconds, 3), step.label))
+        prompt = Prompt(
+            self.t,
+            step.kind,
+            step.text,
+            round(self._progress[self._index], 3),
+            round(step.seconds, 3),
+            step.label,
+            following[0].label if following else None,
+            step.flicker_hz,
+        )
+        return [prompt, *self._sounds(step), *self._rehearsal()]
+
+    def _sounds(self, step: Step) -> list[Event]:
+        if step.chime:
+            return [Chime(self.t, "cue")]
+        return [Say(self.t, step.say, phonemes=step.is_phonetic)] if step.say else []
+
+    def _rehearsal(self) -> list[Event]:
+        """Words that had to be rendered first would come later than their label."""
+        coming = self._steps[self._index + (self._onset is not None) :][:1]
+        return [Rehearse(self.t, (s.say,), phonemes=s.is_phonetic) for s in coming if s.say]
+
+    def _break_off(self) -> None:
+        if self._onset is None:
+            return
+        step, onset_s = self._steps[self._index], self._onset / self._rate_hz
+        if step.label is not None:
+            self._record((onset_s, self.t - onset_s, step.label))
+        self._onset = None
+        is_over = step.kind == "rest"  # by then its trial is whole
+        self._index = self._index + 1 if is_over else self._passage_start[self._index]
+
+    def _fault(self, problem: Problem) -> list[Event]:
+        was_running = self._onset is not None
+        self._break_off()
+        events: list[Event] = []
+        if was_running:
+            self.check.restart()
+            events += self._hold("check", _CHECKING)
+        if problem != self._problem:
+            self._problem = problem
+            events.append(problem.as_fault(self.t, SOURCE))
+            events.append(Say(self.t, f"{problem.reason} {problem.remedy}"))
+        return events
+
+    def _recover(self) -> list[Event]:
+        problem, self._problem = self._problem, None
+        return [] if problem is None else [Recovered(self.t, SOURCE)]
+
+    def _hold(self, kind: Kind, text: str) -> list[Event]:
+        progress = round(self._progress[self._index], 3)
+        return [Prompt(self.t, kind, text, progress), Say(self.t, text)]

@@ -1,0 +1,31 @@
+"""A session joined to its board and its journal, for the terminal and the page alike."""
+
+from collections.abc import Sequence
+
+from brainswitch.boards.link import Link
+from brainswitch.calibration.journal import Journal
+from brainswitch.calibration.plan import Passage
+from brainswitch.calibration.protocol import Protocol
+from brainswitch.calibration.session import Session
+
+
+def open_session(
+    protocol: Protocol, passages: Sequence[Passage], link: Link, journal: Journal
+) -> Session:
+    """`protocol` must have flicker only if the epilepsy warning has been accepted."""
+    return Session(
+        passages,
+        link.channels,
+        link.rate_hz,
+        link.full_scale_microvolts,
+        journal.put,
+        accept_epilepsy_warning=bool(protocol.flicker_hz),
+    )
+
+
+def store(session: Session, journal: Journal) -> None:
+    """Keep the recording, unless it never got past the signal check. This blocks."""
+    if session.has_begun:
+        journal.save()
+    else:
+        journal.discard()

@@ -1,0 +1,106 @@
+"""Running a session from a terminal: the board, the voice, the lights and the carer's keys."""
+
+import asyncio
+import contextlib
+import logging
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Sequence
+
+from brainswitch.boards.link import Link
+from brainswitch.calibration.events import Finished, Prompt
+from brainswitch.calibration.session import Session
+from brainswitch.errors import UserError
+from brainswitch.events import Event, Fault
+from brainswitch.printing import plain_line, printable
+from brainswitch.stream import Block, Problem
+
+KEYS = (
+    "Type, then press Enter: 1 to 7 for fatigue, p to pause or go on, "
+    "a to accept bad electrodes, q to stop. All that was recorded is kept."
+)
+WAIT_FOR_BOARD_S = 30.0
+WAIT_FOR_GOOD_SIGNAL_S = 300.0
+
+Output = Callable[[Event], None]
+
+
+class TerminalRun:
+    def __init__(self, link: Link, session: Session, outputs: Sequence[Output]) -> None:
+        self.finished: Finished | None = None
+        self._link = link
+        self._session = session
+        self._outputs = outputs
+        self._fault: Fault | None = None
+        self._started_s = time.monotonic()
+        self._over = asyncio.Event()
+
+    async def run(self, abandon: threading.Event) -> None:
+        """Until the session ends, a signal stops it or `abandon` is set."""
+        loop = asyncio.get_running_loop()
+        # Windows has no loop signal handlers; there Ctrl-C cancels this task.
+        with contextlib.suppress(NotImplementedError, AttributeError):
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+                loop.add_signal_handler(number, self._over.set)
+        threading.Thread(target=self._read_keys, args=(loop,), name="keys", daemon=True).start()
+        self._emit(self._session.start())
+        streaming = asyncio.create_task(self._link.run(self._deliver))
+        streaming.add_done_callback(lambda _: self._over.set())
+        try:
+            while not self._over.is_set() and not abandon.is_set():
+                self._check_patience()
+                with contextlib.suppress(TimeoutError):
+                    await asyncio.wait_for(self._over.wait(), 0.5)
+        finally:
+            self._emit(self._session.stop())
+            streaming.cancel()
+            with contextlib.suppress(asyncio.CancelledError):
+                await streaming
+
+    def _deliver(self, item: Block | Problem) -> None:
+        self._emit(self._session.feed(item))
+
+    def _emit(self, events: list[Event]) -> None:
+        for event in events:
+            if isinstance(event, Fault):
+                self._fault = event
+            elif isinstance(event, Finished):
+                self.finished = event
+                self._over.set()
+            for output in self._outputs:
+                output(event)
+
+    def _check_patience(self) -> None:
+        if self._session.has_begun or self._fault is None:
+            return
+        limit_s = WAIT_FOR_GOOD_SIGNAL_S if self._session.t else WAIT_FOR_BOARD_S
+        if time.monotonic() - self._started_s > limit_s:
+            raise UserError(f"Nothing was recorded. {self._fault.reason} {self._fault.remedy}")
+
+    def _read_keys(self, loop: asyncio.AbstractEventLoop) -> None:
+        # Unbuffered: a thread that waits inside sys.stdin would hold its lock through exit.
+        with contextlib.suppress(OSError, RuntimeError):
+            while typed := os.read(0, 256):
+                for word in typed.decode(errors="replace").lower().split():
+                    loop.call_soon_threadsafe(self._obey, word)
+
+    def _obey(self, word: str) -> None:
+        if word in set("1234567"):
+            self._emit(self._session.answer_fatigue(int(word)))
+        elif word == "p":
+            self._emit(self._session.pause() or self._session.resume())
+        elif word == "a":
+            self._session.accept_signal()
+        elif word == "q":
+            self._over.set()
+        else:
+            logging.warning(KEYS)
+
+
+def cue_line(event: Event) -> str:
+    if not isinstance(event, Prompt):
+        return plain_line(event)
+    text = f">>> {event.text.upper()} <<<" if event.kind == "trial" else event.text
+    return printable(f"{event.t:8.1f} s  {event.progress:4.0%}      {text}")

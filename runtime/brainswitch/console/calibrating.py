@@ -1,0 +1,204 @@
+"""A calibration run from the page. The switch is paused meanwhile, and always given back."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from brainswitch.calibration.events import Finished, Prompt
+from brainswitch.calibration.journal import Journal
+from brainswitch.calibration.marks import NOTE_PREFIX
+from brainswitch.calibration.plan import plan_session
+from brainswitch.calibration.protocol import Protocol
+from brainswitch.calibration.session import EPILEPSY_WARNING, Session
+from brainswitch.calibration.session_io import open_session, store
+from brainswitch.console.library import Library
+from brainswitch.console.pausing import Pausing
+from brainswitch.errors import UserError
+from brainswitch.events import Event, Fault, Recovered, Resumed
+from brainswitch.loop import Device
+from brainswitch.stream import Block, Problem
+
+PAUSE_UNWATCHED_S = 3.0
+END_UNWATCHED_S = 120.0
+END_STALLED_S = 900.0
+
+_UNWATCHED = "The page was closed or hidden, so the cues could not be seen."
+
+
+class _Running:
+    def __init__(self, protocol: Protocol, session: Session, journal: Journal, path: Path) -> None:
+        self.protocol = protocol
+        self.session = session
+        self.journal = journal
+        self.path = path
+        self.prompt: Prompt | None = None
+        self.trouble = ""
+        self.fatigue: int | None = None
+        self.progress = 0.0
+        self.watched_s = self.advanced_s = time.monotonic()
+
+
+class Calibrating:
+    def __init__(
+        self, device: Device, pausing: Pausing, library: Library, changed: Callable[[], None]
+    ) -> None:
+        self._device = device
+        self._pausing = pausing
+        self._library = library
+        self._changed = changed
+        self._running: _Running | None = None
+        self._is_starting = False
+        self._saving: asyncio.Task[None] | None = None
+        self._outcome: dict[str, Any] | None = None
+
+    @property
+    def running(self) -> bool:
+        return self._running is not None
+
+    async def start(self, name: str, protocol: Protocol, accept_epilepsy_warning: bool) -> None:
+        if self.running or self._is_starting or self._saving is not None:
+            raise UserError("A calibration is already under way. Let it finish, or stop it.")
+        allowed = protocol if accept_epilepsy_warning else protocol.without_flicker()
+        if allowed is None:
+            raise UserError(f"{EPILEPSY_WARNING} Accept this warning to go ahead.")
+        self._is_starting = True
+        try:
+            current = await asyncio.to_thread(self._prepare, name, allowed)
+        finally:
+            self._is_starting = False
+        self._pausing.hold()
+        self._running, self._outcome = current, None
+        self._act(current.session.start())
+
+    def obey(self, action: str) -> None:
+        current = self._current()
+        current.watched_s = current.advanced_s = time.monotonic()
+        if action == "accept-signal":
+            current.session.accept_signal()
+        elif action == "pause":
+            self._act(current.session.pause())
+        elif action == "resume":
+            current.trouble = "" if current.trouble == _UNWATCHED else current.trouble
+            self._act(current.session.resume())
+        else:
+            self._end()
+
+    def answer_fatigue(self, level: int) -> None:
+        current = self._current()
+        current.fatigue = level
+        self._act(current.session.answer_fatigue(level))
+
+    def note_dropped_frames(self, frames: int) -> None:
+        if self._running is not None and frames:
+            note = f"{NOTE_PREFIX}the screen dropped {frames} frames"
+            self._running.journal.put((self._running.session.t, 0.0, note))
+
+    def feed(self, item: Block | Problem) -> None:
+        if self._running is not None:
+            self._act(self._running.session.feed(item))
+
+    def follow(self, event: Event) -> None:
+        if isinstance(event, Resumed):
+            self._end("The button on the device was pressed.")
+
+    def supervise(self, watching: Callable[[bool], bool]) -> None:
+        """Call every second. `watching(lights)` is whether a screen shows the cues."""
+        current, now_s = self._running, time.monotonic()
+        if current is None:
+            return
+        if watching(bool(current.protocol.flicker_hz)):
+            current.watched_s = now_s
+        if now_s - current.watched_s > END_UNWATCHED_S:
+            self._end(_UNWATCHED)
+        elif now_s - current.advanced_s > END_STALLED_S:
+            self._end(f"It got no further for {END_STALLED_S / 60:.0f} minutes.")
+        elif now_s - current.watched_s > PAUSE_UNWATCHED_S and (events := current.session.pause()):
+            current.trouble = _UNWATCHED
+            self._act(events)
+
+    def close(self) -> None:
+        """The device is stopping: keep what was recorded."""
+        current, self._running = self._running, None
+        if current is not None:
+            current.session.stop()
+            store(current.session, current.journal)
+
+    def as_json(self) -> dict[str, Any]:
+        current, running = self._running, None
+        if current is not None and current.prompt is not None:
+            running = {
+                "title": current.protocol.title,
+                "prompt": current.prompt.as_json(),
+                "trials": current.session.trials,
+                "trouble": current.trouble,
+                "fatigue": current.fatigue,
+                "flicker_hz": current.protocol.flicker_hz,
+            }
+        return {
+            "calibration": running,
+            "saving": self._saving is not None,
+            "outcome": self._outcome,
+        }
+
+    def _current(self) -> _Running:
+        if self._running is None:
+            raise UserError("No calibration is running. Start one first.")
+        return self._running
+
+    def _prepare(self, name: str, protocol: Protocol) -> _Running:
+        link, path = self._device.link, self._library.new_path(name)
+        passages = plan_session(protocol, None, self._device.config.speech.words_per_minute)
+        journal = Journal(path, link.channels, link.rate_hz, self._disk_failed)
+        session = open_session(protocol, passages, link, journal)
+        return _Running(protocol, session, journal, path)
+
+    def _disk_failed(self, problem: Problem | None) -> None:
+        if problem is not None:
+            self._device.call_soon(partial(self._end, f"{problem.reason} {problem.remedy}"))
+
+    def _end(self, reason: str = "") -> None:
+        if self._running is not None:
+            self._act(self._running.session.stop(), reason)
+
+    def _act(self, events: list[Event], reason: str = "") -> None:
+        current = self._current()
+        for event in events:
+            if isinstance(event, Fault):
+                current.trouble = f"{event.reason} {event.remedy}"
+            elif isinstance(event, Recovered):
+                current.trouble = ""
+            else:
+                self._device.emit([replace(event, t=self._device.pipeline.t)])
+            if isinstance(event, Prompt):
+                current.prompt = event
+                if event.progress > current.progress:
+                    current.progress, current.advanced_s = event.progress, time.monotonic()
+            elif isinstance(event, Finished):
+                self._running = None
+                self._saving = asyncio.create_task(self._save(current, event, reason))
+        if self._running is None:
+            self._pausing.let_go()
+        if events:
+            self._changed()
+
+    async def _save(self, current: _Running, finished: Finished, reason: str) -> None:
+        ending = "Finished" if finished.complete else "Stopped early"
+        outcome: dict[str, Any] = {"text": f"{ending}. {reason} Nothing was recorded."}
+        try:
+            await asyncio.to_thread(store, current.session, current.journal)
+            if current.session.has_begun:
+                outcome = {
+                    "text": f"{ending}. {reason} Trials saved: {finished.trials}.",
+                    "file": current.path.name,
+                    "command": current.protocol.train_command(current.path.name),
+                }
+        except (UserError, OSError) as error:
+            outcome = {"text": f"{ending}. {reason} {error}"}
+        finally:
+            await self._library.look()
+            self._saving, self._outcome = None, outcome
+            self._changed()

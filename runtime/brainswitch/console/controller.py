@@ -1,0 +1,195 @@
+"""Joins the page to a device: all that it shows, and all that a carer may do."""
+
+import asyncio
+import math
+import time
+from typing import Any
+
+from brainswitch.config.console import ConsoleSettings
+from brainswitch.console.calibrating import Calibrating
+from brainswitch.console.history import History
+from brainswitch.console.library import Library
+from brainswitch.console.monitor import Monitor
+from brainswitch.console.no_model import NoModel
+from brainswitch.console.pausing import Pausing
+from brainswitch.console.stored import SensitivityStore
+from brainswitch.console.viewers import Reply, Viewers
+from brainswitch.errors import UserError
+from brainswitch.events import SIGNAL, Event, Pulse, Say
+from brainswitch.intent.events import Ask
+from brainswitch.light_labels import named_hz
+from brainswitch.loop import Device
+from brainswitch.stream import Block, Problem
+
+TICK_S = 1.0
+LIGHTS_GONE_S = 10.0
+
+_STREAMED = ("score", "vowel", "press", "release")
+_WORDS = {
+    "calibrating": ("Calibrating", "Nothing is pressed until it is over."),
+    "starting": ("Starting", "Waiting for the first signal from the board."),
+    "setup": ("Ready to set up", "Get every electrode good, then run a calibration."),
+    "paused": ("Paused", "Nothing is pressed or said for the wearer."),
+    "standby": ("On standby", "Presses do nothing until the wearer wakes it."),
+    "listening": ("Listening", "The wearer can use the switch."),
+}
+
+
+class Controller:
+    def __init__(self, device: Device, settings: ConsoleSettings) -> None:
+        self.device = device
+        self.viewers = Viewers(self.state, self._heard)
+        self.history = History()
+        self.monitor = Monitor(device.link, device.config.board.mains_hz)
+        self.library = Library(device.config.state_folder)
+        self._pausing = Pausing(device, settings.pause_minutes)
+        self.calibrating = Calibrating(device, self._pausing, self.library, self.viewers.refresh)
+        self._model = None if isinstance(device.pipeline, NoModel) else device.pipeline.model
+        self._lights_seen_s = math.inf
+        if self._model is not None:
+            self._flicker_hz = [hz for hz in map(named_hz, self._model.classes) if hz]
+            self._sensitivity = SensitivityStore(device.config.state_folder, self._model)
+            if level := self._sensitivity.load():
+                device.pipeline.trigger.set_sensitivity(level)
+        device.add_output("console", self._follow)
+        device.add_tap("console", self._watch)
+        device.add_job("console timer", self._keep_time)
+        device.cleanup.callback(self.calibrating.close)
+
+    def state(self) -> dict[str, Any]:
+        faults = self.device.faults.values()
+        return {
+            **self._status(),
+            "faults": [fault.as_json() for fault in faults],
+            "electrodes": self.monitor.as_json(),
+            "model": self._describe_model(),
+            "paused": self._model is not None and self.device.pipeline.paused,
+            "resumes_in_s": self._pausing.seconds_left,
+            "jacks": self._jacks(),
+            "rate_hz": self.device.link.rate_hz,
+            "now_s": time.monotonic(),
+            "files": self.library.newest,
+            **self.history.as_json(),
+            **self.calibrating.as_json(),
+        }
+
+    def pause(self) -> None:
+        self._need_switch()
+        self._pausing.pause()
+
+    def resume(self) -> None:
+        self._need_switch()
+        self._pausing.resume()
+
+    def test_press(self, jack: int) -> None:
+        self._need_switch()
+        if jack > self._jacks():
+            raise UserError(f"There is no jack {jack}. Add it under [switch] in the config.")
+        self.history.note("pulse", f"Test press on jack {jack}")
+        self.device.emit([Pulse(self.device.pipeline.t, jack)])
+
+    def ask(self, question: str) -> None:
+        self._need_switch()
+        pipeline = self.device.pipeline
+        if pipeline.paused:
+            raise UserError("The wearer cannot answer while it is paused. Resume first.")
+        self.device.emit(pipeline.tell(Ask(pipeline.t, question)))
+
+    async def set_sensitivity(self, level: float) -> None:
+        self._need_switch()
+        self.device.pipeline.trigger.set_sensitivity(level)
+        self.history.note("sensitivity", "Sensitivity changed")
+        try:
+            await self._sensitivity.save(level)
+        except UserError as error:
+            raise UserError(f"This sensitivity will be lost at a restart. {error}") from error
+
+    def _need_switch(self) -> None:
+        if self._model is None:
+            raise UserError("There is no model yet. Calibrate, train, and use `brainswitch run`.")
+        if self.calibrating.running:
+            raise UserError("A calibration is running. Stop it first.")
+
+    def _status(self) -> dict[str, str]:
+        fault = self.device.faults.get(SIGNAL)
+        conditions = {
+            "calibrating": self.calibrating.running,
+            "paused": self._model is not None and self.device.pipeline.paused,
+            "fault": fault is not None,
+            "starting": not self.monitor.has_signal,
+            "setup": self._model is None,
+            "standby": self.history.standby,
+        }
+        status = next((name for name, holds in conditions.items() if holds), "listening")
+        if status == "fault" and fault is not None:
+            title = "Not listening" if self._model else "No signal"
+            detail = f"{fault.reason} {fault.remedy}"
+        else:
+            title, detail = _WORDS[status]
+        if status == "listening" and self.device.faults:
+            detail = "The signal is good, but something else needs attention."
+        return {"status": status, "title": title, "detail": detail}
+
+    def _describe_model(self) -> dict[str, Any] | None:
+        model = self._model
+        if model is None:
+            return None
+        trigger = self.device.pipeline.trigger
+        return {
+            "paradigm": model.paradigm,
+            "classes": model.classes,
+            "verdict": model.verdict,
+            "brain_signal": model.brain_signal,
+            "threshold": trigger.threshold,
+            "sensitivity": trigger.sensitivity,
+            "scanning": self.device.config.scan is not None,
+            "flicker_hz": self._flicker_hz,
+        }
+
+    def _jacks(self) -> int:
+        config = self.device.config
+        if self._model is None:
+            return 0
+        if config.switch is not None:
+            return len(config.switch.jack_pins)
+        return int(config.keyboard is not None)
+
+    def _follow(self, event: Event) -> None:
+        self._pausing.follow(event)
+        self.calibrating.follow(event)
+        if event.name in _STREAMED and self.viewers:
+            self.viewers.show_event(event.as_json())
+        if event.noteworthy:
+            self.history.follow(event)
+            self.viewers.refresh()
+
+    def _watch(self, item: Block | Problem) -> None:
+        self.calibrating.feed(item)
+        self.monitor.add(item)
+        if isinstance(item, Block):
+            self.viewers.show_samples(item.microvolts)
+
+    def _heard(self, reply: Reply) -> None:
+        self.calibrating.note_dropped_frames(reply.dropped_frames)
+        if reply.visible and reply.lights and not self.calibrating.running:
+            self._lights_seen_s = time.monotonic()
+
+    async def _keep_time(self) -> None:
+        await self.library.look()
+        while True:
+            self.calibrating.supervise(self.viewers.watching)
+            self._miss_lights()
+            if self.viewers:
+                await self.monitor.assess()
+                self.viewers.refresh()
+            await asyncio.sleep(TICK_S)
+
+    def _miss_lights(self) -> None:
+        """With the lights gone the wearer cannot even call, so the room is told."""
+        if self.device.pipeline.paused or self._model is None:
+            self._lights_seen_s = math.inf
+        elif time.monotonic() - self._lights_seen_s > LIGHTS_GONE_S:
+            self._lights_seen_s = math.inf
+            words = "The lights on the screen are off."
+            self.history.note("fault", words)
+            self.device.emit([Say(self.device.pipeline.t, words)])

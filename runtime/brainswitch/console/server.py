@@ -1,0 +1,96 @@
+"""Keeps the page up. Whatever stops it is a fault that heals, and the switch runs regardless."""
+
+import asyncio
+import errno
+import os
+from pathlib import Path
+
+from aiohttp import web
+
+from brainswitch.config.console import ConsoleSettings
+from brainswitch.console.access import add_headers, doorkeeper, refuse
+from brainswitch.console.addresses import Serving, page_url
+from brainswitch.console.controller import Controller
+from brainswitch.console.routes import Routes, explain_refusals
+from brainswitch.console.stored import ensure_token
+from brainswitch.errors import UserError
+from brainswitch.loop import Device
+from brainswitch.stream import Problem
+
+RETRY_S = 2.0
+STATIC = Path(__file__).with_name("static")
+
+_SOURCE = "console"
+_MAX_BODY_BYTES = 8192
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+
+
+def serve_page(device: Device, settings: ConsoleSettings) -> None:
+    controller = Controller(device, settings)
+
+    async def keep_serving() -> None:
+        while True:
+            try:
+                await _serve(controller, settings)
+            except UserError as error:
+                reason = "The carer's page is off, since it has no token."
+                device.report(_SOURCE, Problem("console-token", reason, str(error)))
+            except OSError as error:
+                device.report(_SOURCE, _cannot_listen(error, settings))
+            await asyncio.sleep(RETRY_S)
+
+    device.add_job(_SOURCE, keep_serving)
+
+
+async def _serve(controller: Controller, settings: ConsoleSettings) -> None:
+    device, token = controller.device, None
+    if settings.needs_token:
+        token = await asyncio.to_thread(ensure_token, device.config.state_folder)
+    app = _application(controller, settings, token, await asyncio.to_thread(_read_static))
+    # No access log, which would hold the token of a link.
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.1)
+    await runner.setup()
+    try:
+        await web.TCPSite(runner, settings.address, settings.port).start()
+        device.report(_SOURCE, None)
+        device.emit([Serving(device.pipeline.t, page_url(settings, runner.addresses[0][1]))])
+        await asyncio.Event().wait()
+    finally:
+        await runner.cleanup()
+
+
+def _application(
+    controller: Controller, settings: ConsoleSettings, token: str | None, files: dict[str, bytes]
+) -> web.Application:
+    async def static(request: web.Request) -> web.Response:
+        name = request.match_info.get("name", "index.html")
+        if name not in files:
+            return refuse(404, "There is no such file.")
+        return web.Response(body=files[name], content_type=_TYPES[Path(name).suffix])
+
+    middlewares = [doorkeeper(settings, token, files["locked.html"]), explain_refusals]
+    app = web.Application(middlewares=middlewares, client_max_size=_MAX_BODY_BYTES)
+    app.on_response_prepare.append(add_headers)
+    app.add_routes(
+        [web.get("/", static), web.get("/static/{name}", static), *Routes(controller).table()]
+    )
+    return app
+
+
+def _read_static() -> dict[str, bytes]:
+    """Held in memory, so that no request names a path, and an upgrade cannot mix two versions."""
+    return {path.name: path.read_bytes() for path in STATIC.iterdir() if path.suffix in _TYPES}
+
+
+def _cannot_listen(error: OSError, settings: ConsoleSettings) -> Problem:
+    if error.errno == errno.EADDRINUSE:
+        reason = f"The carer's page is off: another program is using port {settings.port}."
+        return Problem("console-busy", reason, "Stop that program, or change port in [console].")
+    cause = os.strerror(error.errno) if error.errno else "this computer has no such address"
+    reason = f"The carer's page cannot open at {settings.address}, port {settings.port}: {cause}."
+    return Problem("console-address", reason, "Check the network, and both keys in [console].")

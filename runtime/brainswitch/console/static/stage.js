@@ -1,0 +1,143 @@
+// The wearer's full screen: a calibration's cues, or the lights of an SSVEP model.
+
+import { post } from "./device.js";
+import { $, element, setText } from "./dom.js";
+import { countAfresh, framesReport, newlyDropped, showLights, tooFast } from "./lights.js";
+
+const SHORT_CUE = 18;
+const stage = $("stage");
+
+let state = null;
+// Only in this tab, and only until the stage closes: no one meets flicker without the warning.
+let accepted = null; // "calibration" or "model"
+let wakeLock = null;
+
+const steer = (action, body) => post(`/page/calibration/${action}`, body);
+const isPaused = () => state.calibration?.prompt.kind === "paused";
+
+/** Resolves to "accept", "without" or "cancel". */
+export function warnOfEpilepsy(canLeaveOut = false) {
+  const dialog = $("epilepsy");
+  $("without-flicker").hidden = !canLeaveOut;
+  dialog.returnValue = "cancel";
+  dialog.showModal();
+  return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue)));
+}
+
+export function allowLights(purpose) {
+  accepted = purpose;
+  countAfresh();
+}
+
+async function offerLights(purpose) {
+  if ((await warnOfEpilepsy()) !== "accept") return;
+  allowLights(purpose);
+  showStage(state);
+}
+
+$("show-lights").onclick = () => offerLights("model");
+$("stage-lights").onclick = () => offerLights("calibration");
+$("stage-accept").onclick = () => steer("accept-signal");
+$("stage-pause").onclick = () => steer(isPaused() ? "resume" : "pause");
+$("stage-stop").onclick = () => {
+  if (state.calibration) steer("stop");
+  stage.close();
+};
+
+// Escape ends the flicker at once, but only pauses a calibration.
+stage.oncancel = (event) => {
+  if (!state.calibration) return;
+  event.preventDefault();
+  accepted = null;
+  showLights([], false);
+  steer("pause");
+};
+stage.onclose = () => {
+  accepted = null;
+  showLights([], false);
+  wakeLock?.then((lock) => lock?.release());
+  setText($("lights-report"), framesReport());
+};
+document.addEventListener("visibilitychange", keepAwake);
+
+for (let level = 1; level <= 7; level++) {
+  const button = element("button", "", String(level));
+  button.onclick = () => steer("fatigue", { level });
+  $("fatigue").append(button);
+}
+
+export function showStage(newState) {
+  const wasCalibrating = Boolean(state?.calibration);
+  state = newState;
+  const { calibration, model } = state;
+  $("show-lights").hidden = !model?.flicker_hz.length;
+  if (calibration) showCalibration(calibration);
+  else if (accepted === "model" && model && !wasCalibrating) showModelLights(model);
+  else return stage.close();
+  setText($("frames"), accepted ? framesReport() : "");
+  stage.classList.toggle("lit", !$("lights").hidden);
+  if (!stage.open) {
+    stage.showModal();
+    keepAwake();
+  }
+}
+
+export function stageLost() {
+  showLights([], false);
+  cue("The device cannot be reached.", "lost");
+}
+
+export function stageReply() {
+  const lights = stage.open && accepted !== null && !tooFast().length;
+  return { lights, dropped_frames: newlyDropped() };
+}
+
+function showCalibration({ title, prompt, trials, trouble, fatigue, flicker_hz }) {
+  const needsLights = flicker_hz.length > 0 && accepted !== "calibration";
+  const isHeld = ["check", "paused"].includes(prompt.kind);
+  cue(prompt.text, prompt.kind);
+  $("progress").value = prompt.progress;
+  setText($("stage-note"), `${title} · Trials done: ${trials}`);
+  setText($("stage-trouble"), trouble);
+  setText($("stage-pause"), isPaused() ? "Continue" : "Pause");
+  setText($("stage-stop"), "Stop and save");
+  showControls({
+    progress: true,
+    "stage-pause": true,
+    "stage-lights": needsLights,
+    "stage-accept": prompt.kind === "check" && trouble && state.electrodes.some((e) => e.good === false),
+    fatigue: ["break", "fatigue"].includes(prompt.kind),
+  });
+  [...$("fatigue").children].forEach((button, index) => {
+    button.setAttribute("aria-pressed", index + 1 === fatigue);
+  });
+  showLights(needsLights || isHeld ? [] : prompt.flicker_hz, true, parseFloat(prompt.label));
+}
+
+function showModelLights(model) {
+  const { question, offer, said, recent, called_at_s } = state;
+  const asked = question && !question.answer && question.text;
+  cue(state.status === "listening" ? asked || offer || said[0]?.text || "" : state.title, "lights");
+  setText($("stage-note"), called_at_s === null ? recent[0]?.text ?? "" : "The wearer called you");
+  setText($("stage-trouble"), "");
+  setText($("stage-stop"), "Stop the lights");
+  showControls({});
+  showLights(model.flicker_hz, !state.paused);
+}
+
+function showControls(wanted) {
+  for (const id of ["progress", "fatigue", "stage-lights", "stage-accept", "stage-pause"]) {
+    $(id).hidden = !wanted[id];
+  }
+}
+
+function cue(text, kind) {
+  setText($("cue"), text);
+  $("cue").dataset.kind = kind;
+  $("cue").classList.toggle("short", text.length <= SHORT_CUE);
+}
+
+// Browsers allow this only on localhost or over HTTPS.
+function keepAwake() {
+  if (stage.open && !document.hidden) wakeLock = navigator.wakeLock?.request().catch(() => null);
+}

@@ -1,0 +1,1 @@
+"""Spoken menus, and scanning on an AAC device."""

@@ -1,0 +1,1 @@
+"""Vowels and phonemes, from the models that decode them."""

@@ -1,0 +1,1 @@
+"""Events to speech, chimes and vowels."""

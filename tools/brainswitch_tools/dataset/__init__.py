@@ -1,0 +1,1 @@
+"""Recordings to trials, channels and the mains frequency."""

@@ -1,0 +1,84 @@
+"""What a paradigm offers for training: a few candidate methods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from brainswitch.decode.model import Epoch
+from brainswitch.decode.stages import Stage
+from brainswitch.signal.quality import BURST_MICROVOLTS
+from brainswitch.stream import Floats
+from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
+from brainswitch_tools.learners.filter_design import Band
+from brainswitch_tools.training.findings.finding import Findings
+
+if TYPE_CHECKING:
+    from brainswitch_tools.training.trainer import Training
+
+
+@dataclass(frozen=True)
+class Examples:
+    """Training rows. `targets` number the idle state 0, if there is one, and then the classes."""
+
+    values: Floats
+    targets: Indices
+    trials: Indices
+    has_idle: bool
+
+    def only(self, rows: Mask) -> "Examples":
+        return Examples(self.values[rows], self.targets[rows], self.trials[rows], self.has_idle)
+
+
+class Learnt(Protocol):
+    def log_odds(self, features: Floats) -> Floats:
+        """Rows x classes: against idle if there is one, otherwise up to a constant."""
+
+    def to_onnx(self, features: Floats) -> bytes:
+        """The same function as a graph, checked against it on `features`."""
+
+
+Learner = Callable[[Examples], Learnt]
+
+
+def no_features(frames: Examples) -> tuple[Stage, ...]:
+    return ()
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    name: str
+    summary: str
+    stream: tuple[Stage, ...]
+    """Needs no labels, so it runs once per recording. Methods may share one."""
+    learner: Learner
+    fit_features: Callable[[Examples], tuple[Stage, ...]] = no_features
+    epoch: Epoch | None = None
+    smoothing: tuple[Stage, ...] = ()
+    """Runs on the classifier's log odds, before calibration."""
+    lag_s: float = 0.0
+    """How far into a trial the window holds enough of it to learn from."""
+    adapts: bool = False
+    """Whether the resting score is followed as it drifts."""
+    dwell_s: float = 0.2
+    hysteresis: float = 0.8
+    """How far under the threshold a press ends, in standard deviations of the log odds."""
+    bands: tuple[Band, ...] = ()
+    """Given when the features fall into equal parts, one for each of these."""
+    automatic: bool = True
+    """Whether it is a candidate when no method is named."""
+
+
+@dataclass(frozen=True)
+class Paradigm:
+    methods: Callable[[Dataset], list[Method]]
+    """The first is the default, which another must clearly beat."""
+    cued: bool = False
+    usual_idle: str = "rest"
+    needs_idle: bool = True
+    grace_s: float = 1.0
+    """How long after a trial a press still answers it."""
+    brain_signal: bool = True
+    burst_microvolts: float = BURST_MICROVOLTS
+    usual_channels: tuple[str, ...] = ()
+    """Used when none are asked for and every recording has them."""
+    findings: Callable[["Training"], Findings] = lambda _: Findings()
