@@ -8,11 +8,12 @@ from collections.abc import Awaitable, Callable, Iterator
 
 from brainswitch.boards import make_link
 from brainswitch.config import Config
+from brainswitch.decode.abilities import abilities
 from brainswitch.decode.known_answer import load_verified
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.features import attach_features
-from brainswitch.loop import Device
+from brainswitch.loop import BaseDevice, Device
 from brainswitch.pipeline import Pipeline
 
 log = logging.getLogger(__name__)
@@ -49,7 +50,7 @@ def admit(model: Model, config: Config) -> None:
         )
     if not model.brain_signal:
         log.warning("This model reads eye or muscle activity. It is not a brain signal.")
-    if model.paradigm == "scan" and config.scan is None:
+    if abilities(model).needs_offers and config.scan is None:
         log.warning(
             "A scan model decides only about an item on offer, so this one will never press. "
             "Add [scan] to the config."
@@ -57,7 +58,7 @@ def admit(model: Model, config: Config) -> None:
 
 
 async def run_until_stopped(
-    device: Device, interruption: Callable[[], Awaitable[None]] | None = None
+    device: BaseDevice, interruption: Callable[[], Awaitable[None]] | None = None
 ) -> bool:
     """Run until a signal comes, the link ends, or `interruption` returns: True for that last."""
     running = asyncio.ensure_future(device.run())

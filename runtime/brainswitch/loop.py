@@ -2,13 +2,18 @@
 
 import asyncio
 import logging
+import math
+import time
 from collections.abc import Callable, Coroutine, Iterable
 from contextlib import ExitStack
-from typing import Any
+from typing import Any, Protocol
 
 from brainswitch.boards.link import Link
 from brainswitch.config import Config
 from brainswitch.events import Event, Fault, Ready, Recovered
+from brainswitch.intent.conductor import Conductor
+from brainswitch.intent.events import Move
+from brainswitch.intent.states import Cause, State
 from brainswitch.pipeline import Pipeline
 from brainswitch.stream import Block, Problem
 
@@ -19,13 +24,32 @@ Tap = Callable[[Block | Problem], None]
 Job = Callable[[], Coroutine[Any, Any, None]]
 
 
-class Device:
-    """Features attach themselves to one of these before it runs.
+class Stepper(Protocol):
+    """What the loop needs of a pipeline, with or without a model."""
+
+    conductor: Conductor
+
+    @property
+    def t(self) -> float: ...
+
+    def samples_wanted(self) -> int: ...
+
+    def step(self, block: Block) -> list[Event]: ...
+
+    def interrupt(self, problem: Problem) -> list[Event]: ...
+
+    def tell(self, event: Event) -> list[Event]: ...
+
+    def finish(self) -> list[Event]: ...
+
+
+class BaseDevice:
+    """Outputs, taps and jobs attach themselves to one of these before it runs.
 
     Outputs and taps are called on the loop, in the order added, and must not block.
     """
 
-    def __init__(self, config: Config, link: Link, pipeline: Pipeline) -> None:
+    def __init__(self, config: Config, link: Link, pipeline: Stepper) -> None:
         self.config = config
         self.link = link
         self.pipeline = pipeline
@@ -40,6 +64,16 @@ class Device:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._early: list[Callable[[], None]] = []
         self._queue: list[Event] = []
+        self._delivered_s: float | None = None
+
+    @property
+    def state(self) -> State:
+        return self.pipeline.conductor.state
+
+    @property
+    def is_held(self) -> bool:
+        """Whether the carer has stopped it, by a pause or a calibration."""
+        return self.pipeline.conductor.is_held
 
     def add_output(self, name: str, output: Output) -> None:
         self._outputs[name] = output
@@ -64,11 +98,17 @@ class Device:
         """Say that an output has a problem, or no longer has. Safe from any thread."""
         self.call_soon(lambda: self._report(source, problem))
 
-    def pause(self) -> None:
-        self.emit(self.pipeline.pause())
+    def move(self, cause: Cause, limit_s: float | None = None) -> None:
+        self.emit(self.pipeline.tell(Move(self.pipeline.t, cause, limit_s)))
+
+    def pause(self, minutes: float = 0.0) -> None:
+        """With 0, for ever."""
+        self.move(Cause.PAUSE, 60 * minutes or math.inf)
 
     def resume(self) -> None:
-        self.emit(self.pipeline.resume())
+        """Listen again, whatever the carer had begun."""
+        self.move(Cause.RESUME)
+        self.move(Cause.CALIBRATED)
 
     def emit(self, events: Iterable[Event]) -> None:
         # An output may emit in its turn; queueing keeps one order for all outputs.
@@ -88,9 +128,11 @@ class Device:
             self._queue.clear()
 
     def deliver(self, item: Block | Problem) -> None:
+        before_s, self._delivered_s = self._delivered_s, time.monotonic()
         if isinstance(item, Block):
             self.emit(self.pipeline.step(item))
         else:
+            self.pipeline.conductor.pass_time(self._delivered_s - (before_s or self._delivered_s))
             self.emit(self.pipeline.interrupt(item))
         for name, tap in self._taps.items():
             self._shield(name, tap, item)
@@ -138,3 +180,12 @@ class Device:
             log.error("%s failed", name, exc_info=error)
             remedy = "The other outputs go on. Please report this, with the log."
             self.report(name, Problem("internal", f"The {name} output failed: {error}", remedy))
+
+
+class Device(BaseDevice):
+    """A device that runs a model."""
+
+    pipeline: Pipeline
+
+    def __init__(self, config: Config, link: Link, pipeline: Pipeline) -> None:
+        super().__init__(config, link, pipeline)

@@ -7,7 +7,8 @@ from brainswitch.channels import canonical
 from brainswitch.decode.decoder import Arithmetic, Cued, Decoder
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.events import Cue, Event, Fault, Paused, Recovered, Resumed, Score
+from brainswitch.events import Cue, Event, Fault, Recovered, Score
+from brainswitch.intent.conductor import Conductor
 from brainswitch.intent.trigger import Trigger
 from brainswitch.signal.decimate import decimation_factor
 from brainswitch.signal.hops import Hop, HopCutter
@@ -20,13 +21,10 @@ Kind = TypeVar("Kind")
 
 
 class Interaction(Protocol):
-    """A way of using presses and scores, such as the wake gate or a scanner."""
+    """A further use of the presses and scores that the conductor lets through."""
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
-        """Pass on, drop or add to `events`.
-
-        Called each hop, withheld ones too, and at a fault or a pause; not between pause and resume.
-        """
+        """Pass on, drop or add to `events`. Called each hop, withheld ones too."""
 
 
 class Pipeline:
@@ -40,8 +38,8 @@ class Pipeline:
     ) -> None:
         self.model = model
         self.trigger = Trigger(model.classes, model.trigger)
+        self.conductor = Conductor()
         self.interactions: list[Interaction] = []
-        self.paused = False
         rows, factor = fit_to_board(model, channels, rate_hz)
         self._rows = None if rows == list(range(len(channels))) else rows
         self._cutter = HopCutter(
@@ -83,31 +81,17 @@ class Pipeline:
         raise UserError(f"This model lacks its {kind.__name__.lower()} stage. Train it again.")
 
     def tell(self, event: Event) -> list[Event]:
-        """Hand the interactions something from outside, such as a carer's question."""
-        return [] if self.paused else self._interact(self.t, [event])
+        """Hand the conductor something from outside, such as a carer's question or pause."""
+        events = self._interact(self.t, [event])
+        if self.conductor.is_held:
+            self.trigger.interrupt(self.t)  # the conductor has released what it let through
+        return events
 
     def interrupt(self, problem: Problem) -> list[Event]:
         """The link has no samples to give."""
         self._cutter.restart()
         is_news = self._fault is None or self._fault.reason != problem.reason
         return self._interact(self.t, self._withhold(self.t, problem, is_news))
-
-    def pause(self) -> list[Event]:
-        """Scores go on, for practice; nothing acts on them."""
-        if self.paused:
-            return []
-        events = self._interact(self.t, [*self.trigger.interrupt(self.t), Paused(self.t)])
-        self.paused = True
-        return events
-
-    def resume(self) -> list[Event]:
-        if not self.paused:
-            return []
-        self.paused = False
-        # Whatever happened to the signal during the pause, the interactions must know of it.
-        state = self._fault or Recovered(self.t)
-        events = self._interact(self.t, [state, Resumed(self.t)])
-        return [event for event in events if event is not state]
 
     def finish(self) -> list[Event]:
         """The stream is over: release what is held."""
@@ -129,12 +113,13 @@ class Pipeline:
 
     def _act(self, t: float, results: Cued) -> list[Event]:
         events: list[Event] = []
+        is_held = self.conductor.is_held  # scores go on, for practice
         for cue, array in results:
             scores = array.tolist()
             events.append(Score(t, dict(zip(self.model.classes, scores, strict=True)), cue))
-            if not self.paused:
+            if not is_held:
                 events += self.trigger.step(t, scores)
-        if not results and not self.paused:  # between cues, which ends a cue's press
+        if not results and not is_held:  # between cues, which ends a cue's press
             events += self.trigger.step(t, self._silence)
         return events
 
@@ -147,8 +132,7 @@ class Pipeline:
         return events
 
     def _interact(self, t: float, events: list[Event]) -> list[Event]:
-        if self.paused or not self.interactions:
-            return events
+        events = self.conductor.step(t, events)
         for interaction in self.interactions:
             events = interaction.step(t, events)
         for event in events:

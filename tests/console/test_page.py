@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from brainswitch.console import calibrating, controller
 from brainswitch.console.stored import read_token
 from brainswitch.events import Say
-from brainswitch.intent.events import Called, Offer, Standby
+from brainswitch.intent.events import Called, Offer
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train
@@ -111,11 +111,11 @@ def test_a_question_is_put_to_the_wearer_and_answered(tmp_path, visit):
 
 def test_the_offer_words_standby_and_call_are_shown_as_text(tmp_path, visit):
     model = replace(quick_model(), classes=(MARKUP,), responses={}, verdict="marginal")
-    with running(tmp_path, model) as rig:
+    with running(tmp_path, model, more="[wake]", speech=True) as rig:
         page = visit(rig.url, width=320)
         expect(page.locator("#warnings")).to_contain_text("marginal")
         rig.post("/api/ask", question=MARKUP)
-        rig.emit(Standby(0), Called(0), Say(0, MARKUP, "wearer"), Offer(0, MARKUP))
+        rig.emit(Called(0), Say(0, MARKUP, "wearer"), Offer(0, MARKUP))
         for place in ("#offer", "#said", "#asked", "#recent", ".meter"):
             expect(page.locator(place)).to_contain_text(MARKUP)
         assert page.locator("img").count() == 0
@@ -303,7 +303,7 @@ def test_the_lights_follow_the_frames_after_a_warning(tmp_path, visit, monkeypat
 def test_frames_are_counted_and_traces_lose_their_hum(rig, visit):
     page = visit(rig.url)
     dropped, period_ms = page.evaluate("""async () => {
-      const counter = new (await import("/static/flicker.js")).FrameCounter();
+      const counter = new (await import("/static/lights.js")).FrameCounter();
       for (let n = 0; n < 300; n++) {
         if (![100, 200, 201].includes(n)) counter.add(Math.round((n * 1000) / 144));
       }

@@ -5,8 +5,9 @@ from collections import Counter
 import pytest
 
 from brainswitch.errors import UserError
-from brainswitch.events import Fault, Paused, Press, Recovered, Release, Resumed, Say
+from brainswitch.events import Fault, Press, Release, Say
 from brainswitch.intent.events import Answer, Offer
+from brainswitch.intent.states import Cause
 from brainswitch.intent.turn import Pace
 from support.interaction import Rig, model_with
 
@@ -122,8 +123,8 @@ def test_endless_brief_faults_end_it_too():
 def test_a_pause_ends_the_question_and_one_put_during_a_fault_is_not_left_open():
     rig = Rig("[yes_no]")
     rig.ask()
-    rig.tell(Paused(rig.t))
-    rig.tell(Recovered(rig.t), Resumed(rig.t))
+    rig.move(Cause.PAUSE)
+    rig.move(Cause.RESUME)
     rig.tell(Fault(rig.t, "", "", "flat"))
     rig.ask()
     assert [each.answer for each in rig.of(Answer)] == ["not sure"] * 2

@@ -192,9 +192,9 @@ def test_the_button_pauses_opening_the_contact_and_resumes(build, pins):
             device,
             Press(0, "right"),
             push,
-            lambda: device.pipeline.paused and not pins.pin(17).state,
+            lambda: device.is_held and not pins.pin(17).state,
             push,
-            lambda: not device.pipeline.paused,
+            lambda: not device.is_held,
         )
     assert said(device) == ["Paused.", "Listening."]
 

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 
 from brainswitch.errors import UserError
 from brainswitch.events import Fault, Press, Recovered, Release, Score
+from brainswitch.intent.events import Move
+from brainswitch.intent.states import Cause
 from brainswitch.pipeline import Pipeline
 from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Block, Problem
 from brainswitch_tools.simulator.wearer import SyntheticWearer
@@ -199,6 +201,8 @@ def test_a_link_problem_releases_and_is_reported_once():
 
 def test_a_pause_releases_and_keeps_scoring_without_pressing():
     through = pressed()
-    assert [event.name for event in through.pause()] == ["release", "paused"]
+    pause = through.tell(Move(through.t, Cause.PAUSE))
+    assert [event.name for event in pause] == ["release", "paused", "say"]
     assert {event.name for event in through.step(Block(session()[:, 10 * RATE :]))} == {"score"}
-    assert [event.name for event in through.resume()] == ["resumed"]
+    resume = through.tell(Move(through.t, Cause.RESUME))
+    assert [event.name for event in resume] == ["resumed", "say"]

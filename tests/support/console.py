@@ -41,11 +41,12 @@ def request(url, method="GET", path="/api/state", body=None, headers=None):
     return response
 
 
-def write_config(folder, port, channels=MOTOR_CHANNELS, console="port = 0", more=""):
+def write_config(folder, port, channels=MOTOR_CHANNELS, console="port = 0", more="", speech=False):
     path = folder / "config.toml"
     path.write_text(
         f'[board]\nport = "{port}"\nchannels = {json.dumps(channels)}\n'
-        '[model]\npath = "model.bsm"\n[speech]\nenabled = false\n[switch]\npin = 17\n'
+        '[model]\npath = "model.bsm"\n[switch]\npin = 17\n'
+        f"[speech]\nenabled = {json.dumps(speech)}\n"
         f"[console]\n{console}\n{more}"
     )
     return path

@@ -12,9 +12,9 @@ import numpy as np
 from brainswitch.config import Config
 from brainswitch.config.schema import build
 from brainswitch.decode.model import Model, Response, TriggerSettings
-from brainswitch.events import Fault, Recovered, Say, Score
-from brainswitch.features import call, interaction, scan_sensor
-from brainswitch.intent.events import Ask, Offer
+from brainswitch.events import Fault, Press, Recovered, Release, Say, Score
+from brainswitch.features import ask_button, call_bell, interaction, scan_sensor
+from brainswitch.intent.events import Ask, Move, Offer
 from brainswitch.intent.odds import probability
 from brainswitch.intent.trigger import Trigger
 from brainswitch.loop import Device
@@ -29,8 +29,8 @@ from brainswitch_tools.training.trainer import train
 HOP_S = 0.1
 
 
-def config_of(text, folder=Path()):
-    return build(Config, tomllib.loads(f'[board]\nchannels = ["C3"]\n{text}'), folder)
+def config_of(text, folder=Path(), channels=("C3",)):
+    return build(Config, tomllib.loads(f"[board]\nchannels = {list(channels)}\n{text}"), folder)
 
 
 def model_with(separation, classes=("try",), **changes):
@@ -69,10 +69,14 @@ class Rig(Heard):
         self.effort, self.noise, self.drift, self.spill = separation, noise, 0.0, 0.0
         self.wish, self.holding, self.uses = None, False, model.classes[0]
         self.t, self.events = 0.0, []
+        self.is_faulty = self.trigger_is_down = False
         self._chance = np.random.default_rng(seed)
         self._rise = self._wobble = self._until = 0.0
 
     def tell(self, *events):
+        for event in events:
+            if isinstance(event, Press | Release):
+                self.trigger_is_down = isinstance(event, Press)
         for event in self.conductor.step(self.t, list(events)):
             if isinstance(event, Offer):
                 self._begin(self.effort if event.item == self.wish else self.spill * self._rise)
@@ -93,7 +97,7 @@ class Rig(Heard):
                 for name in self.classes
             ]
             score = Score(self.t, dict(zip(self.classes, scores, strict=True)))
-            self.tell(score, *self.trigger.step(self.t, scores))
+            self.tell(*([] if self.is_faulty else [score, *self.trigger.step(self.t, scores)]))
             for event in self.events[seen:]:
                 if until is not None and isinstance(event, until):
                     return event
@@ -107,12 +111,34 @@ class Rig(Heard):
     def ask(self, question="Tea?"):
         self.tell(Ask(self.t, question))
 
-    def fault(self, seconds, code="burst"):
+    def move(self, cause, limit_s=None):
+        self.tell(Move(self.t, cause, limit_s))
+
+    def break_signal(self, code):
+        self.is_faulty = True
         self.tell(*self.trigger.interrupt(self.t), Fault(self.t, "", "", code))
-        for _ in range(round(seconds / HOP_S)):
-            self.t += HOP_S
-            self.tell()
+
+    def mend_signal(self):
+        self.is_faulty = False
         self.tell(Recovered(self.t))
+
+    def fault(self, seconds, code="burst"):
+        self.break_signal(code)
+        self.run(seconds)
+        self.mend_signal()
+
+    def strive(self, wish, until, seconds):
+        """Answer the offers, and when none comes, make the effort that asks for them."""
+        self.wish, seen, end_t = wish, len(self.events), self.t + seconds
+        while self.t < end_t:
+            if self.run(6, until) is None and self._last_offer_t() < self.t - 10:
+                self.hold(11)
+            if found := [event for event in self.events[seen:] if isinstance(event, until)]:
+                return found[0]
+        return None
+
+    def _last_offer_t(self):
+        return next((each.t for each in reversed(self.events) if isinstance(each, Offer)), 0)
 
     def _begin(self, rise):
         self._rise, self._until = rise, self.t + 4
@@ -169,7 +195,8 @@ def closed_loop(text, model, follower, folder):
             loop.contacts = Contacts(lines, jacks, config.switch, print, lambda: device.pipeline.t)
             device.add_output("switch", loop.contacts.handle)
         interaction.attach(device)
-        for feature, section in ((call, config.call), (scan_sensor, config.scan)):
+        wired = ((ask_button, config.yes_no), (call_bell, config.call), (scan_sensor, config.scan))
+        for feature, section in wired:
             if section is not None:
                 feature.attach(device)
         yield loop

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from brainswitch.decode.abilities import abilities
 from brainswitch.decode.decoder import Arithmetic
 from brainswitch.decode.model import Model
 from brainswitch.decode.stages.formants import Velocity
@@ -20,9 +21,9 @@ def replay(model: Model, recording: Recording, arithmetic: Arithmetic = "float")
     pipeline = Pipeline(
         model, recording.channels, recording.rate_hz, full_scale_microvolts(recording), arithmetic
     )
-    if model.paradigm == "formant":
+    if abilities(model).steers_vowels:
         pipeline.interactions.append(Steering(pipeline.scoring_stage(Velocity), model.hop_s))
-    elif model.paradigm == "phoneme":
+    elif abilities(model).speaks_phonemes:
         pipeline.interactions.append(PhonemeVoice(model.classes))
     for onset_s in sorted({annotation.onset_s for annotation in recording.annotations}):
         pipeline.cue(onset_s)

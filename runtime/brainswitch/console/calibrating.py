@@ -16,16 +16,17 @@ from brainswitch.calibration.protocol import Protocol
 from brainswitch.calibration.session import EPILEPSY_WARNING, Session
 from brainswitch.calibration.session_io import open_session, store
 from brainswitch.console.library import Library
-from brainswitch.console.pausing import Pausing
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Fault, Recovered, Resumed
-from brainswitch.loop import Device
+from brainswitch.intent.states import Cause, State
+from brainswitch.loop import BaseDevice
 from brainswitch.stream import Block, Problem
 
 PAUSE_UNWATCHED_S = 3.0
 END_UNWATCHED_S = 120.0
 END_STALLED_S = 900.0
 
+_LEASE_S = 900.0  # renewed every second, so the switch comes back even if the page has died
 _UNWATCHED = "The page was closed or hidden, so the cues could not be seen."
 
 
@@ -43,11 +44,8 @@ class _Running:
 
 
 class Calibrating:
-    def __init__(
-        self, device: Device, pausing: Pausing, library: Library, changed: Callable[[], None]
-    ) -> None:
+    def __init__(self, device: BaseDevice, library: Library, changed: Callable[[], None]) -> None:
         self._device = device
-        self._pausing = pausing
         self._library = library
         self._changed = changed
         self._running: _Running | None = None
@@ -70,7 +68,7 @@ class Calibrating:
             current = await asyncio.to_thread(self._prepare, name, allowed)
         finally:
             self._is_starting = False
-        self._pausing.hold()
+        self._device.move(Cause.CALIBRATE, _LEASE_S)
         self._running, self._outcome = current, None
         self._act(current.session.start())
 
@@ -110,6 +108,10 @@ class Calibrating:
         current, now_s = self._running, time.monotonic()
         if current is None:
             return
+        if self._device.state is not State.CALIBRATING:
+            self._end()
+            return
+        self._device.move(Cause.CALIBRATE, _LEASE_S)
         if watching(bool(current.protocol.flicker_hz)):
             current.watched_s = now_s
         if now_s - current.watched_s > END_UNWATCHED_S:
@@ -181,7 +183,7 @@ class Calibrating:
                 self._running = None
                 self._saving = asyncio.create_task(self._save(current, event, reason))
         if self._running is None:
-            self._pausing.let_go()
+            self._device.move(Cause.CALIBRATED)
         if events:
             self._changed()
 

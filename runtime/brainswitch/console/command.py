@@ -13,7 +13,7 @@ from brainswitch.console.server import serve_page
 from brainswitch.console.stored import ensure_token, read_token
 from brainswitch.errors import UserError
 from brainswitch.events import Chime, Event, Say
-from brainswitch.loop import Device
+from brainswitch.loop import BaseDevice
 from brainswitch.outputs.terminal import Terminal
 from brainswitch.printing import json_line, plain_line
 
@@ -33,7 +33,7 @@ def print_link(config: Config, as_json: bool) -> None:
 
 
 @contextmanager
-def setting_up(config: Config, as_json: bool) -> Iterator[Device]:
+def setting_up(config: Config, as_json: bool) -> Iterator[BaseDevice]:
     settings = config.console or ConsoleSettings()
     token = ensure_token(config.state_folder) if settings.needs_token else None
     device = device_without_model(config)

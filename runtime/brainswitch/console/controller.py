@@ -10,21 +10,28 @@ from brainswitch.console.calibrating import Calibrating
 from brainswitch.console.history import History
 from brainswitch.console.library import Library
 from brainswitch.console.monitor import Monitor
-from brainswitch.console.no_model import NoModel
-from brainswitch.console.pausing import Pausing
 from brainswitch.console.stored import SensitivityStore
 from brainswitch.console.viewers import Reply, Viewers
+from brainswitch.decode.abilities import abilities
 from brainswitch.errors import UserError
 from brainswitch.events import SIGNAL, Event, Pulse, Say
 from brainswitch.intent.events import Ask
+from brainswitch.intent.states import State
 from brainswitch.light_labels import named_hz
-from brainswitch.loop import Device
+from brainswitch.loop import BaseDevice, Device
+from brainswitch.pipeline import Pipeline
 from brainswitch.stream import Block, Problem
 
 TICK_S = 1.0
 LIGHTS_GONE_S = 10.0
 
 _STREAMED = ("score", "vowel", "press", "release")
+_STATUS_OF = {
+    State.CALIBRATING: "calibrating",
+    State.PAUSED: "paused",
+    State.FAULT: "fault",
+    State.STANDBY: "standby",
+}
 _WORDS = {
     "calibrating": ("Calibrating", "Nothing is pressed until it is over."),
     "starting": ("Starting", "Waiting for the first signal from the board."),
@@ -36,35 +43,35 @@ _WORDS = {
 
 
 class Controller:
-    def __init__(self, device: Device, settings: ConsoleSettings) -> None:
+    def __init__(self, device: BaseDevice, settings: ConsoleSettings) -> None:
         self.device = device
         self.viewers = Viewers(self.state, self._heard)
         self.history = History()
         self.monitor = Monitor(device.link, device.config.board.mains_hz)
         self.library = Library(device.config.state_folder)
-        self._pausing = Pausing(device, settings.pause_minutes)
-        self.calibrating = Calibrating(device, self._pausing, self.library, self.viewers.refresh)
-        self._model = None if isinstance(device.pipeline, NoModel) else device.pipeline.model
+        self.calibrating = Calibrating(device, self.library, self.viewers.refresh)
+        self._pause_minutes = settings.pause_minutes
+        self._pipeline = device.pipeline if isinstance(device, Device) else None
         self._lights_seen_s = math.inf
-        if self._model is not None:
-            self._flicker_hz = [hz for hz in map(named_hz, self._model.classes) if hz]
-            self._sensitivity = SensitivityStore(device.config.state_folder, self._model)
+        if self._pipeline is not None:
+            self._sensitivity = SensitivityStore(device.config.state_folder, self._pipeline.model)
             if level := self._sensitivity.load():
-                device.pipeline.trigger.set_sensitivity(level)
+                self._pipeline.trigger.set_sensitivity(level)
         device.add_output("console", self._follow)
         device.add_tap("console", self._watch)
         device.add_job("console timer", self._keep_time)
         device.cleanup.callback(self.calibrating.close)
 
     def state(self) -> dict[str, Any]:
-        faults = self.device.faults.values()
+        faults, pipeline = self.device.faults.values(), self.device.pipeline
+        is_paused = self.device.state is State.PAUSED
         return {
             **self._status(),
             "faults": [fault.as_json() for fault in faults],
             "electrodes": self.monitor.as_json(),
             "model": self._describe_model(),
-            "paused": self._model is not None and self.device.pipeline.paused,
-            "resumes_in_s": self._pausing.seconds_left,
+            "paused": self._pipeline is not None and self.device.is_held,
+            "resumes_in_s": pipeline.conductor.seconds_left(pipeline.t) if is_paused else None,
             "jacks": self._jacks(),
             "rate_hz": self.device.link.rate_hz,
             "now_s": time.monotonic(),
@@ -75,11 +82,11 @@ class Controller:
 
     def pause(self) -> None:
         self._need_switch()
-        self._pausing.pause()
+        self.device.pause(self._pause_minutes)
 
     def resume(self) -> None:
         self._need_switch()
-        self._pausing.resume()
+        self.device.resume()
 
     def test_press(self, jack: int) -> None:
         self._need_switch()
@@ -89,40 +96,35 @@ class Controller:
         self.device.emit([Pulse(self.device.pipeline.t, jack)])
 
     def ask(self, question: str) -> None:
-        self._need_switch()
-        pipeline = self.device.pipeline
-        if pipeline.paused:
+        pipeline = self._need_switch()
+        if self.device.is_held:
             raise UserError("The wearer cannot answer while it is paused. Resume first.")
         self.device.emit(pipeline.tell(Ask(pipeline.t, question)))
 
     async def set_sensitivity(self, level: float) -> None:
-        self._need_switch()
-        self.device.pipeline.trigger.set_sensitivity(level)
+        self._need_switch().trigger.set_sensitivity(level)
         self.history.note("sensitivity", "Sensitivity changed")
         try:
             await self._sensitivity.save(level)
         except UserError as error:
             raise UserError(f"This sensitivity will be lost at a restart. {error}") from error
 
-    def _need_switch(self) -> None:
-        if self._model is None:
+    def _need_switch(self) -> Pipeline:
+        if self._pipeline is None:
             raise UserError("There is no model yet. Calibrate, train, and use `brainswitch run`.")
         if self.calibrating.running:
             raise UserError("A calibration is running. Stop it first.")
+        return self._pipeline
 
     def _status(self) -> dict[str, str]:
-        fault = self.device.faults.get(SIGNAL)
-        conditions = {
-            "calibrating": self.calibrating.running,
-            "paused": self._model is not None and self.device.pipeline.paused,
-            "fault": fault is not None,
-            "starting": not self.monitor.has_signal,
-            "setup": self._model is None,
-            "standby": self.history.standby,
-        }
-        status = next((name for name, holds in conditions.items() if holds), "listening")
+        fault, home = self.device.faults.get(SIGNAL), self.device.pipeline.conductor.machine.home
+        status = _STATUS_OF.get(self.device.state) or _STATUS_OF.get(home, "listening")
+        if status in ("listening", "standby") and not self.monitor.has_signal:
+            status = "starting"
+        elif status == "listening" and self._pipeline is None:
+            status = "setup"
         if status == "fault" and fault is not None:
-            title = "Not listening" if self._model else "No signal"
+            title = "Not listening" if self._pipeline else "No signal"
             detail = f"{fault.reason} {fault.remedy}"
         else:
             title, detail = _WORDS[status]
@@ -131,10 +133,9 @@ class Controller:
         return {"status": status, "title": title, "detail": detail}
 
     def _describe_model(self) -> dict[str, Any] | None:
-        model = self._model
-        if model is None:
+        if self._pipeline is None:
             return None
-        trigger = self.device.pipeline.trigger
+        model, trigger = self._pipeline.model, self._pipeline.trigger
         return {
             "paradigm": model.paradigm,
             "classes": model.classes,
@@ -143,19 +144,19 @@ class Controller:
             "threshold": trigger.threshold,
             "sensitivity": trigger.sensitivity,
             "scanning": self.device.config.scan is not None,
-            "flicker_hz": self._flicker_hz,
+            "flicker_hz": [hz for hz in map(named_hz, model.classes) if hz],
+            "steers_vowels": abilities(model).steers_vowels,
         }
 
     def _jacks(self) -> int:
         config = self.device.config
-        if self._model is None:
+        if self._pipeline is None:
             return 0
         if config.switch is not None:
             return len(config.switch.jack_pins)
         return int(config.keyboard is not None)
 
     def _follow(self, event: Event) -> None:
-        self._pausing.follow(event)
         self.calibrating.follow(event)
         if event.name in _STREAMED and self.viewers:
             self.viewers.show_event(event.as_json())
@@ -186,7 +187,7 @@ class Controller:
 
     def _miss_lights(self) -> None:
         """With the lights gone the wearer cannot even call, so the room is told."""
-        if self.device.pipeline.paused or self._model is None:
+        if self.device.is_held or self._pipeline is None:
             self._lights_seen_s = math.inf
         elif time.monotonic() - self._lights_seen_s > LIGHTS_GONE_S:
             self._lights_seen_s = math.inf

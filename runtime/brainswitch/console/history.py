@@ -39,7 +39,6 @@ class Entry:
 
 class History:
     def __init__(self) -> None:
-        self.standby = False
         self.called_at_s: float | None = None
         self.question: dict[str, Any] | None = None
         self._offer: str | None = None
@@ -54,9 +53,7 @@ class History:
 
     def follow(self, event: Event) -> None:
         self._follow_talk(event)
-        if isinstance(event, Standby | Woke):
-            self.standby = isinstance(event, Standby)
-        elif isinstance(event, Called):
+        if isinstance(event, Called):
             self.called_at_s = time.monotonic()
         elif isinstance(event, Word):
             self._word, self._word_before = event.ipa, self._word
@@ -97,8 +94,6 @@ class History:
             text = self.question["text"] if self.question and self.awaits_answer else ""
             self.question = {"text": text, "answer": event.answer, "at_s": time.monotonic()}
             self._answer = (event.t, event.answer)
-        elif isinstance(event, Paused) and self.awaits_answer:
-            self.question = None
         elif isinstance(event, Say) and event.voice == "wearer":
             self._hear(event)
 

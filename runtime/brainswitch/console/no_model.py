@@ -5,17 +5,17 @@ from contextlib import closing
 from brainswitch.boards import make_link
 from brainswitch.config import Config
 from brainswitch.events import Event, Recovered
-from brainswitch.loop import Device
-from brainswitch.pipeline import Pipeline
+from brainswitch.intent.conductor import Conductor
+from brainswitch.loop import BaseDevice
 from brainswitch.sound.speaker import Speaker
 from brainswitch.stream import Block, Problem
 
 
-class NoModel(Pipeline):
+class NoModel:
     """Keeps time and reports the link's faults. It has no model and no trigger."""
 
     def __init__(self, rate_hz: float) -> None:
-        self.paused = True
+        self.conductor = Conductor()
         self._rate_hz = rate_hz
         self._samples = 0
         self._problem: Problem | None = None
@@ -30,22 +30,25 @@ class NoModel(Pipeline):
     def step(self, block: Block) -> list[Event]:
         self._samples += block.lost + block.microvolts.shape[1]
         problem, self._problem = self._problem, None
-        return [] if problem is None else [Recovered(self.t)]
+        return self.conductor.step(self.t, [] if problem is None else [Recovered(self.t)])
 
     def interrupt(self, problem: Problem) -> list[Event]:
-        if problem == self._problem:
-            return []
-        self._problem = problem
-        return [problem.as_fault(self.t)]
+        known, self._problem = self._problem, problem
+        return self.conductor.step(self.t, [] if problem == known else [problem.as_fault(self.t)])
+
+    def tell(self, event: Event) -> list[Event]:
+        """With no switch to stop, a calibration's pause and its end go unannounced."""
+        self.conductor.step(self.t, [event])
+        return []
 
     def finish(self) -> list[Event]:
         return []
 
 
-def device_without_model(config: Config) -> Device:
+def device_without_model(config: Config) -> BaseDevice:
     """With a voice for the cues, and no pins. Unwind its `cleanup` afterwards."""
     link = make_link(config.board)
-    device = Device(config, link, NoModel(link.rate_hz))
+    device = BaseDevice(config, link, NoModel(link.rate_hz))
     if config.speech.enabled:
         speaker = Speaker(config.speech, lambda problem: device.report("speech", problem))
         device.cleanup.enter_context(closing(speaker)).start()

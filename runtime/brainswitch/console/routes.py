@@ -1,7 +1,6 @@
 """The page's routes. docs/console.md says which of them are public."""
 
 import asyncio
-import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal, TypeVar
@@ -16,8 +15,7 @@ from brainswitch.console.controller import Controller
 from brainswitch.console.library import describe_protocols
 from brainswitch.console.stored import Level
 from brainswitch.errors import UserError
-
-MAX_QUESTION = 200
+from brainswitch.intent.events import tidy_question
 
 Body = TypeVar("Body")
 
@@ -35,12 +33,6 @@ class _TestPress:
 @dataclass(frozen=True)
 class _Question:
     question: str = ""
-
-    def __post_init__(self) -> None:
-        if len(self.question) > MAX_QUESTION:
-            raise UserError(f"A question has at most {MAX_QUESTION} characters. Shorten it.")
-        if any(unicodedata.category(c) in ("Cc", "Cs") for c in "".join(self.question.split())):
-            raise UserError("The question holds control characters. Type it as plain text.")
 
 
 @dataclass(frozen=True)
@@ -105,7 +97,7 @@ class Routes:
         return self._done()
 
     async def _ask(self, request: web.Request) -> web.Response:
-        self._controller.ask(" ".join((await _body(request, _Question)).question.split()))
+        self._controller.ask(tidy_question((await _body(request, _Question)).question))
         return self._done()
 
     async def _seen(self, request: web.Request) -> web.Response:

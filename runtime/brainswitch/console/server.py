@@ -14,7 +14,7 @@ from brainswitch.console.controller import Controller
 from brainswitch.console.routes import Routes, explain_refusals
 from brainswitch.console.stored import ensure_token
 from brainswitch.errors import UserError
-from brainswitch.loop import Device
+from brainswitch.loop import BaseDevice
 from brainswitch.stream import Problem
 
 RETRY_S = 2.0
@@ -30,7 +30,7 @@ _TYPES = {
 }
 
 
-def serve_page(device: Device, settings: ConsoleSettings) -> None:
+def serve_page(device: BaseDevice, settings: ConsoleSettings) -> None:
     controller = Controller(device, settings)
 
     async def keep_serving() -> None:

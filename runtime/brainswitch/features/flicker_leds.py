@@ -37,7 +37,7 @@ def attach(device: Device) -> None:
 
     def follow(event: Event) -> None:
         if isinstance(event, Ready | Paused | Resumed):
-            flicker.shine(not device.pipeline.paused)
+            flicker.shine(not device.is_held)
 
     device.add_output("flicker", follow)
 

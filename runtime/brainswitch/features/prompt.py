@@ -25,4 +25,4 @@ def attach(device: Device) -> None:
     interval_s = config.prompt.interval_s or max(scale.trained_step_s or 0.0, least_s)
     if interval_s < least_s:
         raise UserError(f"[prompt] interval_s must be at least {least_s:g} for this model.")
-    device.pipeline.interactions.append(Prompter(interval_s))
+    device.pipeline.interactions.append(Prompter(interval_s, device.pipeline.conductor))

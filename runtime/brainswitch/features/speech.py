@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from brainswitch.config.outputs import SpeechSettings
+from brainswitch.decode.abilities import abilities
 from brainswitch.events import Event, Press, Ready
 from brainswitch.loop import Device
 from brainswitch.outputs.mapping import by_class
@@ -12,15 +13,13 @@ from brainswitch.sound.clips import Clip, read_wav
 from brainswitch.sound.speaker import Speaker
 from brainswitch.sound.voices import Phrase
 
-_MAKE_THEIR_OWN_SOUNDS = ("formant", "phoneme")
-
 
 def attach(device: Device) -> None:
     settings = device.config.speech
     if not settings.enabled:
         return
     model = device.pipeline.model
-    if model.paradigm in _MAKE_THEIR_OWN_SOUNDS:
+    if abilities(model).makes_own_sounds:
         settings = replace(settings, words=settings.words or {})
     sounds = press_sounds(settings, model.classes)
     speaker = Speaker(settings, partial(device.report, "speech"))

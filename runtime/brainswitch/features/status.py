@@ -4,6 +4,7 @@ import asyncio
 import time
 
 from brainswitch.events import Event, Fault, Paused, Recovered, Resumed, Say
+from brainswitch.intent.states import State
 from brainswitch.loop import Device
 from brainswitch.outputs.pins import Line, input_pin, output_pin
 from brainswitch.sound.announcer import Announcer
@@ -35,27 +36,25 @@ class _Status:
         self._led = led
         self._announcer = Announcer(self._settings)
         self._changed = asyncio.Event()
-        self._remind_at_s: float | None = None
+        self._remind_at_s = 0.0
 
     def handle(self, event: Event) -> None:
-        if isinstance(event, Resumed):
-            self._remind_at_s = None
+        if isinstance(event, Paused):
+            self._remind_at_s = time.monotonic() + self._settings.repeat_after_s
         if isinstance(event, Fault | Recovered | Paused | Resumed):
             self._changed.set()
 
     def toggle_pause(self) -> None:
-        if self._device.pipeline.paused:
+        if self._device.is_held:
             self._device.resume()
-            self._say("Listening.")
         else:
             self._device.pause()
-            self._remind("Paused.")
 
     async def run(self) -> None:
         tick = 0
         while True:
             self._changed.clear()
-            paused, faults = self._device.pipeline.paused, self._device.faults
+            paused, faults = self._device.is_held, self._device.faults
             self._light(PAUSED_BLINKS if paused else FAULT_BLINKS if faults else (True,), tick)
             self._speak(paused)
             # Even after a change, so that a fault that comes and goes cannot strobe the LED.
@@ -71,14 +70,11 @@ class _Status:
     def _speak(self, paused: bool) -> None:
         if paused:
             # A forgotten pause leaves the wearer with no voice.
-            if self._remind_at_s is not None and time.monotonic() >= self._remind_at_s:
-                self._remind("Still paused.")
+            if self._device.state is State.PAUSED and time.monotonic() >= self._remind_at_s:
+                self._remind_at_s = time.monotonic() + self._settings.repeat_after_s
+                self._say("Still paused.")
         elif self._settings.speak_faults:
             self._say(self._announcer.words(self._device.faults, time.monotonic()))
-
-    def _remind(self, text: str) -> None:
-        self._remind_at_s = time.monotonic() + self._settings.repeat_after_s
-        self._say(text)
 
     def _say(self, text: str) -> None:
         if text:

@@ -41,4 +41,4 @@ def _feeding_interval_s() -> float | None:
 def _status(device: Device) -> str:
     reasons = " ".join(fault.reason for fault in device.faults.values())
     # One line, or the rest would be read as further messages.
-    return "Paused" if device.pipeline.paused else " ".join(reasons.split()) or "Listening"
+    return "Paused" if device.is_held else " ".join(reasons.split()) or "Listening"

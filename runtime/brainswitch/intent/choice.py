@@ -12,6 +12,7 @@ from brainswitch.intent.turn import SETTLE_S, Pace, Turn
 RELAX, ANSWER = "Relax", "Answer"
 _HOPELESS = -2.0  # a log likelihood ratio
 _FAIR_CHANCE_ROUNDS = 2
+_LONGEST_ROUND_S = 30.0  # faults void offers, and a choice must still end
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class Choice:
         self._start_t = start_t
         self._turn: Turn | None = None
         self._turns_taken = 0
+        round_s = max(_LONGEST_ROUND_S, 3 * (scales[0].trained_step_s or 0))
+        self.longest_s = rules.most_rounds * round_s
 
     def rehearsal(self, t: float) -> Event:
         return Rehearse(t, self._prompts)

@@ -1,122 +1,177 @@
-"""Decides what an effort means now: an answer, waking, a selection or a plain press."""
+"""Runs the state table: decides what an effort means now, and says what has changed."""
 
-from typing import Protocol
+import math
+from collections.abc import Mapping
 
-from brainswitch.events import SIGNAL, Event, Fault, Paused, Press, Recovered, Release, Resumed
-from brainswitch.intent.events import Answer, Ask, Called, Select, Standby
-from brainswitch.intent.scanning.scanner import Scanner
-from brainswitch.intent.turn import CALL_S
-from brainswitch.intent.wake import Gate
-from brainswitch.intent.yes_no import YesNo
+from brainswitch.events import (
+    SIGNAL,
+    Event,
+    Fault,
+    Paused,
+    Press,
+    Recovered,
+    Release,
+    Resumed,
+    Say,
+)
+from brainswitch.intent.activity import Activity
+from brainswitch.intent.events import Ask, Called, Move, Select
+from brainswitch.intent.states import EXCHANGES, HOMES, Cause, Change, Machine, State
 
 BRIEF_FAULTS = ("burst", "lost", "late")
 """After one of these, the electrodes are as they were. After any other they may not be."""
 BRIEF_S = 10.0
 AFTERGLOW_S = 3.0
 """How long the last effort of a question or a wake pattern may go on raising the score."""
+CALL_S = 4.0
+"""How long the call sounds."""
 
-
-class Activity(Protocol):
-    def step(self, t: float, events: list[Event]) -> list[Event]:
-        """What to add to `events`. Called only on good signal."""
-
-    def interrupt(self, t: float, lasting: bool) -> list[Event]:
-        """Void the offer in progress, and if `lasting` all the evidence."""
-
-    def resume(self, t: float) -> None:
-        """The signal is good again."""
+_ALWAYS = (State.AWAKE, State.FAULT, State.PAUSED, State.CALIBRATING)
+_NOTHING = Activity()
 
 
 class Conductor:
-    """A question comes before the gate, and the gate before the scanner or the plain switch."""
+    """The one owner of the conversation's state. The page, the LED and the voice only read it."""
 
     def __init__(
-        self, yes_no: YesNo | None = None, gate: Gate | None = None, scanner: Scanner | None = None
+        self, activities: Mapping[State, Activity] | None = None, quiet_s: float = math.inf
     ) -> None:
-        self._yes_no, self._gate, self._scanner = yes_no, gate, scanner
-        self._activities: list[Activity] = [each for each in (yes_no, gate, scanner) if each]
-        self._fault_t: float | None = None
-        self._lasting = self._paused = self._begun = False
-        self._held: str | None = None
+        """`quiet_s` is how long the device stays awake unused."""
+        self._activities = activities or {}
+        self._quiet_s = quiet_s
+        usual = State.SCANNING if State.SCANNING in self._activities else State.AWAKE
+        first = State.STANDBY if State.STANDBY in self._activities else usual
+        self.machine = Machine(first, usual, frozenset((*_ALWAYS, *self._activities)))
+        self.is_held = False
+        """Whether the carer has stopped it, by a pause or a calibration."""
+        self._begun = False
+        self._lasting_from_t = math.inf
+        self._pressed: str | None = None
         self._free_t = 0.0
 
+    @property
+    def state(self) -> State:
+        return self.machine.state
+
     def step(self, t: float, events: list[Event]) -> list[Event]:
-        added: list[Event] = []
-        if not self._begun and self._gate is not None and not self._gate.awake:
-            added.append(Standby(t))
-        self._begun = True
+        added = [] if self._begun else self._begin(t)
         for event in events:
-            added += self._notice(t, event)
-        if self._paused or self._fault_t is not None:
-            lasting = self._paused or self._lasting or t - (self._fault_t or 0.0) > BRIEF_S
-            for activity in self._activities:
-                added += activity.interrupt(t, lasting)
-        else:
-            added += self._conduct(t, events)
-        passed = self._filter_presses(t, events) + added
-        if self._gate is not None and any(isinstance(e, Press | Select | Answer) for e in passed):
-            self._gate.note_use(t)
-        return passed
+            if event.noteworthy or isinstance(event, Move):
+                added += self._notice(t, event)
+        added += self._keep_time(t)
+        if (activity := self._activities.get(self.machine.state)) is not None:
+            added += self._follow(t, activity.step(t, events))
+        return self._filter_presses(t, events) + added
+
+    def pass_time(self, seconds: float) -> None:
+        """Time went by with no samples to count it. A pause must still end when it was due."""
+        for state in self.machine.deadlines_t.keys() - HOMES:
+            self.machine.deadlines_t[state] -= seconds
+
+    def seconds_left(self, t: float) -> float | None:
+        deadline_t = self.machine.deadlines_t[self.state]
+        return None if deadline_t == math.inf else max(deadline_t - t, 0.0)
+
+    def _activity(self, state: State) -> Activity:
+        return self._activities.get(state, _NOTHING)
+
+    def _begin(self, t: float) -> list[Event]:
+        self._begun = True
+        self._note_use(t)
+        return self._activity(self.state).enter(None)
 
     def _notice(self, t: float, event: Event) -> list[Event]:
-        if isinstance(event, Ask) and self._yes_no is not None:
-            if self._gate is not None:
-                self._gate.interrupt(t, lasting=True)
-            return self._yes_no.ask(event)
+        if isinstance(event, Move):
+            return self._move(event)
+        if isinstance(event, Ask):
+            return self._move(Move(t, Cause.ASK, text=event.question))
         if isinstance(event, Fault) and event.source == SIGNAL:
-            self._fault_t = t if self._fault_t is None else self._fault_t
-            self._lasting |= event.code not in BRIEF_FAULTS
-        elif isinstance(event, Recovered) and event.source == SIGNAL:
-            self._fault_t, self._lasting = None, False
-            self._resume(t)
-        elif isinstance(event, Paused):
-            self._paused = True
-        elif isinstance(event, Resumed):
-            self._paused = False
-            self._resume(t)
-            if self._gate is not None:
-                self._gate.note_use(t)
+            lasting_t = t + BRIEF_S if event.code in BRIEF_FAULTS else t
+            self._lasting_from_t = min(self._lasting_from_t, lasting_t)
+            return self._move(Move(t, Cause.BAD_SIGNAL))
+        if isinstance(event, Recovered) and event.source == SIGNAL:
+            self._lasting_from_t = math.inf
+            return self._move(Move(t, Cause.GOOD_SIGNAL))
         return []
 
-    def _resume(self, t: float) -> None:
-        for activity in self._activities:
-            activity.resume(t)
-
-    def _conduct(self, t: float, events: list[Event]) -> list[Event]:
+    def _keep_time(self, t: float) -> list[Event]:
         added: list[Event] = []
-        was_taken = self._is_taken()
-        if self._yes_no is not None and self._yes_no.is_open:
-            added += self._yes_no.step(t, events)
-        elif self._gate is not None:
-            added += self._gate.step(t, events)
-        if was_taken or self._is_taken():
-            calling = any(isinstance(event, Called) for event in added)
-            self._free_t = t + (CALL_S if calling else AFTERGLOW_S)
-        if self._scanner is None:
-            return added
-        if t < self._free_t:
-            return added + self._scanner.interrupt(t, lasting=True)
-        return added + self._scanner.step(t, events)
+        if (state := self.machine.overdue(t)) is not None:
+            added += self._move(Move(t, Cause.DEADLINE), only=state)
+        if self.is_held or t >= self._lasting_from_t:
+            added += self._move(Move(t, Cause.ABANDON))
+            self._activity(self.machine.home).suspend(t, lasting=True)
+        return added
 
-    def _is_taken(self) -> bool:
-        asking = self._yes_no is not None and self._yes_no.is_open
-        return asking or (self._gate is not None and not self._gate.is_open)
+    def _follow(self, t: float, events: list[Event]) -> list[Event]:
+        """Act on what an activity has added."""
+        added: list[Event] = []
+        for event in events:
+            added += self._move(event) if isinstance(event, Move) else [event]
+            if isinstance(event, Called):
+                self._free_t = t + CALL_S
+            elif isinstance(event, Select):
+                self._note_use(t)
+        return added
+
+    def _move(self, move: Move, only: State | None = None) -> list[Event]:
+        before = self.state
+        change = self.machine.fire(move.cause, only)
+        if change is None:
+            return []
+        said = [event for state in change.left for event in self._activity(state).leave(move)]
+        if change.entered is not None:
+            activity = self._activity(change.entered)
+            said += activity.enter(move)
+            self.machine.deadlines_t[change.entered] = move.t + (move.limit_s or activity.limit_s)
+        self._hand_over(move.t, before, change)
+        return self._follow(move.t, said) + self._announce_hold(move, change)
+
+    def _hand_over(self, t: float, before: State, change: Change) -> None:
+        if any(state in EXCHANGES for state in change.left):
+            self._free_t = max(self._free_t, t + AFTERGLOW_S)
+        if change.entered in HOMES or set(change.left) - {State.FAULT}:
+            self._note_use(t)
+        if self.state is before:
+            return
+        self._activity(before).suspend(t, lasting=self.state is not State.FAULT)
+        if self.state in HOMES or self.state is not change.entered:
+            self._activity(self.state).resume(max(t, self._free_t * (self.state in HOMES)))
+
+    def _announce_hold(self, move: Move, change: Change) -> list[Event]:
+        was_held = self.is_held
+        self.is_held = State.PAUSED in self.machine or State.CALIBRATING in self.machine
+        if self.is_held == was_held:
+            return []
+        if self.is_held:
+            words = [Say(move.t, "Paused.")] if change.entered is State.PAUSED else []
+            return [Paused(move.t), *words]
+        if State.CALIBRATING in change.left:
+            return [Resumed(move.t), Say(move.t, "The calibration is over. Listening again.")]
+        return [Resumed(move.t), Say(move.t, "Listening.")]
+
+    def _note_use(self, t: float) -> None:
+        if (home := self.machine.home) is not State.STANDBY:
+            self.machine.deadlines_t[home] = t + self._quiet_s
 
     def _filter_presses(self, t: float, events: list[Event]) -> list[Event]:
         """A press that went out is always released, and no other is."""
-        is_plain = self._scanner is None and t >= self._free_t and not self._is_taken()
+        is_plain = self.machine.state is State.AWAKE and t >= self._free_t
         passed: list[Event] = []
         for event in events:
             if isinstance(event, Press):
                 if not is_plain:
                     continue
-                self._held = event.class_name
+                self._pressed = event.class_name
+                self._note_use(t)
             elif isinstance(event, Release):
-                if self._held is None:
+                if self._pressed is None:
                     continue
-                self._held = None
+                self._pressed = None
+            elif isinstance(event, Move):
+                continue
             passed.append(event)
-        if self._held is not None and not is_plain:
-            passed.append(Release(t, self._held))
-            self._held = None
+        if self._pressed is not None and not is_plain:
+            passed.append(Release(t, self._pressed))
+            self._pressed = None
         return passed

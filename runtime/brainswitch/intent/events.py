@@ -1,9 +1,27 @@
 """What the wake gate, yes/no and the scanner are told, and tell."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
+from brainswitch.errors import UserError
 from brainswitch.events import Event
+from brainswitch.intent.states import Cause
+
+MAX_QUESTION = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Move(Event):
+    """Asks for a change of state. The conductor takes it, and no output sees it."""
+
+    name = "move"
+    noteworthy = False
+    cause: Cause
+    limit_s: float | None = None
+    """How long a pause or a calibration may last."""
+    text: str = ""
+    """The question to ask, or why an exchange is abandoned."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,3 +89,12 @@ class Highlight(Event):
 
     name = "highlight"
     noteworthy = False
+
+
+def tidy_question(typed: str) -> str:
+    if len(typed) > MAX_QUESTION:
+        raise UserError(f"A question has at most {MAX_QUESTION} characters. Shorten it.")
+    question = " ".join(typed.split())
+    if any(unicodedata.category(each) in ("Cc", "Cs") for each in question):
+        raise UserError("The question holds control characters. Type it as plain text.")
+    return question

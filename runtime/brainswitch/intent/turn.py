@@ -13,8 +13,6 @@ SETTLE_S = 2.0
 """For the last effort to fade, and for the wearer to get ready, before a first offer."""
 LET_GO_S = 0.5
 """Between the end of one reading and the next prompt."""
-CALL_S = 4.0
-"""How long the call sounds."""
 
 _WORD_PAUSE_S = 0.4
 _CHARACTERS_A_WORD = 4.5  # few, so that the time is overestimated

@@ -136,3 +136,26 @@ def test_an_aac_device_that_scans_too_fast_is_reported_and_never_pressed():
 def test_a_config_that_cannot_work_is_refused(text, message):
     with pytest.raises(UserError, match=message):
         Rig(text, 2.0)
+
+
+def test_evidence_is_dropped_when_the_count_of_steps_is_lost():
+    offers = {}
+    for stumble_s in (5.0, 7.5):
+        rig = Rig(f"{SENSOR}items = 4", 2.5)
+        rig.wish = "item 3"
+        highlight(rig, 8)
+        highlight(rig, 1, stumble_s)
+        while not rig.of(Select):
+            highlight(rig, 1)
+        offers[stumble_s] = rig.items(Offer).count("item 3")
+    assert offers[5.0] < offers[7.5]
+
+
+def test_a_fault_voids_the_reading_of_an_aac_devices_item():
+    rig = Rig(STEP)
+    rig.wish = "item 1"
+    rig.run(10, until=Offer)
+    rig.run(3.8)
+    rig.wish = None
+    rig.fault(0)
+    assert rig.run(60, until=Select) is None

@@ -3,14 +3,19 @@
 import pytest
 
 from brainswitch.events import Chime, Cue, Fault, Recovered
-from brainswitch.intent.events import Answer, Ask, Standby, Woke
+from brainswitch.intent.activity import Activity
+from brainswitch.intent.conductor import Conductor
+from brainswitch.intent.events import Ask, Move
+from brainswitch.intent.states import Cause, State
 from brainswitch.intent.voicing.prompter import Prompter
 
 
 def cues_s(told):
-    prompter, events = Prompter(2.0), []
+    conductor = Conductor({State.QUESTION: Activity(), State.STANDBY: Activity()})
+    prompter, events = Prompter(2.0, conductor), []
+    conductor.step(0, [Move(0, Cause.WAKE)])
     for t in range(1, 19):
-        events += prompter.step(t, [event for event in told if event.t == t])
+        events += prompter.step(t, conductor.step(t, [event for event in told if event.t == t]))
     cues = [event.t for event in events if isinstance(event, Cue)]
     assert cues == [event.t for event in events if isinstance(event, Chime)]
     return cues
@@ -19,10 +24,11 @@ def cues_s(told):
 @pytest.mark.parametrize(
     "told",
     [
-        (Standby(5), Woke(12)),
-        (Ask(5), Answer(12, "yes")),
+        (Move(5, Cause.SLEEP), Move(12, Cause.WAKE)),
+        (Ask(5), Move(12, Cause.DONE)),
         (Fault(5, "", "", "flat"), Recovered(12)),
-        (Standby(5), Ask(6), Answer(7, "no"), Woke(12)),
+        (Move(5, Cause.PAUSE), Move(12, Cause.RESUME)),
+        (Move(5, Cause.SLEEP), Ask(6), Move(7, Cause.DONE), Move(12, Cause.WAKE)),
     ],
 )
 def test_it_keeps_quiet_and_then_gives_the_wearer_time(told):

@@ -1,10 +1,17 @@
-"""Show what a model would have done with a recording. Drives no output."""
+"""Show what a model would have done with a recording. Drives no output.
+
+With - for the recording, another program feeds the device's whole pipeline from standard input.
+"""
 
 import argparse
 import logging
+import sys
+from collections.abc import Callable
 from pathlib import Path
 
+from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
+from brainswitch.events import Event, Press, Score
 from brainswitch_tools.recordings import add_reading_arguments, read_recording, reading_options
 from brainswitch_tools.recordings.writing import check_writable
 
@@ -15,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("recording", type=Path, metavar="REC")
     add("--model", type=Path, required=True, metavar="MODEL.bsm")
+    add("--config", type=Path, metavar="FILE", help="with -: its channels and interactions")
     add("--scores", action="store_true", help="also print every score and vowel")
     add("--wav", type=Path, metavar="FILE.wav", help="formant, phoneme: save the sound")
     add("--arithmetic", choices=("float", "integer"), default="float", help="for the filters")
@@ -24,15 +32,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from brainswitch.decode.known_answer import load_verified
-    from brainswitch.events import Press, Score
     from brainswitch.intent.voicing.vowels import Vowel
-    from brainswitch.printing import json_line, plain_line, printable
+    from brainswitch.printing import json_line, plain_line
+
+    def show(event: Event) -> None:
+        if event.noteworthy or (args.scores and isinstance(event, Score | Vowel)):
+            print(json_line(event) if args.json else plain_line(event), flush=True)
+
+    play = _lock_step if str(args.recording) == "-" else _recording
+    return play(args, load_verified(args.model), show)
+
+
+def _recording(args: argparse.Namespace, model: Model, show: Callable[[Event], None]) -> int:
+    from brainswitch.decode.abilities import abilities
+    from brainswitch.printing import printable
     from brainswitch_tools.playback import replay
     from brainswitch_tools.soundtrack import save_soundtrack
 
-    model = load_verified(args.model)
+    if args.config is not None:
+        raise UserError("--config is for `replay -`: a recording has no interactions. Remove it.")
     if args.wav is not None:
-        _check_wav(args.wav, model.paradigm)
+        _check_wav(args.wav, abilities(model).makes_own_sounds)
     recording = read_recording(args.recording, reading_options(args))
     for note in recording.notes:
         log.warning("%s", printable(f"{recording.name}: {note}"))
@@ -45,8 +65,7 @@ def main(args: argparse.Namespace) -> int:
         presses += isinstance(event, Press)
         if args.wav is not None and not isinstance(event, Score):
             heard.append(event)
-        if event.noteworthy or (args.scores and isinstance(event, Score | Vowel)):
-            print(json_line(event) if args.json else plain_line(event), flush=True)
+        show(event)
     if args.wav is not None:
         save_soundtrack(heard, recording.seconds, args.wav)
     if not args.json:
@@ -54,8 +73,20 @@ def main(args: argparse.Namespace) -> int:
     return 0
 
 
-def _check_wav(path: Path, paradigm: str) -> None:
-    if paradigm not in ("formant", "phoneme"):
+def _lock_step(args: argparse.Namespace, model: Model, show: Callable[[Event], None]) -> int:
+    from brainswitch.config import load_config
+    from brainswitch.lock_step import run_in_lock_step
+
+    if args.config is None:
+        raise UserError("`replay -` needs --config, whose [board] channels name the rows.")
+    if args.wav is not None:
+        raise UserError("--wav needs a recording. Name one, or leave --wav out.")
+    run_in_lock_step(load_config(args.config), model, sys.stdin.buffer, show)
+    return 0
+
+
+def _check_wav(path: Path, makes_sounds: bool) -> None:
+    if not makes_sounds:
         raise UserError("--wav is for formant and phoneme models, which make sounds. Leave it out.")
     if path.suffix.lower() != ".wav":
         raise UserError(f"--wav must name a file that ends in .wav, not {path}.")

@@ -14,7 +14,7 @@ from brainswitch_tools.recordings.writing import check_writable
 
 if TYPE_CHECKING:
     from brainswitch_tools.training.request import Request
-    from brainswitch_tools.training.trainer import Training
+    from brainswitch_tools.training.result import Training
 
 log = logging.getLogger(__name__)
 

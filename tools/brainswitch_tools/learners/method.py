@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Stage
@@ -10,10 +10,6 @@ from brainswitch.signal.quality import BURST_MICROVOLTS
 from brainswitch.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
 from brainswitch_tools.learners.filter_design import Band
-from brainswitch_tools.training.findings.finding import Findings
-
-if TYPE_CHECKING:
-    from brainswitch_tools.training.trainer import Training
 
 
 @dataclass(frozen=True)
@@ -81,4 +77,3 @@ class Paradigm:
     burst_microvolts: float = BURST_MICROVOLTS
     usual_channels: tuple[str, ...] = ()
     """Used when none are asked for and every recording has them."""
-    findings: Callable[["Training"], Findings] = lambda _: Findings()

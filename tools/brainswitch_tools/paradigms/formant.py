@@ -14,7 +14,6 @@ from brainswitch_tools.dataset.trials import Dataset, Setup
 from brainswitch_tools.learners.kalman import learn_kalman
 from brainswitch_tools.learners.method import Method, Paradigm
 from brainswitch_tools.paradigms.streams import filtered
-from brainswitch_tools.training.findings.formant import vowel_findings
 
 BAND = (7.0, 15.0)
 AMPLITUDE_S = 0.3
@@ -71,4 +70,4 @@ def _pulls(setup: Setup) -> Floats:
     return np.array([pull_towards(vowels[name]) for name in classes])
 
 
-PARADIGM = Paradigm(methods, findings=vowel_findings)
+PARADIGM = Paradigm(methods)

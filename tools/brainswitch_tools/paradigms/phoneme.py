@@ -1,7 +1,6 @@
 """Imagined phonemes (LaRocco et al. 2023): band powers in the two seconds after a cue."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,11 +13,6 @@ from brainswitch_tools.learners.filter_design import Band, reachable
 from brainswitch_tools.learners.method import Examples, Learner, Learnt, Method, Paradigm
 from brainswitch_tools.learners.one_versus_rest import learn_knn, learn_lda, learn_svm
 from brainswitch_tools.paradigms.streams import filtered
-from brainswitch_tools.training.findings.finding import Findings
-from brainswitch_tools.training.findings.phoneme import phoneme_findings
-
-if TYPE_CHECKING:
-    from brainswitch_tools.training.trainer import Training
 
 PASSED = (0.1, 125.0)
 BANDS = ((1.0, 4.0), (5.0, 8.0), (8.0, 12.0), (13.0, 30.0), (30.0, 100.0))
@@ -84,8 +78,4 @@ def _without_outliers(examples: Examples, learner: Learner, channels: int) -> Le
     return learner(examples.only(kept))
 
 
-def _findings(training: "Training") -> Findings:
-    return phoneme_findings(training, published=methods(training.dataset)[1])
-
-
-PARADIGM = Paradigm(methods, cued=True, needs_idle=False, findings=_findings)
+PARADIGM = Paradigm(methods, cued=True, needs_idle=False)

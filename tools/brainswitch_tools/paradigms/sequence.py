@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,12 +14,6 @@ from brainswitch_tools.learners.filter_design import reachable
 from brainswitch_tools.learners.method import Examples, Learnt, Method, Paradigm
 from brainswitch_tools.learners.repair import fit_repair
 from brainswitch_tools.paradigms.streams import filtered
-from brainswitch_tools.training.findings.cued import forced_choice_caution, top_1, top_1_row
-from brainswitch_tools.training.findings.finding import Findings
-from brainswitch_tools.training.fitting import Fitter
-
-if TYPE_CHECKING:
-    from brainswitch_tools.training.trainer import Training
 
 BAND = (0.5, 90.0)
 START_S, END_S = 0.2, 0.6
@@ -71,25 +64,4 @@ def _learn_lstm(examples: Examples, channels: int) -> Learnt:
     return learn_lstm(examples, channels)
 
 
-def _findings(training: "Training") -> Findings:
-    dataset, fitter = training.dataset, training.choice.best.fitter
-    linear = Fitter(dataset, replace(fitter.method, learner=lda()), fitter.frames)
-    chosen = top_1(dataset, training.held_out.scores)
-    baseline = top_1(dataset, linear.evidence(training.held_out.folds))
-    return Findings(
-        values={
-            "top_1": chosen.accuracy,
-            "top_1_chance": chosen.chance,
-            "top_1_lda": baseline.accuracy,
-        },
-        rows=[
-            top_1_row(training, chosen),
-            ("Shrinkage LDA", f"{baseline.accuracy:.1%}, on the same samples and folds"),
-        ],
-        sentences=forced_choice_caution(dataset),
-    )
-
-
-PARADIGM = Paradigm(
-    methods, cued=True, needs_idle=False, usual_channels=("C3", "C4"), findings=_findings
-)
+PARADIGM = Paradigm(methods, cued=True, needs_idle=False, usual_channels=("C3", "C4"))

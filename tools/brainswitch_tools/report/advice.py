@@ -2,7 +2,7 @@
 
 from brainswitch_tools.training.cautions import could_not_pass
 from brainswitch_tools.training.estimate import USABLE_HIT
-from brainswitch_tools.training.trainer import Training
+from brainswitch_tools.training.result import Training
 
 _FEW_TRIALS = 30
 _CHECK = "Run “brainswitch check” and mend any poor electrode, then record again."

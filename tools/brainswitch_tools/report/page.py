@@ -16,7 +16,7 @@ from brainswitch import __version__
 from brainswitch_tools.report import performance, signal
 from brainswitch_tools.report.advice import next_steps
 from brainswitch_tools.training import summary
-from brainswitch_tools.training.trainer import Training
+from brainswitch_tools.training.result import Training
 
 log = logging.getLogger(__name__)
 

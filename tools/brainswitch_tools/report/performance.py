@@ -7,7 +7,7 @@ from sklearn.metrics import roc_curve
 
 from brainswitch.intent.trigger import MAX_SENSITIVITY
 from brainswitch_tools.training.presses import Presses
-from brainswitch_tools.training.trainer import Training
+from brainswitch_tools.training.result import Training
 
 MOST_NAMED = 8
 """Beyond this many classes, a chart leaves their names out."""

@@ -13,7 +13,7 @@ from brainswitch.channels import canonical
 from brainswitch.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE
 from brainswitch_tools.dataset.trials import Dataset
-from brainswitch_tools.training.trainer import Training
+from brainswitch_tools.training.result import Training
 
 _MOST_CLASSES = 4
 _FEWEST_TO_MAP = 5

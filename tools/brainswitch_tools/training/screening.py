@@ -9,7 +9,8 @@ from brainswitch.light_labels import named_hz
 from brainswitch_tools.dataset.labels import choose_labels
 from brainswitch_tools.recordings import Recording
 from brainswitch_tools.training.request import Request, labels_in
-from brainswitch_tools.training.trainer import Progress, Training, train
+from brainswitch_tools.training.result import Training
+from brainswitch_tools.training.trainer import Progress, train
 
 _PARADIGM_OF_LABEL = {"closed": "alpha", "clench": "muscle", "blink": "muscle"}
 _VERDICTS = ("usable", "marginal", "unusable")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from brainswitch_tools.training.estimate import Estimate
-from brainswitch_tools.training.trainer import Training
+from brainswitch_tools.training.result import Training
 from brainswitch_tools.training.trial_scores import trial_scores
 
 MEANINGS = {

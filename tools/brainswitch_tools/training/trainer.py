@@ -1,7 +1,7 @@
 """Training from start to finish."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from itertools import count
 
 import numpy as np
@@ -13,7 +13,6 @@ from brainswitch.errors import UserError
 from brainswitch_tools.dataset.bursts import with_bursts
 from brainswitch_tools.dataset.labels import IDLE, OTHER
 from brainswitch_tools.dataset.trials import Dataset
-from brainswitch_tools.learners.filter_design import Band
 from brainswitch_tools.learners.method import Method
 from brainswitch_tools.paradigms import load_paradigm
 from brainswitch_tools.recordings import Recording
@@ -21,41 +20,21 @@ from brainswitch_tools.training.artefacts import artefact_warnings, band_shares
 from brainswitch_tools.training.cautions import cautions, commonest_fault
 from brainswitch_tools.training.chance import in_split_block
 from brainswitch_tools.training.estimate import Estimate, estimate
-from brainswitch_tools.training.findings.finding import Findings
+from brainswitch_tools.training.findings.registry import findings_of
 from brainswitch_tools.training.fitting import Fitter
 from brainswitch_tools.training.frames import Frames, compute_frames
-from brainswitch_tools.training.held_out import HeldOut, hold_out
-from brainswitch_tools.training.presses import Referee, Tally
+from brainswitch_tools.training.held_out import hold_out
+from brainswitch_tools.training.presses import Referee
 from brainswitch_tools.training.request import Request, choose_methods, prepare
 from brainswitch_tools.training.responses import measure_responses
+from brainswitch_tools.training.result import Training
 from brainswitch_tools.training.selection import Choice, Chooser
-from brainswitch_tools.training.trial_scores import TrialScores, trial_scores
+from brainswitch_tools.training.trial_scores import trial_scores
 
 Progress = Callable[[int, int], object]
 """Told the steps done, and the steps in all."""
 
 _CHECKED_ROWS = 500
-
-
-@dataclass(frozen=True)
-class Training:
-    """A model, and all that the summary and the report say about it."""
-
-    model: Model
-    estimate: Estimate
-    warnings: list[str]
-    dataset: Dataset
-    choice: Choice
-    held_out: HeldOut
-    trials: TrialScores
-    referee: Referee
-    band_shares: dict[Band, float]
-    findings: Findings = Findings()
-
-    def tally(self, sensitivity: float = 0.0) -> Tally:
-        """Held-out presses, with the threshold lowered by `sensitivity` log odds."""
-        frames = self.choice.best.fitter.frames
-        return self.referee.tally(self.held_out.presses(sensitivity), self.dataset.own, frames)
 
 
 def train(
@@ -130,7 +109,7 @@ def _train(request: Request, dataset: Dataset, warnings: list[str], progress: Pr
         warnings += artefact_warnings(dataset, trials, shares)
     model = _model(request.paradigm, choice, figures)
     done = Training(model, figures, warnings, dataset, choice, held_out, trials, referee, shares)
-    findings = paradigm.findings(done)
+    findings = findings_of(done)
     model = replace(model, estimate={**model.estimate, **findings.values})
     return replace(done, model=model, findings=findings)
 

@@ -12,7 +12,7 @@ import { showVowel } from "./vowel.js";
 function showCards({ model }) {
   $("cards").hidden = $("cards").inert = false;
   $("cards").classList.toggle("setup", !model);
-  $("vowel").hidden = model?.paradigm !== "formant";
+  $("vowel").hidden = !model?.steers_vowels;
   for (const card of document.querySelectorAll("[data-needs-model]")) card.hidden = !model;
 }
 

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from brainswitch.config.interaction import ScanSettings
 from brainswitch.events import Event
+from brainswitch.intent.activity import Activity
 from brainswitch.intent.evidence import CONTEXT, Evidence, confidences
 from brainswitch.intent.reading_scale import ReadingScale
 
@@ -41,7 +42,7 @@ class Source(Protocol):
     def interrupt(self, t: float, lasting: bool) -> None: ...
 
 
-class Scanner:
+class Scanner(Activity):
     def __init__(self, source: Source, scale: ReadingScale, settings: ScanSettings) -> None:
         self._source = source
         self._confidence = settings.confidence
@@ -62,11 +63,10 @@ class Scanner:
         self._evidence.settle(heard.item)
         return added + self._source.select(t, round(sure, 4))
 
-    def interrupt(self, t: float, lasting: bool) -> list[Event]:
+    def suspend(self, t: float, lasting: bool) -> None:
         self._source.interrupt(t, lasting)
         if lasting:
             self._evidence.forget()
-        return []
 
     def resume(self, t: float) -> None:
         """A source counts its wait from the last `interrupt`."""

@@ -1,11 +1,12 @@
 """Auditory scanning: we speak each item of a menu in turn."""
 
 from brainswitch.events import Chime, Event, Rehearse, Say
+from brainswitch.intent.conductor import CALL_S
 from brainswitch.intent.events import Called, Offer, Select
 from brainswitch.intent.reading_scale import ReadingScale
 from brainswitch.intent.scanning.menus import Menus
 from brainswitch.intent.scanning.scanner import Heard
-from brainswitch.intent.turn import CALL_S, SETTLE_S, Pace, Turn
+from brainswitch.intent.turn import SETTLE_S, Pace, Turn
 
 
 class SpokenSource:

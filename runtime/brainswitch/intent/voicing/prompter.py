@@ -1,36 +1,27 @@
 """Sounds the chime that a `sequence` or `phoneme` model was trained to answer."""
 
-from brainswitch.events import SIGNAL, Chime, Cue, Event, Fault, Recovered, Resumed
-from brainswitch.intent.conductor import AFTERGLOW_S
-from brainswitch.intent.events import Answer, Ask, Standby, Woke
+from brainswitch.events import Chime, Cue, Event
+from brainswitch.intent.conductor import AFTERGLOW_S, Conductor
+from brainswitch.intent.states import State
 
 _ROUNDING_S = 1e-6
 
 
 class Prompter:
-    """Comes after the conductor, and keeps quiet while that makes cues of its own."""
+    """Comes after the conductor, and chimes only while a press would count."""
 
-    def __init__(self, interval_s: float) -> None:
+    def __init__(self, interval_s: float, conductor: Conductor) -> None:
         self._interval_s = interval_s
+        self._conductor = conductor
         self._next_t = interval_s
-        self._in_standby = self._asking = self._faulty = False
+        self._was_awake = True
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
-        for event in events:
-            self._notice(t, event)
-        if self._in_standby or self._asking or self._faulty or t < self._next_t:
+        was_awake, self._was_awake = self._was_awake, self._conductor.state is State.AWAKE
+        if not (was_awake and self._was_awake):
+            # The conductor drops presses for this long after its own prompts.
+            self._next_t = max(self._next_t, t + AFTERGLOW_S)
+        if t < self._next_t:
             return events
         self._next_t = t + self._interval_s - _ROUNDING_S
         return [*events, Chime(t, "cue"), Cue(t)]
-
-    def _notice(self, t: float, event: Event) -> None:
-        if isinstance(event, Standby | Woke):
-            self._in_standby = isinstance(event, Standby)
-        elif isinstance(event, Ask | Answer):
-            self._asking = isinstance(event, Ask)
-        elif isinstance(event, Fault | Recovered) and event.source == SIGNAL:
-            self._faulty = isinstance(event, Fault)
-        elif not isinstance(event, Resumed):
-            return
-        # The conductor drops presses for this long after its own prompts.
-        self._next_t = max(self._next_t, t + AFTERGLOW_S)

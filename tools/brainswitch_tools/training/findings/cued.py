@@ -1,7 +1,6 @@
 """What `sequence` and `phoneme` both report."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,9 +8,7 @@ from brainswitch.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Indices
 from brainswitch_tools.training.chance import in_split_block
 from brainswitch_tools.training.estimate import share_interval
-
-if TYPE_CHECKING:
-    from brainswitch_tools.training.trainer import Training
+from brainswitch_tools.training.result import Training
 
 
 @dataclass(frozen=True)
@@ -49,7 +46,7 @@ def top_1(dataset: Dataset, values: Floats) -> Guesses:
     return Guesses(values[tested], dataset.target[tested])
 
 
-def top_1_row(training: "Training", guesses: Guesses) -> tuple[str, str]:
+def top_1_row(training: Training, guesses: Guesses) -> tuple[str, str]:
     is_flattered = in_split_block(training.held_out, training.trials).any()
     caveat = "; flattered, since its blocks were also learnt from" if is_flattered else ""
     return "Top-1", guesses.in_words() + caveat

@@ -11,17 +11,16 @@ from brainswitch.intent.voicing.vowel_space import CENTRE, CORNERS, VOWELS_HZ, m
 from brainswitch.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE
 from brainswitch_tools.dataset.trials import Dataset, Indices
-from brainswitch_tools.training.findings.finding import Findings
+from brainswitch_tools.training.finding import Findings
+from brainswitch_tools.training.result import Training
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from brainswitch_tools.training.trainer import Training
-
 PUBLISHED_R = {"F1": 0.35, "F2": 0.62, "both": 0.51}
 
 
-def vowel_findings(training: "Training") -> Findings:
+def vowel_findings(training: Training) -> Findings:
     dataset, fitter = training.dataset, training.choice.best.fitter
     pulls = fitter.method.smoothing[0].parameters["pulls"]
     reader, lag_s = Velocity(pulls), fitter.method.lag_s

@@ -1,7 +1,6 @@
 """Accuracy on held-out runs, and beside it the kind of figure that the paper gave."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from sklearn.metrics import f1_score
@@ -10,25 +9,25 @@ from brainswitch.decode.stages import Chain
 from brainswitch.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Indices
 from brainswitch_tools.learners.method import Examples, Method
+from brainswitch_tools.paradigms.phoneme import methods
 from brainswitch_tools.training.estimate import wolpaw_bits
+from brainswitch_tools.training.finding import Findings
 from brainswitch_tools.training.findings.cued import (
     Guesses,
     forced_choice_caution,
     top_1,
     top_1_row,
 )
-from brainswitch_tools.training.findings.finding import Findings
 from brainswitch_tools.training.frames import Frames
+from brainswitch_tools.training.result import Training
 from brainswitch_tools.training.trial_scores import area
-
-if TYPE_CHECKING:
-    from brainswitch_tools.training.trainer import Training
 
 SHUFFLED_FOLDS = 4
 
 
-def phoneme_findings(training: "Training", published: Method) -> Findings:
+def phoneme_findings(training: Training) -> Findings:
     dataset = training.dataset
+    published = methods(dataset)[1]
     guesses, count = top_1(dataset, training.held_out.scores), len(dataset.setup.labels.classes)
     f1 = float(f1_score(guesses.targets, guesses.best, average="macro", zero_division=0))
     auc = float(np.mean([area(guesses.values[:, k], guesses.targets == k) for k in range(count)]))

@@ -1,33 +1,27 @@
-"""[call]: a sound, or a contact for a call bell, when the wearer wants the carer."""
+"""[call] pin: a contact for a call bell."""
 
 from functools import partial
 
 from brainswitch.config.outputs import SwitchSettings
-from brainswitch.events import Chime, Event, Pulse, Say
+from brainswitch.events import Event, Pulse
 from brainswitch.intent.events import Called
 from brainswitch.loop import Device
 from brainswitch.outputs.contact import Contacts
 from brainswitch.outputs.pins import output_pin
 
-WORDS = "Please come."
-
 
 def attach(device: Device) -> None:
     settings = device.config.call
     assert settings is not None
-    bell = None if settings.pin is None else _bell(device, settings.pin, settings.pulse_ms)
+    if settings.pin is None:
+        return
+    bell = _bell(device, settings.pin, settings.pulse_ms)
 
-    def call(event: Event) -> None:
-        if not isinstance(event, Called):
-            return
-        if bell is not None:
+    def ring(event: Event) -> None:
+        if isinstance(event, Called):
             bell.handle(Pulse(event.t))
-        if settings.sound:
-            device.emit([Chime(event.t, "call"), Say(event.t, WORDS, "wearer")])
-        else:
-            device.emit([Say(event.t, "Calling.")])
 
-    device.add_output("call", call)
+    device.add_output("call", ring)
 
 
 def _bell(device: Device, pin: int, pulse_ms: int) -> Contacts:
