@@ -29,7 +29,8 @@ DEVICE_COMMANDS = (
 
 _EXTRAS = {
     "train": "scipy sklearn skl2onnx onnx mne edfio pyxdf matplotlib tqdm threadpoolctl",
-    "console": "aiohttp",
+    "console": "aiohttp segno tomlkit",
+    "write": "wordfreq symspellpy",
     "audio": "pyaudio",
     "brainflow": "brainflow",
     "lstm": "torch",

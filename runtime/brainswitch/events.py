@@ -1,6 +1,6 @@
 """What the pipeline tells the outputs. `t` is seconds of signal since the first sample."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Literal
 
 SIGNAL = "signal"
@@ -16,10 +16,10 @@ class Event:
 
     def as_json(self) -> dict[str, Any]:
         record: dict[str, Any] = {"event": self.name}
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if value is not None:
-                record["class" if field.name == "class_name" else field.name] = value
+        for each in fields(self):
+            value = getattr(self, each.name)
+            if value is not None and each.repr:  # the others are for our own use
+                record["class" if each.name == "class_name" else each.name] = value
         record["t"] = round(self.t, 4)
         return record
 
@@ -37,6 +37,8 @@ class Score(Event):
     noteworthy = False
     scores: dict[str, float]
     cue: float | None = None
+    readouts: dict[str, float] | None = field(default=None, repr=False, compare=False)
+    """What prompted readings are taken from, if the model has a read-out for them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,7 +118,7 @@ class Rehearse(Event):
 @dataclass(frozen=True, slots=True)
 class Chime(Event):
     name = "chime"
-    sound: Literal["wake", "standby", "call", "cue"]
+    sound: Literal["wake", "standby", "call", "cue", "click"]
 
 
 def stops_decisions(event: Event) -> bool:

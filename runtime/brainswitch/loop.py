@@ -57,6 +57,8 @@ class BaseDevice:
         """Unwound however the device ends."""
         self.faults: dict[str, Fault] = {}
         """The faults in force, by source."""
+        self.restart_asked = asyncio.Event()
+        """Set it to have `run` build the device afresh, from the files as they now are."""
         self._outputs: dict[str, Output] = {}
         self._taps: dict[str, Tap] = {}
         self._jobs: dict[str, Job] = {}

@@ -116,7 +116,8 @@ class Pipeline:
         is_held = self.conductor.is_held  # scores go on, for practice
         for cue, array in results:
             scores = array.tolist()
-            events.append(Score(t, dict(zip(self.model.classes, scores, strict=True)), cue))
+            named = dict(zip(self.model.classes, scores, strict=True))
+            events.append(Score(t, named, cue, self._decoder.readouts))
             if not is_held:
                 events += self.trigger.step(t, scores)
         if not results and not is_held:  # between cues, which ends a cue's press

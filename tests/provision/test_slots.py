@@ -16,8 +16,8 @@ from gpiozero import OutputDevice
 from brainswitch.cli import main
 from brainswitch.errors import UserError
 from brainswitch.pipeline import Pipeline
-from brainswitch.provision import slots
 from brainswitch.provision.probation import MAX_STRIKES
+from brainswitch.storage import slots
 from support.devices import model_bytes
 from support.environment import brainswitch
 from support.pins import eventually, mock_pins
@@ -175,7 +175,7 @@ def test_a_named_file_runs_as_it_is_and_loads_none_of_this(pi, capsys):
     verbose = os.environ | {"PYTHONVERBOSE": "1"}
     done = brainswitch("run", "--config", pi.config, "--scores", env=verbose)
     assert "named" in done.stdout
-    assert "brainswitch.provision.slots" not in done.stderr
+    assert "brainswitch.storage.slots" not in done.stderr
     assert main(["rollback", f"--config={pi.config}"]) == 1
     assert "Remove path" in capsys.readouterr().err
 
@@ -183,7 +183,7 @@ def test_a_named_file_runs_as_it_is_and_loads_none_of_this(pi, capsys):
 CHANGE_USER = """
 import os, pathlib, sys
 from brainswitch.provision.owner import become_owner
-from brainswitch.provision.slots import Slots
+from brainswitch.storage.slots import Slots
 folder = pathlib.Path(sys.argv[1])
 os.setuid(int(sys.argv[2]))
 become_owner(folder, ["rollback", "--json"])

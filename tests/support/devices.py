@@ -14,8 +14,8 @@ from pathlib import Path
 from brainswitch.config import load_config
 from brainswitch.decode.bundle import pack
 from brainswitch.provision import layout
-from brainswitch.provision.slots import Slots
 from brainswitch.provision.supervisor import run_deployed
+from brainswitch.storage.slots import Slots
 from brainswitch_tools.recordings import write_recording
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS

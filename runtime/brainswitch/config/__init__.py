@@ -6,7 +6,14 @@ from typing import Literal
 
 from brainswitch.config.board import BoardSettings
 from brainswitch.config.console import ConsoleSettings
-from brainswitch.config.interaction import CallSettings, ScanSettings, WakeSettings, YesNoSettings
+from brainswitch.config.interaction import (
+    CallSettings,
+    ScanSettings,
+    WakeSettings,
+    WriteSettings,
+    YesNoSettings,
+)
+from brainswitch.config.learning import LearningSettings
 from brainswitch.config.model import ModelSettings
 from brainswitch.config.outputs import (
     FlickerSettings,
@@ -29,6 +36,7 @@ class Config:
     board: BoardSettings
     version: Literal[1] = 1
     state_folder: Path = Path("state")
+    language: str = "en"
     model: ModelSettings = ModelSettings()
     switch: SwitchSettings | None = None
     speech: SpeechSettings = SpeechSettings()
@@ -41,6 +49,8 @@ class Config:
     call: CallSettings | None = None
     yes_no: YesNoSettings | None = None
     scan: ScanSettings | None = None
+    write: WriteSettings | None = None
+    learning: LearningSettings | None = None
     prompt: PromptSettings = PromptSettings()
     console: ConsoleSettings | None = None
 

@@ -1,4 +1,4 @@
-"""The sections that turn weak evidence into answers: [wake], [call], [yes_no] and [scan]."""
+"""The sections that turn weak evidence into answers: waking, calling, asking, choosing."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,6 +31,7 @@ class CallSettings:
     pulse_ms: Annotated[int, Between(10, 30_000)] = 1000
     sound: bool = True
     hold_s: Annotated[float, Between(2, 60)] = 10.0
+    repeat_s: Annotated[float, Between(10, 3600)] = 60.0
 
     def __post_init__(self) -> None:
         if self.pin is None and not self.sound:
@@ -71,3 +72,14 @@ class ScanSettings:
             if getattr(self, key) != getattr(ScanSettings, key) and self.mode not in modes:
                 choices = " or ".join(f'"{mode}"' for mode in modes)
                 raise UserError(f"[scan] {key} needs mode = {choices}. Set that, or remove {key}.")
+
+
+@dataclass(frozen=True)
+class WriteSettings:
+    by: Literal["screen", "ear"] = "screen"
+    words: Annotated[int, Between(0, 6)] = 4
+    open_on_waking: bool = False
+    keyboard: bool = False
+    """Type each spoken sentence through [keyboard]."""
+    remember: bool = True
+    """Learn the wearer's words from the sentences that they speak."""

@@ -43,6 +43,7 @@ class SwitchSettings:
 @dataclass(frozen=True)
 class SpeechSettings:
     enabled: bool = True
+    press: Literal["click", "word"] | None = None
     words: dict[str, str] | None = None
     clips: dict[str, Path] = field(default_factory=dict)
     voice: str = "en-us"
@@ -69,6 +70,8 @@ class KeyboardSettings:
 class StatusSettings:
     led_pin: Pin | None = None
     button_pin: Pin | None = None
+    pause_minutes: Annotated[float, Between(0, 1440)] | None = None
+    """Of a pause from the button. None: as from the page."""
     speak_faults: bool = True
     speak_after_s: Annotated[float, Between(0, 600)] = 10.0
     repeat_after_s: Annotated[float, Between(10, 86_400)] = 300.0

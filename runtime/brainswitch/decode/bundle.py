@@ -62,7 +62,8 @@ def pack(model: Model) -> bytes:
         members[name] = buffer.getvalue()
         return {"$array": name}
 
-    stored = {k: v for k, v in asdict(model).items() if v is not None and k != "graph"}
+    stored = asdict(model, dict_factory=lambda pairs: {k: v for k, v in pairs if v is not None})
+    del stored["graph"]
     manifest = {"format_version": FORMAT_VERSION, **stored}
     members[_MANIFEST] = json.dumps(manifest, indent=1, default=store, allow_nan=False).encode()
     members[_CHECKSUMS] = json.dumps(_checksums(members), indent=1).encode()

@@ -52,6 +52,8 @@ class Decoder:
         self._features = Chain(model.features)
         self._classifier = Classifier(model.graph)
         self.scoring = Chain(model.scoring)
+        self.readouts: dict[str, float] | None = None
+        """For prompted readings, by class, from the last frame. None: they use the scores."""
 
     def cue(self, t: float) -> None:
         self._framer.cue(t)

@@ -49,6 +49,10 @@ class Response:
     active_mean: float
     idle_mean: float
     spread: Annotated[float, Between(1e-6, 1e6)]
+    others: dict[str, float] = field(default_factory=dict)
+    """Its mean while the wearer tries with each other class. Left out: `idle_mean`."""
+    free_mean: float | None = None
+    """Its mean in unprompted rest. None: `idle_mean`."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,8 @@ class Model:
     burst_microvolts: Annotated[float, Between(1, 1e6)] = BURST_MICROVOLTS
     brain_signal: bool = True
     responses: dict[str, Response] = field(default_factory=dict)
+    resting_signal: dict[str, Any] = field(default_factory=dict)
+    """How the cap read at rest in training."""
     estimate: dict[str, Any] = field(default_factory=dict)
     known_answer: dict[str, Any] = field(default_factory=dict)
 

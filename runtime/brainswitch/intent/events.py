@@ -4,6 +4,7 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
+from brainswitch.decode.model import Response
 from brainswitch.errors import UserError
 from brainswitch.events import Event
 from brainswitch.intent.states import Cause
@@ -89,6 +90,32 @@ class Highlight(Event):
 
     name = "highlight"
     noteworthy = False
+
+
+@dataclass(frozen=True, slots=True)
+class KnownOffer:
+    cue_t: float
+    until_t: float
+    tried: str | None
+    """The class that the wearer tried with, or None if they rested."""
+
+
+@dataclass(frozen=True, slots=True)
+class Known(Event):
+    """An answer, selection or sentence has stood, so what its offers asked for is now known."""
+
+    name = "known"
+    noteworthy = False
+    offers: tuple[KnownOffer, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Refresh(Event):
+    """A warm-up has measured how each class reads today. Tell it to the pipeline."""
+
+    name = "refresh"
+    noteworthy = False
+    responses: dict[str, Response]
 
 
 def tidy_question(typed: str) -> str:

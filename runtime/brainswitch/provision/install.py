@@ -15,7 +15,6 @@ from brainswitch.provision.environment import (
     tested_environment,
 )
 from brainswitch.provision.findings import word_size
-from brainswitch.provision.locks import locked
 from brainswitch.provision.machine import Machine
 from brainswitch.provision.settings_files import (
     first_config,
@@ -24,6 +23,7 @@ from brainswitch.provision.settings_files import (
     without_boot_settings,
 )
 from brainswitch.provision.wheel import system_files
+from brainswitch.storage.locks import locked
 
 log = logging.getLogger(__name__)
 

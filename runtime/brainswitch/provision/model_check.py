@@ -11,8 +11,8 @@ from brainswitch.decode.known_answer import load_verified
 from brainswitch.errors import UserError
 from brainswitch.loop import Device
 from brainswitch.provision.findings import Finding, Status
-from brainswitch.provision.slots import Slots
 from brainswitch.provision.supervisor import NO_MODEL, load_slot
+from brainswitch.storage.slots import Slots
 
 _TIMED_HOPS = 200
 _COMFORTABLE_SHARE = 0.5

@@ -7,7 +7,7 @@ from brainswitch.config.model import ModelSettings
 from brainswitch.errors import UserError
 from brainswitch.provision import layout
 from brainswitch.provision.dropped_model import MODEL_FILE, NOTE_FILE, read_dropped
-from brainswitch.provision.slots import Slots
+from brainswitch.storage.slots import Slots
 
 log = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 from brainswitch.errors import UserError
 from brainswitch.events import SIGNAL
 from brainswitch.loop import Device
-from brainswitch.provision.slots import Slot, Slots
+from brainswitch.storage.slots import Slot, Slots
 
 log = logging.getLogger(__name__)
 

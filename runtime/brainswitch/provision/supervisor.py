@@ -21,7 +21,7 @@ from brainswitch.outputs.systemd import is_supervised, notify
 from brainswitch.printing import printable
 from brainswitch.provision.pickup import Pickup
 from brainswitch.provision.probation import MAX_STRIKES, Probation, despite_storage, is_struck_out
-from brainswitch.provision.slots import Slot, Slots, State
+from brainswitch.storage.slots import Slot, Slots, State
 
 log = logging.getLogger(__name__)
 

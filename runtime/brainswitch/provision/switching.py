@@ -8,8 +8,8 @@ from brainswitch.assemble import bare_device
 from brainswitch.config import Config, load_config
 from brainswitch.errors import UserError
 from brainswitch.provision.owner import become_owner
-from brainswitch.provision.slots import Slot, Slots
 from brainswitch.provision.supervisor import checked_model, load_slot
+from brainswitch.storage.slots import Slot, Slots
 
 _PATIENCE_S = 90.0
 _POLL_S = 0.1

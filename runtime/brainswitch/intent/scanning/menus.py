@@ -21,6 +21,8 @@ class Item:
     action: Literal["open", "say", "add", "speak", "call", "back", "undo"]
     items: tuple["Item", ...] = ()
     text: str = ""
+    urgent: bool = False
+    """Saying it also calls the carer."""
     phoneme: Phoneme | None = None
     sounds: tuple[Say, ...] = ()
     """The prompt, if it is not simply the label."""

@@ -18,7 +18,7 @@ from brainswitch.config.schema import build
 from brainswitch.errors import UserError
 from brainswitch.files import read_text, write_atomically
 from brainswitch.printing import printable
-from brainswitch.provision.locks import is_locked, locked
+from brainswitch.storage.locks import is_locked, locked
 
 log = logging.getLogger(__name__)
 
