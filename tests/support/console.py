@@ -132,3 +132,11 @@ def _on_a_thread(device):
         device.call_soon(lambda: tasks[0].cancel())
         thread.join(60)
         assert not thread.is_alive()
+
+
+def accessibility_faults(page):
+    """What axe-core finds in the page as it stands."""
+    from axe_playwright_python.sync_playwright import Axe
+
+    found = Axe().run(page).response["violations"]
+    return [(each["id"], [node["target"] for node in each["nodes"]]) for each in found]

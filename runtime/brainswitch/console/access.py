@@ -2,6 +2,7 @@
 
 import hmac
 import re
+from collections.abc import Collection
 
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
@@ -28,7 +29,9 @@ def refuse(status: int, reason: str) -> web.Response:
     return web.json_response({"error": reason}, status=status)
 
 
-def doorkeeper(settings: ConsoleSettings, token: str | None, locked_page: bytes) -> Middleware:
+def doorkeeper(
+    settings: ConsoleSettings, token: str | None, pages: Collection[str], locked_page: bytes
+) -> Middleware:
     def is_token(typed: str) -> bool:
         return token is not None and hmac.compare_digest(bare_token(typed), bare_token(token))
 
@@ -36,18 +39,18 @@ def doorkeeper(settings: ConsoleSettings, token: str | None, locked_page: bytes)
     async def admit(request: web.Request, handler: Handler) -> web.StreamResponse:
         if not _is_our_host(request, settings):
             return refuse(403, _FOREIGN_HOST)
-        if _is_from_elsewhere(request):
+        if _is_from_elsewhere(request, request.path in pages):
             return refuse(403, _FOREIGN_ORIGIN)
         if token is None or request.path.startswith("/static/"):
             return await handler(request)
         # Browsers share cookies between the ports of one host.
         cookie = f"brainswitch-{request.get_extra_info('sockname')[1]}"
-        if request.path == "/" and is_token(request.query.get("token", "")):
-            return _remember(cookie, bare_token(token))
+        if request.path in pages and is_token(request.query.get("token", "")):
+            return _remember(cookie, bare_token(token), request.path)
         bearer = request.headers.get("Authorization", "").partition(" ")[2]
         if is_token(bearer) or is_token(request.cookies.get(cookie, "")):
             return await handler(request)
-        if request.path == "/":
+        if request.path in pages:
             return web.Response(status=401, body=locked_page, content_type="text/html")
         return refuse(401, _NO_TOKEN)
 
@@ -73,17 +76,17 @@ def _is_our_host(request: web.Request, settings: ConsoleSettings) -> bool:
     return is_our_name(host[1] or host[2], reached_at[0], settings)
 
 
-def _is_from_elsewhere(request: web.Request) -> bool:
+def _is_from_elsewhere(request: web.Request, is_page: bool) -> bool:
     origin, host = request.headers.get("Origin"), request.headers["Host"].lower()
     if origin is not None:
         return origin.lower() not in (f"http://{host}", f"https://{host}")
     # An image or a frame on another site comes with no Origin. A link to the page is welcome.
     site = request.headers.get("Sec-Fetch-Site", "none")
-    return site not in ("none", "same-origin") and request.path != "/"
+    return site not in ("none", "same-origin") and not is_page
 
 
-def _remember(cookie: str, token: str) -> web.Response:
+def _remember(cookie: str, token: str, page: str) -> web.Response:
     """Move the token out of the address bar. Lax, or a link in a message would not work."""
-    response = web.Response(status=303, headers={"Location": "/"})
+    response = web.Response(status=303, headers={"Location": page})
     response.set_cookie(cookie, token, max_age=_COOKIE_S, httponly=True, samesite="Lax")
     return response

@@ -3,19 +3,21 @@
 import asyncio
 import math
 import time
-from typing import Any
+from typing import Any, TypeVar
 
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.console.calibrating import Calibrating
 from brainswitch.console.history import History
 from brainswitch.console.library import Library
 from brainswitch.console.monitor import Monitor
+from brainswitch.console.status import describe_status
 from brainswitch.console.stored import SensitivityStore
+from brainswitch.console.view import View
 from brainswitch.console.viewers import Reply, Viewers
+from brainswitch.console.views import view_classes
 from brainswitch.decode.abilities import abilities
 from brainswitch.errors import UserError
-from brainswitch.events import SIGNAL, Event, Pulse, Say
-from brainswitch.intent.events import Ask
+from brainswitch.events import Event, Pulse, Say
 from brainswitch.intent.states import State
 from brainswitch.light_labels import named_hz
 from brainswitch.loop import BaseDevice, Device
@@ -25,21 +27,9 @@ from brainswitch.stream import Block, Problem
 TICK_S = 1.0
 LIGHTS_GONE_S = 10.0
 
+Kind = TypeVar("Kind", bound=View)
+
 _STREAMED = ("score", "vowel", "press", "release")
-_STATUS_OF = {
-    State.CALIBRATING: "calibrating",
-    State.PAUSED: "paused",
-    State.FAULT: "fault",
-    State.STANDBY: "standby",
-}
-_WORDS = {
-    "calibrating": ("Calibrating", "Nothing is pressed until it is over."),
-    "starting": ("Starting", "Waiting for the first signal from the board."),
-    "setup": ("Ready to set up", "Get every electrode good, then run a calibration."),
-    "paused": ("Paused", "Nothing is pressed or said for the wearer."),
-    "standby": ("On standby", "Presses do nothing until the wearer wakes it."),
-    "listening": ("Listening", "The wearer can use the switch."),
-}
 
 
 class Controller:
@@ -57,16 +47,21 @@ class Controller:
             self._sensitivity = SensitivityStore(device.config.state_folder, self._pipeline.model)
             if level := self._sensitivity.load():
                 self._pipeline.trigger.set_sensitivity(level)
+        self.views = [kind(self) for kind in view_classes()]
         device.add_output("console", self._follow)
         device.add_tap("console", self._watch)
         device.add_job("console timer", self._keep_time)
         device.cleanup.callback(self.calibrating.close)
 
+    def view(self, kind: type[Kind]) -> Kind:
+        """Another view, once all have been made."""
+        return next(view for view in self.views if isinstance(view, kind))
+
     def state(self) -> dict[str, Any]:
         faults, pipeline = self.device.faults.values(), self.device.pipeline
         is_paused = self.device.state is State.PAUSED
         return {
-            **self._status(),
+            **describe_status(self.device, self.monitor.has_signal),
             "faults": [fault.as_json() for fault in faults],
             "electrodes": self.monitor.as_json(),
             "model": self._describe_model(),
@@ -76,61 +71,39 @@ class Controller:
             "rate_hz": self.device.link.rate_hz,
             "now_s": time.monotonic(),
             "files": self.library.newest,
-            **self.history.as_json(),
             **self.calibrating.as_json(),
+            **{key: value for view in self.views for key, value in view.state().items()},
         }
 
     def pause(self) -> None:
-        self._need_switch()
+        self.need_switch()
         self.device.pause(self._pause_minutes)
 
     def resume(self) -> None:
-        self._need_switch()
+        self.need_switch()
         self.device.resume()
 
     def test_press(self, jack: int) -> None:
-        self._need_switch()
+        self.need_switch()
         if jack > self._jacks():
-            raise UserError(f"There is no jack {jack}. Add it under [switch] in the config.")
+            raise UserError(f"There is no jack {jack}. Add it under Settings.")
         self.history.note("pulse", f"Test press on jack {jack}")
         self.device.emit([Pulse(self.device.pipeline.t, jack)])
 
-    def ask(self, question: str) -> None:
-        pipeline = self._need_switch()
-        if self.device.is_held:
-            raise UserError("The wearer cannot answer while it is paused. Resume first.")
-        self.device.emit(pipeline.tell(Ask(pipeline.t, question)))
-
     async def set_sensitivity(self, level: float) -> None:
-        self._need_switch().trigger.set_sensitivity(level)
+        self.need_switch().trigger.set_sensitivity(level)
         self.history.note("sensitivity", "Sensitivity changed")
         try:
             await self._sensitivity.save(level)
         except UserError as error:
             raise UserError(f"This sensitivity will be lost at a restart. {error}") from error
 
-    def _need_switch(self) -> Pipeline:
+    def need_switch(self) -> Pipeline:
         if self._pipeline is None:
-            raise UserError("There is no model yet. Calibrate, train, and use `brainswitch run`.")
+            raise UserError("There is no model yet. Follow the steps under First day.")
         if self.calibrating.running:
             raise UserError("A calibration is running. Stop it first.")
         return self._pipeline
-
-    def _status(self) -> dict[str, str]:
-        fault, home = self.device.faults.get(SIGNAL), self.device.pipeline.conductor.machine.home
-        status = _STATUS_OF.get(self.device.state) or _STATUS_OF.get(home, "listening")
-        if status in ("listening", "standby") and not self.monitor.has_signal:
-            status = "starting"
-        elif status == "listening" and self._pipeline is None:
-            status = "setup"
-        if status == "fault" and fault is not None:
-            title = "Not listening" if self._pipeline else "No signal"
-            detail = f"{fault.reason} {fault.remedy}"
-        else:
-            title, detail = _WORDS[status]
-        if status == "listening" and self.device.faults:
-            detail = "The signal is good, but something else needs attention."
-        return {"status": status, "title": title, "detail": detail}
 
     def _describe_model(self) -> dict[str, Any] | None:
         if self._pipeline is None:
@@ -160,8 +133,9 @@ class Controller:
         self.calibrating.follow(event)
         if event.name in _STREAMED and self.viewers:
             self.viewers.show_event(event.as_json())
+        for view in self.views:
+            view.follow(event)
         if event.noteworthy:
-            self.history.follow(event)
             self.viewers.refresh()
 
     def _watch(self, item: Block | Problem) -> None:

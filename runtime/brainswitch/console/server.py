@@ -3,31 +3,24 @@
 import asyncio
 import errno
 import os
-from pathlib import Path
 
 from aiohttp import web
 
 from brainswitch.config.console import ConsoleSettings
-from brainswitch.console.access import add_headers, doorkeeper, refuse
+from brainswitch.console.access import add_headers, doorkeeper
 from brainswitch.console.addresses import Serving, page_url
 from brainswitch.console.controller import Controller
-from brainswitch.console.routes import Routes, explain_refusals
+from brainswitch.console.routes import all_routes, guarded
+from brainswitch.console.site import Site, read_site
 from brainswitch.console.stored import ensure_token
+from brainswitch.console.view import SMALL_BYTES
 from brainswitch.errors import UserError
 from brainswitch.loop import BaseDevice
 from brainswitch.stream import Problem
 
 RETRY_S = 2.0
-STATIC = Path(__file__).with_name("static")
 
 _SOURCE = "console"
-_MAX_BODY_BYTES = 8192
-_TYPES = {
-    ".html": "text/html",
-    ".css": "text/css",
-    ".js": "text/javascript",
-    ".svg": "image/svg+xml",
-}
 
 
 def serve_page(device: BaseDevice, settings: ConsoleSettings) -> None:
@@ -51,7 +44,7 @@ async def _serve(controller: Controller, settings: ConsoleSettings) -> None:
     device, token = controller.device, None
     if settings.needs_token:
         token = await asyncio.to_thread(ensure_token, device.config.state_folder)
-    app = _application(controller, settings, token, await asyncio.to_thread(_read_static))
+    app = _application(controller, settings, token, await asyncio.to_thread(read_site))
     # No access log, which would hold the token of a link.
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.1)
     await runner.setup()
@@ -65,26 +58,13 @@ async def _serve(controller: Controller, settings: ConsoleSettings) -> None:
 
 
 def _application(
-    controller: Controller, settings: ConsoleSettings, token: str | None, files: dict[str, bytes]
+    controller: Controller, settings: ConsoleSettings, token: str | None, site: Site
 ) -> web.Application:
-    async def static(request: web.Request) -> web.Response:
-        name = request.match_info.get("name", "index.html")
-        if name not in files:
-            return refuse(404, "There is no such file.")
-        return web.Response(body=files[name], content_type=_TYPES[Path(name).suffix])
-
-    middlewares = [doorkeeper(settings, token, files["locked.html"]), explain_refusals]
-    app = web.Application(middlewares=middlewares, client_max_size=_MAX_BODY_BYTES)
+    door = doorkeeper(settings, token, site.pages, site.files["locked.html"])
+    app = web.Application(middlewares=[door], client_max_size=SMALL_BYTES)
     app.on_response_prepare.append(add_headers)
-    app.add_routes(
-        [web.get("/", static), web.get("/static/{name}", static), *Routes(controller).table()]
-    )
+    app.add_routes(map(guarded, all_routes(controller, site)))
     return app
-
-
-def _read_static() -> dict[str, bytes]:
-    """Held in memory, so that no request names a path, and an upgrade cannot mix two versions."""
-    return {path.name: path.read_bytes() for path in STATIC.iterdir() if path.suffix in _TYPES}
 
 
 def _cannot_listen(error: OSError, settings: ConsoleSettings) -> Problem:

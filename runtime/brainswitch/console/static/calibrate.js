@@ -3,6 +3,7 @@
 import { post } from "./device.js";
 import { $, element, setList, setText } from "./dom.js";
 import { allowLights, warnOfEpilepsy } from "./stage.js";
+import { on } from "./shell.js";
 
 const FIRST = "screening";
 
@@ -57,3 +58,5 @@ function describe() {
   const length = `About ${minutes} minutes. Keep this page on the screen; stop whenever you like.`;
   setText($("protocol-hint"), length + lacking);
 }
+
+on("state", showCalibrate);

@@ -6,8 +6,8 @@ const SILENCE_MS = 5000;
 const RETRY_MS = 1000;
 
 /** Stays connected for ever. `on` has state, events, samples, lost, and reply to answer a state. */
-export function connect(on) {
-  const socket = new WebSocket(new URL("/page/live", location.href.replace(/^http/, "ws")));
+export function connect(on, path = "/page/live") {
+  const socket = new WebSocket(new URL(path, location.origin.replace(/^http/, "ws")));
   socket.binaryType = "arraybuffer";
   let silence = setTimeout(giveUp, SILENCE_MS);
 
@@ -18,7 +18,7 @@ export function connect(on) {
     socket.close();
     on.lost();
     askForTokenIfNeeded();
-    setTimeout(() => connect(on), RETRY_MS);
+    setTimeout(() => connect(on, path), RETRY_MS);
   }
 
   socket.onclose = giveUp;
@@ -41,22 +41,39 @@ async function askForTokenIfNeeded() {
 // Without a limit, a test press could arrive long after the carer has given up on it.
 const patience = () => AbortSignal.timeout(2 * SILENCE_MS);
 
-/** Whether it was done. If not, the carer is told why. */
-export async function post(path, body = {}) {
+/** The device's answer, or null if it was not done. Then the carer is told why. */
+export const post = (path, body = {}) =>
+  ask(path, {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+    signal: patience(),
+  });
+
+/** As post, for a file, which takes as long as it takes. */
+export const upload = (path, file) => ask(path, { method: "POST", body: file });
+
+/** The JSON at `path`, or null. No one asked for it, so a failure is not announced. */
+export async function get(path) {
+  const response = await fetch(path, { signal: patience() }).catch(() => null);
+  return response?.ok ? response.json().catch(() => null) : null;
+}
+
+export function tell(text) {
+  setText($("refused-text"), text);
+  if (!$("refused").open) $("refused").showModal();
+}
+
+async function ask(path, options) {
   let reason = "The device did not answer. Check that it is on, and try again.";
   try {
-    const response = await fetch(path, {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body: JSON.stringify(body),
-      signal: patience(),
-    });
-    if (response.ok) return true;
-    reason = (await response.json()).error;
+    const response = await fetch(path, options);
+    const answer = await response.json();
+    if (response.ok) return answer;
+    reason = answer.error;
   } catch {
     // The reason above stands.
   }
-  setText($("refused-text"), reason);
-  if (!$("refused").open) $("refused").showModal();
-  return false;
+  tell(reason);
+  return null;
 }

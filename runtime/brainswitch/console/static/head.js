@@ -1,6 +1,8 @@
 // The electrodes on a head seen from above, and what to do about the bad ones.
 
 import { $, element, setList, setText, shape } from "./dom.js";
+import { on } from "./shell.js";
+import "./traces.js";
 
 const HEAD = 112;
 const RING = 96; // through Fpz, T7, Oz and T8
@@ -70,3 +72,5 @@ function marker({ name, good }, [x, y], radius) {
   const label = shape("text", { transform: `scale(${Math.min(1.1, radius / 12.5)})` }, name.slice(0, 4));
   return shape("g", { class: `electrode ${QUALITY[good]}`, transform: `translate(${x} ${y})` }, mark, label);
 }
+
+on("state", showElectrodes);

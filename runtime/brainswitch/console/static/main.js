@@ -1,34 +1,36 @@
-import { showCalibrate } from "./calibrate.js";
 import { connect } from "./device.js";
 import { $ } from "./dom.js";
-import { showElectrodes } from "./head.js";
-import { addScoreEvent, showScore } from "./score.js";
+import { announce, on, showView } from "./shell.js";
 import { showStage, stageLost, stageReply } from "./stage.js";
-import { showLost, showStatus } from "./status.js";
-import { showRecent, showTalk } from "./talk.js";
-import { addSamples, setUpTraces } from "./traces.js";
-import { showVowel } from "./vowel.js";
 
-function showCards({ model }) {
-  $("cards").hidden = $("cards").inert = false;
-  $("cards").classList.toggle("setup", !model);
-  $("vowel").hidden = !model?.steers_vowels;
-  for (const card of document.querySelectorAll("[data-needs-model]")) card.hidden = !model;
-}
+let latest = null;
+let home = null; // chosen once, so that the view never changes under the carer's finger
 
-const views = [
-  showCards, showStatus, showTalk, showRecent, showScore, showElectrodes, setUpTraces,
-  showCalibrate, showStage,
-];
+on("state", showStage);
+on("lost", stageLost);
+
+addEventListener("hashchange", () => {
+  if (!latest) return;
+  showView(home);
+  if (!$("main").inert) announce("state", latest);
+  $("main").focus({ preventScroll: true });
+  scrollTo(0, 0);
+});
 
 connect({
-  state: (state) => views.forEach((show) => show(state)),
-  events: (events) => events.forEach((e) => (e.event === "vowel" ? showVowel : addScoreEvent)(e)),
-  samples: addSamples,
+  state(state) {
+    latest = state;
+    $("main").hidden = $("main").inert = false;
+    $("cards").classList.toggle("setup", !state.model);
+    for (const node of document.querySelectorAll("[data-needs-model]")) node.hidden = !state.model;
+    showView((home ??= state.first_view ?? "home"));
+    announce("state", state);
+  },
+  events: (events) => events.forEach((event) => announce("event", event)),
+  samples: (samples) => announce("samples", samples),
   reply: () => ({ visible: !document.hidden, ...stageReply() }),
   lost() {
-    $("cards").inert = true;
-    showLost();
-    stageLost();
+    $("main").inert = true;
+    announce("lost");
   },
 });

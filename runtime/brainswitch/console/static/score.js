@@ -2,6 +2,7 @@
 
 import { post } from "./device.js";
 import { $, colour, element, setList, setText, surface } from "./dom.js";
+import { on } from "./shell.js";
 
 const CHART_S = 30;
 const MOST_METERS = 4;
@@ -132,3 +133,6 @@ function drawChart() {
     pen.fill();
   }
 }
+
+on("state", showScore);
+on("event", (event) => event.event === "vowel" || addScoreEvent(event));

@@ -2,6 +2,7 @@
 
 import { post } from "./device.js";
 import { $, ago, element, setList, setText } from "./dom.js";
+import { on } from "./shell.js";
 
 const VERDICTS = {
   marginal: "This model is only marginal. Expect missed and false presses.",
@@ -53,3 +54,6 @@ function warnings({ faults, status, model }) {
     model && !model.brain_signal && "This model reads eye or muscle activity, not the brain.",
   ].filter(Boolean);
 }
+
+on("state", showStatus);
+on("lost", showLost);

@@ -2,6 +2,7 @@
 
 import { post } from "./device.js";
 import { $, ago, element, setList, setText } from "./dom.js";
+import { on } from "./shell.js";
 
 const ANSWERS = { yes: "Yes", no: "No", "not sure": "Not sure. Ask again." };
 const OFFER_GAP_S = 10; // the box stays between offers, so that the buttons do not jump about
@@ -49,3 +50,6 @@ export function showRecent({ recent, now_s }) {
     element("li", kind === "fault" ? kind : "", element("span", "", text), element("span", "hint", when)),
   );
 }
+
+on("state", showTalk);
+on("state", showRecent);

@@ -1,6 +1,7 @@
 // Live traces. They are filtered here, for the eye alone, to spare the device the work.
 
 import { $, colour, surface } from "./dom.js";
+import { on } from "./shell.js";
 
 const SHOWN_S = 5;
 const ROW_PX = 26;
@@ -89,3 +90,6 @@ function draw() {
   pen.textAlign = "right";
   pen.fillText(`${SHOWN_S} seconds across, ${ROW_MICROVOLTS} µV a row`, width, height - 8);
 }
+
+on("state", setUpTraces);
+on("samples", addSamples);

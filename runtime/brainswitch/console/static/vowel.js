@@ -1,6 +1,7 @@
 // The live point on the vowel plane, laid out as phoneticians do: "ee" top left, "ah" at the bottom.
 
 import { $, setText, shape } from "./dom.js";
+import { on } from "./shell.js";
 
 const F1_HZ = [200, 900];
 const F2_HZ = [2800, 600];
@@ -40,3 +41,6 @@ function sound(words) {
   point.classList.toggle("voiced", Boolean(words));
   setText($("vowel-words"), words || "Silent");
 }
+
+on("state", ({ model }) => ($("vowel").hidden = !model?.steers_vowels));
+on("event", (event) => event.event === "vowel" && showVowel(event));
