@@ -137,7 +137,7 @@ def test_a_carer_may_write_pairs_lists_and_menus(tmp_path, encoding):
     [
         ("", "has 0 items"),
         ("[Food]", r"\[Food\] has 0 items"),
-        ('version = 2\nA = "a"', "Upgrade"),
+        ('version = 3\nA = "a"', "Upgrade"),
         ("A = 3", "text in quotes"),
         ('[[Food]]\nA = "a"', "single"),
         ('[Food]\nback = "My back hurts"', "added by the scanner"),

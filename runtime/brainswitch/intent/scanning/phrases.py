@@ -1,72 +1,179 @@
-"""Reads the tree of phrases that a carer writes."""
+"""Which phrases the wearer is offered: the page's, the family's file or the shipped ones."""
 
+import json
+import logging
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
-from brainswitch.config.schema import read_toml
+from brainswitch.config import Config
+from brainswitch.config.schema import MAX_TOML_BYTES
 from brainswitch.errors import UserError
-from brainswitch.intent.scanning.menus import BACK, BOARD, CALL, UNDO, Item
+from brainswitch.files import read_text, write_atomically
+from brainswitch.intent.scanning.menus import Item
+from brainswitch.intent.scanning.phrase_file import (
+    LONGEST_PHRASE,
+    check_tree,
+    format_phrases,
+    phrase,
+    read_phrase_file,
+    shortened,
+    tidy,
+    tree_from,
+)
+from brainswitch.language import load_language
 
-SHIPPED = Path(__file__).with_name("phrases.toml")
-VERSION = 1
-MOST_ITEMS = 30
-MOST_LEVELS = 6
-LONGEST_PROMPT, LONGEST_PHRASE = 80, 500
+log = logging.getLogger(__name__)
+
+SHIPPED = None
+EDITED, PREVIOUS, KEPT = "phrases/edited.toml", "phrases/previous.toml", "phrases/kept.json"
+"""In the state folder."""
+KEPT_VERSION = 1
+MOST_KEPT = 20
+
+_keeping = threading.Lock()
 
 
-def read_phrases(path: Path = SHIPPED) -> tuple[Item, ...]:
-    table = read_toml(path)
+@dataclass(frozen=True)
+class Tree:
+    items: tuple[Item, ...]
+    source: Literal["page", "file", "shipped"]
+    problems: tuple[str, ...] = ()
+
+
+def phrases_for(config: Config) -> tuple[Item, ...]:
+    """The top menu's phrases and menus, with the wearer's kept sentences last."""
+    tree = tree_in_force(config)
+    for problem in tree.problems:
+        log.warning("%s", problem)
+    if tree.source == "page" and (path := _family_file(config)):
+        log.warning("%s is not used, since the phrases have been edited on the page.", path)
+    kept = tuple(phrase(shortened(text), text) for text in kept_phrases(config))
+    if not kept:
+        return tree.items
+    return (*tree.items, Item(load_language(config.language).words("My phrases"), "open", kept))
+
+
+def tree_in_force(config: Config) -> Tree:
+    problems: tuple[str, ...] = ()
+    edited = config.state_folder / EDITED
+    if _is_there(edited):
+        for path in (edited, config.state_folder / PREVIOUS):
+            try:
+                return Tree(read_phrase_file(path), "page", problems)
+            except UserError as error:
+                problems = problems or (
+                    f"The phrases last saved cannot be read, so earlier ones are in use. {error}",
+                )
     try:
-        for key in [key for key in table if key.strip().casefold() == "version"]:
-            _check_version(table.pop(key))
-        return _menu(table, ())
+        tree = original_tree(config)
     except UserError as error:
-        raise UserError(f"{path}: {error}") from error
+        if not problems:
+            raise
+        return Tree(shipped_phrases(config.language), "shipped", (*problems, str(error)))
+    return Tree(tree.items, tree.source, problems)
 
 
-def _check_version(version: Any) -> None:
-    if str(version).strip() != str(VERSION):
-        raise UserError(
-            f"version {version!r:.20} is not one that this brainswitch reads. "
-            f"Upgrade brainswitch, or set version = {VERSION}."
-        )
+def original_tree(config: Config) -> Tree:
+    """What is in force when nothing has been edited on the page."""
+    if path := _family_file(config):
+        return Tree(read_phrase_file(path), "file")
+    return Tree(shipped_phrases(config.language), "shipped")
 
 
-def _menu(entries: Any, path: tuple[str, ...]) -> tuple[Item, ...]:
-    where = f"The menu [{'.'.join(path)}]" if path else "The top menu"
-    if len(path) >= MOST_LEVELS:
-        raise UserError(f"{where} is more than {MOST_LEVELS} menus deep. Move it up.")
-    if not 1 <= len(entries) <= MOST_ITEMS:
-        raise UserError(f"{where} has {len(entries)} items. Give it from 1 to {MOST_ITEMS}.")
-    if isinstance(entries, list) and not all(isinstance(each, str) for each in entries):
-        raise UserError(f'{where} must list "text" only. Start a menu with single [brackets].')
-    pairs = entries.items() if isinstance(entries, dict) else [(each, each) for each in entries]
-    built_in = (BACK, UNDO) if path else (BACK, UNDO, CALL, BOARD)
-    taken = {item.label.casefold(): "is added by the scanner" for item in built_in}
-    items = []
-    for typed, value in pairs:
-        label = _tidy(typed)
-        if not 1 <= len(label) <= LONGEST_PROMPT:
-            raise UserError(
-                f"{where} has the prompt {label!r:.40}. "
-                f"Give it from 1 to {LONGEST_PROMPT} characters."
-            )
-        if label.casefold() in taken:
-            raise UserError(f"{where} has {label!r}, which {taken[label.casefold()]}. Rename it.")
-        taken[label.casefold()] = "is there already"
-        items.append(_item(label, value, path))
-    return tuple(items)
+def shipped_phrases(language: str = "en") -> tuple[Item, ...]:
+    return tree_from(load_language(language).phrases)
 
 
-def _item(label: str, value: Any, path: tuple[str, ...]) -> Item:
-    if isinstance(value, dict | list):
-        return Item(label, "open", _menu(value, (*path, label)))
-    if not isinstance(value, str):
-        raise UserError(f'{label} must be "text in quotes" or a [menu], not {value!r:.40}.')
-    if len(value) > LONGEST_PHRASE:
-        raise UserError(f"{label} is longer than {LONGEST_PHRASE} characters. Shorten it.")
-    return Item(label, "say", text=_tidy(value) or label)
+def read_phrases(path: Path | None = None) -> tuple[Item, ...]:
+    """A phrase file, or else the shipped English tree."""
+    return read_phrase_file(path) if path else shipped_phrases()
 
 
-def _tidy(text: str) -> str:
-    return " ".join(text.split())
+def save_phrases(config: Config, items: Sequence[Item]) -> None:
+    """Put `items` in force, and keep the tree that they replace."""
+    check_tree(items)
+    text = format_phrases(items).encode()
+    if len(text) > MAX_TOML_BYTES:
+        raise UserError("There are too many phrases to store. Remove some menus.")
+    _set_aside(config)
+    write_atomically(config.state_folder / EDITED, text)
+
+
+def discard_edits(config: Config) -> None:
+    """Put the original tree in force again."""
+    original_tree(config)
+    _set_aside(config)
+    try:
+        (config.state_folder / EDITED).unlink(missing_ok=True)
+    except OSError as error:
+        raise UserError(f"Cannot remove the edited phrases: {error.strerror}.") from error
+
+
+def kept_phrases(config: Config) -> tuple[str, ...]:
+    """The sentences that the wearer chose to keep, newest first."""
+    try:
+        return _read_kept(config.state_folder / KEPT)
+    except UserError as error:
+        log.warning("The kept phrases are left out. %s", error)
+        return ()
+
+
+def keep_phrase(config: Config, text: str) -> None:
+    """Put `text` first among the kept phrases. Past MOST_KEPT, the oldest goes. This blocks."""
+    if text := shortened(tidy(text), LONGEST_PHRASE):
+        _rewrite_kept(config, first=(text,), without=text)
+
+
+def forget_phrase(config: Config, text: str) -> None:
+    _rewrite_kept(config, first=(), without=text)
+
+
+def _family_file(config: Config) -> Path | None:
+    return config.scan.phrases if config.scan else None
+
+
+def _is_there(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:  # reading it will say why
+        return True
+
+
+def _set_aside(config: Config) -> None:
+    try:
+        items = read_phrase_file(config.state_folder / EDITED)
+    except UserError:  # a damaged tree must not replace a good copy
+        return
+    write_atomically(config.state_folder / PREVIOUS, format_phrases(items).encode())
+
+
+def _read_kept(path: Path) -> tuple[str, ...]:
+    if not _is_there(path):
+        return ()
+    try:
+        stored = json.loads(read_text(path, MAX_TOML_BYTES))
+    except (ValueError, RecursionError):
+        stored = None
+    match stored:
+        case {"version": version, "sentences": [*texts]} if version == KEPT_VERSION:
+            if all(isinstance(text, str) for text in texts):
+                return tuple(filter(None, map(tidy, texts)))[:MOST_KEPT]
+    raise UserError(f"{path} is damaged, or from a newer brainswitch.")
+
+
+def _rewrite_kept(config: Config, first: tuple[str, ...], without: str) -> None:
+    path = config.state_folder / KEPT
+    with _keeping:
+        try:
+            kept = _read_kept(path)
+        except UserError:
+            kept = ()
+            with suppress(OSError):
+                path.replace(path.with_suffix(".unreadable"))
+        others = [text for text in kept if text.casefold() != without.casefold()]
+        stored = {"version": KEPT_VERSION, "sentences": [*first, *others][:MOST_KEPT]}
+        write_atomically(path, json.dumps(stored, ensure_ascii=False, indent=1).encode())
