@@ -6,7 +6,7 @@ import pytest
 
 from brainswitch.config.outputs import SpeechSettings
 from brainswitch.events import Chime, Rehearse, Say
-from brainswitch.sound import audio
+from brainswitch.sound import device
 from brainswitch.sound import speaker as speaker_module
 from brainswitch.sound.audio import AudioStream
 from brainswitch.sound.clips import chime
@@ -143,7 +143,7 @@ def test_a_hung_device_is_reported_and_no_words_are_saved_up(card, pipe, monkeyp
     reports = Reports()
     with Speaker(SpeechSettings(), reports) as speaker:
         with monkeypatch.context() as impatient:
-            impatient.setattr(audio, "STUCK_AFTER_S", 0.3)
+            impatient.setattr(device, "STUCK_AFTER_S", 0.3)
             say(speaker, Phrase(LONG.text, "wearer"), NO)
         card.path.unlink()
         say(speaker, YES)
@@ -168,3 +168,39 @@ def test_an_unknown_device_name_lists_those_present(card, caplog):
         say(speaker, YES)
     assert "Present: default" in caplog.text
     assert card.played() == b""
+
+
+def test_needed_speech_reports_each_lack_from_the_start_and_recovers_unasked(
+    card, monkeypatch, tmp_path, caplog
+):
+    monkeypatch.setattr(speaker_module, "LAST_LOOK_S", 0.05)
+    monkeypatch.setattr(speaker_module, "FIRST_LOOK_S", 0.05)
+    card.unplug()
+    monkeypatch.setenv("PATH", str(tmp_path))
+    reports = Reports()
+    with Speaker(SpeechSettings(), reports, needed=True):
+        eventually(lambda: reports)
+        monkeypatch.setenv("PATH", os.defpath)
+        eventually(lambda: reports[-1] == "no-audio")
+        assert None not in reports
+        card.plug()
+        eventually(lambda: reports[-1] is None)
+    assert caplog.text == ""
+
+
+def test_one_good_voice_does_not_clear_the_fault_of_the_other(card):
+    reports = Reports()
+    with Speaker(SpeechSettings(prompt_voice="nonesuch"), reports, needed=True) as speaker:
+        eventually(lambda: reports)
+        say(speaker, YES)
+    assert reports == ["no-voice"]
+
+
+def test_a_click_is_far_shorter_and_quieter_than_a_word(card):
+    with Speaker(SpeechSettings()) as speaker:
+        speaker.handle(Chime(0, "click"))
+        assert speaker.wait(60)
+    click, word = (np.frombuffer(pcm(each), np.int16) for each in (chime("click"), NO))
+    assert card.times_played(chime("click")) == 1
+    assert click.size < word.size / 5
+    assert 0 < np.abs(click).max() < np.abs(word).max() / 2

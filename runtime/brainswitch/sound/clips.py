@@ -41,10 +41,19 @@ class Clip:
 
 
 def chime(sound: str) -> Clip:
+    if sound == "click":
+        return _click()
     time_s = np.arange(int(0.15 * SPEECH_RATE_HZ)) / SPEECH_RATE_HZ
     envelope = 0.6 * np.minimum(time_s / 0.005, 1) * (1 - time_s / time_s[-1])
     notes = [envelope * np.sin(2 * np.pi * note_hz * time_s) for note_hz in _NOTES_HZ[sound]]
     return Clip(np.concatenate(notes).astype(np.float32), SPEECH_RATE_HZ)
+
+
+def _click() -> Clip:
+    """A quiet tick, too short to have a pitch or to be taken for a word."""
+    time_s = np.arange(int(0.025 * SPEECH_RATE_HZ)) / SPEECH_RATE_HZ
+    tick = 0.2 * np.exp(-time_s / 0.004) * np.sin(2 * np.pi * 1800 * time_s)
+    return Clip(tick.astype(np.float32), SPEECH_RATE_HZ)
 
 
 def read_wav(path: Path) -> Clip:

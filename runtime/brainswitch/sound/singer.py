@@ -59,6 +59,7 @@ class Singer:
                 self._report(None)
                 self._wanted.wait()
                 self._wanted.clear()
+                self._stream.open()  # speech may have found another device meanwhile
                 self._sing()
             except SoundError as error:
                 self._complain(error)

@@ -5,16 +5,17 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Self
 
 import numpy as np
 
 from brainswitch.config.outputs import SpeechSettings
 from brainswitch.events import Chime, Event, Rehearse, Say
-from brainswitch.sound.audio import NO_AUDIO, STUCK, AudioStream
+from brainswitch.sound.audio import AudioStream
 from brainswitch.sound.clips import Clip, chime
-from brainswitch.sound.voices import Phrase, SoundError, Voices
+from brainswitch.sound.device import STUCK
+from brainswitch.sound.voices import Phrase, SoundError, Voice, Voices
 from brainswitch.stream import Problem
 
 log = logging.getLogger(__name__)
@@ -24,6 +25,8 @@ FIRST_LOOK_S, LAST_LOOK_S = 5.0, 120.0
 _FINISH_WITHIN_S = 3.0
 _CHUNK_S = 0.02  # how soon a stale prompt is cut off
 _GAP_S = 0.05
+_DEVICE = "device"
+_VOICES: tuple[Voice, ...] = ("wearer", "prompt")
 
 
 @dataclass
@@ -41,14 +44,17 @@ class Speaker:
 
     New words cut off earlier prompts. The wearer's words and chimes are always played whole;
     with no working device they are not saved up, since a late "yes" answers the wrong question.
-    What has never worked earns one warning; what stops working goes to `report`.
+    What has never worked earns one warning; what stops working goes to `report`. If speech is
+    `needed`, the device and both voices are tried at the start, and every lack goes to `report`.
     """
 
     def __init__(
         self,
         settings: SpeechSettings,
         report: Callable[[Problem | None], None] = lambda problem: None,
+        needed: bool = False,
     ) -> None:
+        self._needed = needed
         self._volume = settings.volume
         self._report = report
         self._voices = Voices(settings)
@@ -59,7 +65,8 @@ class Speaker:
         self._player = threading.Thread(target=self._play_all, name="speaker", daemon=True)
         self._look_after_s = FIRST_LOOK_S
         self._has_worked: set[str] = set()
-        self._problem: Problem | None = None
+        self._problems: dict[str, Problem] = {}
+        self._reported: Problem | None = None
         self._warned = self._closing = False
 
     def __enter__(self) -> Self:
@@ -114,8 +121,25 @@ class Speaker:
             self._player.join(_FINISH_WITHIN_S)
 
     def _rehearse_all(self) -> None:
-        while (request := self._to_rehearse.get()) and not self._closing:
-            self._clip(*request)
+        if self._needed:
+            self._try_voices(_VOICES)
+        while not self._closing:
+            try:
+                request = self._to_rehearse.get(timeout=FIRST_LOOK_S if self._needed else None)
+            except Empty:
+                self._try_voices([voice for voice in _VOICES if voice in self._problems])
+                continue
+            if request is not None and not self._closing:
+                self._clip(*request)
+
+    def _try_voices(self, voices: Iterable[Voice]) -> None:
+        for voice in voices:
+            try:
+                self._voices.render(Phrase("1", voice))
+            except SoundError as error:
+                self._fail(voice, error)
+            else:
+                self._succeed(voice)
 
     def _play_all(self) -> None:
         self._open()
@@ -148,7 +172,7 @@ class Speaker:
                 return
             except SoundError as error:
                 if is_last_try or error.problem.code == STUCK:
-                    self._fail(error)
+                    self._fail(_DEVICE, error)
 
     def _write(self, clip: Clip, turn: _Turn) -> None:
         rate_hz = self._stream.rate_hz
@@ -165,39 +189,42 @@ class Speaker:
         try:
             self._stream.open()
         except SoundError as error:
-            self._fail(error)
+            self._fail(_DEVICE, error)
             return False
         self._look_after_s = FIRST_LOOK_S
-        self._succeed(NO_AUDIO, STUCK)
+        self._succeed(_DEVICE)
         return True
 
     def _clip(self, phrase: Phrase, keep: bool = False) -> Clip | None:
         try:
             clip = self._voices.clip(phrase, keep)
         except SoundError as error:
-            self._fail(error)
+            self._fail(phrase.voice, error)
             return None
-        self._succeed("no-voice")
+        self._succeed(phrase.voice)
         return clip
 
-    def _fail(self, error: SoundError) -> None:
+    def _fail(self, part: str, error: SoundError) -> None:
+        """`part` is the device or a voice. Each fails and recovers apart from the others."""
         with self._changed:
             if error.problem.code == STUCK:
                 for turn in self._turns:
                     turn.stale = True
-            if error.problem.code in self._has_worked:
-                self._set_problem(error.problem)
+            if self._needed or part in self._has_worked:
+                self._problems[part] = error.problem
+                self._report_changes()
             elif not self._warned:
                 self._warned = True
                 log.warning("Speech is off. %s", error)
 
-    def _succeed(self, *cleared_codes: str) -> None:
+    def _succeed(self, part: str) -> None:
         with self._changed:
-            self._has_worked.update(cleared_codes)
-            if self._problem is not None and self._problem.code in cleared_codes:
-                self._set_problem(None)
+            self._has_worked.update(_VOICES if part in _VOICES else [part])
+            self._problems.pop(part, None)
+            self._report_changes()
 
-    def _set_problem(self, problem: Problem | None) -> None:
-        if problem != self._problem:
-            self._problem = problem
+    def _report_changes(self) -> None:
+        problem = next(iter(self._problems.values()), None)
+        if problem != self._reported:
+            self._reported = problem
             self._report(problem)

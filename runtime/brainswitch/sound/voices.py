@@ -48,7 +48,7 @@ class Voices:
         """With `keep`, the clip never has to make room for another."""
         with self._lock:
             clip = self._kept.get(phrase) or self._recent.get(phrase)
-        clip = clip or self._render(phrase)
+        clip = clip or self.render(phrase)
         with self._lock:
             if keep:
                 self._kept[phrase] = clip
@@ -65,7 +65,8 @@ class Voices:
         while excess > 0:
             excess -= self._recent.popitem(last=False)[1].samples.nbytes + 1000
 
-    def _render(self, phrase: Phrase) -> Clip:
+    def render(self, phrase: Phrase) -> Clip:
+        """Afresh, whatever is stored."""
         settings = self._settings
         voice = settings.voice if phrase.voice == "wearer" else settings.prompt_voice
         command = ["espeak-ng", "--stdin", "--stdout", "-z", "-b", "1", "-v", voice]
