@@ -16,6 +16,7 @@ from brainswitch.console.view import View
 from brainswitch.console.viewers import Reply, Viewers
 from brainswitch.console.views import view_classes
 from brainswitch.decode.abilities import abilities
+from brainswitch.effort_names import plain_name
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Pulse, Say
 from brainswitch.intent.states import State
@@ -112,6 +113,7 @@ class Controller:
         return {
             "paradigm": model.paradigm,
             "classes": model.classes,
+            "class_names": {name: plain_name(name) for name in model.classes},
             "verdict": model.verdict,
             "brain_signal": model.brain_signal,
             "threshold": trigger.threshold,

@@ -4,7 +4,6 @@ Files are named by their checksums and written before slots.json points at them,
 replaced in one step. So a power cut at any moment leaves the old line-up or the new one.
 """
 
-import fcntl
 import hashlib
 import json
 import logging
@@ -89,7 +88,7 @@ class Slots:
 
     def serving(self) -> AbstractContextManager[None]:
         """Held by a run, so that others can tell whether anything will try a new model."""
-        return locked(self._state_folder, fcntl.LOCK_SH)
+        return locked(self._state_folder, shared=True)
 
     def is_served(self) -> bool:
         return is_locked(self._state_folder)

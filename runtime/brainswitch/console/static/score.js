@@ -13,6 +13,7 @@ const SCAN_HINT = "An item is chosen when the score rises for it, pass after pas
 
 const slider = $("sensitivity");
 let threshold = 1;
+let names = {};
 let points = []; // the best score over time
 let presses = [];
 let pressed = null;
@@ -41,6 +42,7 @@ for (const button of document.querySelectorAll("[data-jack]")) {
 export function showScore({ model, jacks, faults }) {
   if (!model) return;
   threshold = model.threshold;
+  names = model.class_names;
   $("meters").style.setProperty("--threshold", threshold);
   setList($("meters"), model.classes.slice(0, MOST_METERS), meter);
   if (faults.some((fault) => fault.source === "signal")) {
@@ -86,10 +88,10 @@ function fill(row, name, score) {
   const words = score === null ? "No score" : `${pressed === name ? "Pressed · " : ""}${percent}%`;
   row.dataset.name = name;
   row.classList.toggle("over", score !== null && score >= threshold);
-  setText(label, name);
+  setText(label, names[name]);
   setText(figure, words);
   track.style.setProperty("--score", score ?? 0);
-  track.setAttribute("aria-label", `Score for ${name}`);
+  track.setAttribute("aria-label", `Score for ${names[name]}`);
   track.setAttribute("aria-valuenow", percent);
   track.setAttribute("aria-valuetext", `${words}; presses at ${Math.round(100 * threshold)}%`);
 }
