@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import mne
 import pytest
 
+from brainswitch.calibration.recipe import find_recipe
 from brainswitch.sound.voices import Phrase
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.simulator.dongle import SimulatedDongle
@@ -73,6 +74,7 @@ def test_calibrate_then_train_then_run(tmp_path, board):
 
     recording = read_recording(tmp_path / event["file"])
     assert "fatigue 2 of 7" in " ".join(recording.notes)
+    assert find_recipe(recording.notes).paradigm == "imagery"
     cues = [each for each in recording.annotations if each.label != "rest"]
     assert len(cues) >= 28
     for cue in cues:
@@ -115,7 +117,8 @@ def test_ctrl_c_keeps_the_recording_here_as_fif(tmp_path, board):
         assert process.wait() == 0
     assert (last["complete"], last["file"]) == (False, "a_raw.fif")
     raw = mne.io.read_raw_fif(tmp_path / "a_raw.fif", verbose="error")
-    assert raw.annotations.description[0] in ("left", "right")
+    assert find_recipe(raw.annotations.description).classes == "left+right"
+    assert raw.annotations.description[1] in ("left", "right")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a_raw.fif", "config.toml"]
 
 
@@ -145,7 +148,7 @@ def test_for_people_it_shows_cues_and_the_next_command(tmp_path):
         with started(tmp_path, "calibrate", "muscle", "--out=a b.bdf") as process:
             assert any(">>> CLENCH <<<" in line for line in process.stdout)
             type_line(process, "q")
-            assert "train 'a b.bdf' --paradigm muscle --idle rest" in process.stdout.read()
+            assert "train 'a b.bdf' --paradigm muscle --classes clench" in process.stdout.read()
 
 
 @pytest.mark.parametrize(

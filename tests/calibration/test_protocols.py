@@ -1,13 +1,18 @@
+import shlex
 from collections import Counter
 from itertools import groupby
 
 import pytest
 
+from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.calibration.plan import plan_session, seconds_of
 from brainswitch.calibration.protocol import load_preset, load_protocol, preset_names
 from brainswitch.calibration.questions import QUESTIONS
+from brainswitch.calibration.recipe import Recipe, find_recipe
+from brainswitch.calibration.ways import preset_for, way_title
 from brainswitch.errors import UserError
 from brainswitch.phonemes import BY_FREQUENCY, BY_LABEL
+from brainswitch_tools.dataset.labels import choose_labels
 from support.environment import json_output
 
 OWN = '[[parts]]\ntrials = 3\ntasks = [{ label = "tongue" }]\n'
@@ -48,8 +53,54 @@ def test_tasks_are_interleaved_with_jittered_rests_breaks_and_free_time():
     assert sum(step.kind == "break" for step in plan) == 2
 
 
-def test_screening_takes_about_15_minutes():
-    assert 13 < seconds_of(plan_session(load_preset("screening"), 0)) / 60 < 17
+@pytest.mark.parametrize("picked", ["left+right", "feet", "closed", "clench", "blink", "13Hz"])
+def test_the_screening_and_what_it_picks_share_a_layout_and_leave_time_to_select(picked):
+    screening, following = load_preset("screening"), load_preset(preset_for([picked]))
+    assert picked in screening.classes
+    assert picked in following.classes
+    assert following.audience == screening.audience == "family"
+    assert following.electrodes == screening.electrodes == DEFAULT_LAYOUT
+    assert sum(seconds_of(plan_session(each, 0)) for each in (screening, following)) < 24 * 60
+    free = [s.seconds for p in plan_session(following, 0) for s in p if s.kind == "idle"]
+    assert sum(free) >= 120
+    assert "+" not in way_title(following.classes)
+
+
+def test_each_task_is_explained_once_just_before_its_first_trial():
+    plan = [step for step in steps("screening") if step.kind in ("tell", "trial")]
+    for task in load_preset("screening").parts[0].tasks:
+        first = next(i for i, step in enumerate(plan) if step.label == task.label)
+        assert [i for i, step in enumerate(plan) if step.say == task.explain] == [first - 1]
+
+
+@pytest.mark.parametrize("name", preset_names())
+def test_the_printed_train_command_names_what_was_recorded(name):
+    for protocol in filter(None, (load_preset(name), load_preset(name).without_flicker())):
+        words = shlex.split(protocol.recipe.train_command("a.bdf"))
+        flags = dict(zip(words[3::2], words[4::2], strict=True))
+        recorded = {s.label for passage in plan_session(protocol, 0) for s in passage if s.label}
+        labels = choose_labels(recorded, flags["--classes"], flags["--idle"])
+        assert set(labels.targets) == recorded
+
+
+def test_either_hand_is_one_class():
+    assert "--classes left+right " in load_preset("imagery").recipe.train_command("a.bdf")
+
+
+def test_with_no_classes_named_the_task_for_yes_is_the_effort(tmp_path):
+    tasks = '[{ label = "a", answer = "no" }, { label = "b", answer = "yes" }]'
+    text = f"version = 1\nidle_s = 0\n[[parts]]\nlabel_rests = false\ntasks = {tasks}"
+    (tmp_path / "own.toml").write_text(text)
+    assert load_protocol(tmp_path / "own.toml").recipe == Recipe("imagery", "b,a", None)
+
+
+def test_a_recipe_is_found_among_other_notes():
+    recipe = Recipe("imagery", 'gauche+"droite",pi\xe9d', "rest")
+    notes = ["recipe {of soup}", 'recipe {"version": 1}', f"At 0 s: {recipe.as_mark()[2]}."]
+    assert find_recipe(notes) == recipe
+    assert find_recipe(notes[:2]) is None
+    with pytest.raises(UserError, match="newer"):
+        find_recipe(['recipe {"version": 2}'])
 
 
 def test_a_scan_pass_names_its_target_first():
@@ -81,13 +132,15 @@ def test_each_phoneme_comes_five_times_in_a_row():
     ("text", "cause"),
     [
         ("", "parts is missing"),
-        (f"version = 2\nnovelty = 1\n{OWN}", "newer"),
+        (f"version = 3\nnovelty = 1\n{OWN}", "newer"),
         (OWN.replace("trials", "trails"), "Did you mean trials"),
         (OWN.replace("3", "3000000000"), "from 1 to 1000"),
         (OWN.replace("3", "1000\ntrial_s = 600"), "3 hours"),
         (OWN.replace("tongue", "a,b"), "cannot be a label"),
         (OWN.replace("tongue", "500Hz"), "1 to 60 Hz"),
         (f"{OWN}rest_s = [5, 3]", "shortest and longest"),
+        (f'classes = ["tonge"]\n{OWN}', "Did you mean tongue"),
+        (f'classes = ["tongue", "tongue"]\n{OWN}', "twice"),
         ("[[parts]]\ntrials = 3", "tasks or scan_items"),
     ],
 )

@@ -12,12 +12,15 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from importlib.util import find_spec
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 from brainswitch.boards import make_link
 from brainswitch.calibration.events import Finished
 from brainswitch.calibration.journal import Journal
 from brainswitch.calibration.plan import plan_session, seconds_of
+from brainswitch.calibration.presets import describe_presets
 from brainswitch.calibration.protocol import (
     Protocol,
     load_preset,
@@ -42,12 +45,12 @@ _FIF_ENDINGS = (".fif", ".fif.gz")
 
 
 def list_protocols(as_json: bool) -> None:
-    for name in preset_names():
-        protocol = load_preset(name)
-        minutes = round(seconds_of(plan_session(protocol, seed=0)) / 60)
-        facts = {"name": name, "title": protocol.title, "paradigm": protocol.paradigm}
-        facts_line = json.dumps(facts | {"minutes": minutes, "montage": protocol.montage})
-        print(facts_line if as_json else f"{name:<21}{minutes:>3} min  {protocol.title}")
+    for audience, presets in groupby(describe_presets(), itemgetter("audience")):
+        if not as_json:
+            print("For families" if audience == "family" else "\nResearch")
+        for facts in presets:
+            line = "  {name:<21}{minutes:>3} min  {title}".format_map(facts)
+            print(json.dumps(facts) if as_json else line)
 
 
 def calibrate(args: argparse.Namespace) -> None:
@@ -67,7 +70,7 @@ def calibrate(args: argparse.Namespace) -> None:
         return
     ending = "Finished" if finished.complete else "Stopped early"
     print(printable(f"{ending}. {finished.trials} trials are in {out}. Next, on a laptop:"))
-    print(printable(f"  {protocol.train_command(str(out))}"))
+    print(printable(f"  {protocol.recipe.train_command(str(out))}"))
 
 
 def _load(name: str | None) -> Protocol:
@@ -140,12 +143,12 @@ def _typed_yes() -> bool:
 
 def _compare_montage(protocol: Protocol, config: Config) -> None:
     wired = {canonical(name) for name in config.board.channels}
-    absent = [name for name in protocol.montage if canonical(name) not in wired]
+    absent = [name for name in protocol.electrodes if canonical(name) not in wired]
     if absent:
         log.warning(
             "This protocol was made for electrodes at %s. [board] channels lacks %s, so it may "
             "work less well.",
-            printable(" ".join(protocol.montage)),
+            printable(" ".join(protocol.electrodes)),
             printable(" ".join(absent)),
         )
 

@@ -98,10 +98,12 @@ class _Planner:
 
     def _part(self, part: Part) -> Iterator[Passage]:
         yield (self._tell(f"{part.introduction} Get ready.".strip()),)
-        for _ in range(part.trials):
+        for done in range(part.trials):
             # A shuffled round at a time keeps the tasks balanced wherever the session stops.
             for task in self._chance.sample(part.every_task, len(part.every_task)):
-                yield self._trial(part, task)
+                is_new = task.explain and not done
+                explanation = (self._tell(task.explain), self._wait()) if is_new else ()
+                yield *explanation, *self._trial(part, task)
         if part.scan_items:
             yield from self._passes(part)
 

@@ -1,18 +1,19 @@
 """A protocol file: what the wearer is asked to do, how often and for how long."""
 
 import re
-import shlex
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
+from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.calibration.marks import is_remark
+from brainswitch.calibration.recipe import Recipe
 from brainswitch.config.schema import Between, build, read_toml, suggestion
 from brainswitch.errors import UserError
 from brainswitch.light_labels import named_hz
 from brainswitch.phonemes import BY_LABEL
 
-VERSION = 1
+VERSION = 2
 PRESETS = Path(__file__).with_name("protocols")
 IDLE_LABEL = "rest"
 MAX_TRIALS = 1000
@@ -30,6 +31,8 @@ class Task:
     trial_s: TrialSeconds | None = None
     then_say: str = ""
     """What ends the trial, where "Rest" is not enough."""
+    explain: str = ""
+    """Said once, just before its first trial."""
 
     def __post_init__(self) -> None:
         is_plain = re.fullmatch(r"[^,+]{1,40}", self.label) and self.label.isprintable()
@@ -80,9 +83,13 @@ class Part:
 @dataclass(frozen=True)
 class Protocol:
     parts: tuple[Part, ...]
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
     title: str = ""
+    description: str = ""
+    audience: Literal["family", "research"] = "research"
     paradigm: str = "imagery"
+    classes: tuple[str, ...] = ()
+    """As for `train`, the effort first. Left out, each task is a class."""
     montage: tuple[str, ...] = ()
     idle_s: Seconds = 60.0
     break_every_s: Annotated[float, Between(10, 3600)] = 240.0
@@ -91,6 +98,20 @@ class Protocol:
     def __post_init__(self) -> None:
         if not self.parts:
             raise UserError("It has no [[parts]]. Add one.")
+        members = [label for name in self.classes for label in name.split("+")]
+        for label in members:
+            if label not in self._labels:
+                raise UserError(
+                    f"classes names {label!r:.60}, which is no task's label."
+                    f"{suggestion(label, self._labels)}"
+                )
+            if members.count(label) > 1:
+                raise UserError(f"classes names {label!r:.60} twice. Use it once.")
+
+    @property
+    def electrodes(self) -> tuple[str, ...]:
+        """Those that it was made for."""
+        return self.montage or (DEFAULT_LAYOUT if self.audience == "family" else ())
 
     @property
     def flicker_hz(self) -> tuple[float, ...]:
@@ -100,9 +121,22 @@ class Protocol:
     def idle_label(self) -> str:
         return "other" if any(part.scan_items for part in self.parts) else IDLE_LABEL
 
-    def train_command(self, recording: str) -> str:
-        flags = ["--paradigm", self.paradigm, "--idle", self.idle_label, "--out", "models/me.bsm"]
-        return shlex.join(["brainswitch", "train", recording, *flags])
+    @property
+    def recipe(self) -> Recipe:
+        has_idle = self.idle_s or any(
+            part.scan_items or part.label_rests or IDLE_LABEL in (t.label for t in part.tasks)
+            for part in self.parts
+        )
+        classes = ",".join(self.classes or self._labels)
+        return Recipe(self.paradigm, classes, self.idle_label if has_idle else None)
+
+    @property
+    def _labels(self) -> tuple[str, ...]:
+        """Of the efforts, as written, except that a task which answers yes comes first."""
+        tasks = (task for part in self.parts for task in part.every_task)
+        labels = [task.label for task in sorted(tasks, key=lambda task: task.answer != "yes")]
+        labels += ["target"] * any(part.scan_items for part in self.parts)
+        return tuple(dict.fromkeys(x for x in labels if x not in (IDLE_LABEL, self.idle_label)))
 
     def with_trials(self, trials: int) -> Self:
         if not 1 <= trials <= MAX_TRIALS:
@@ -111,7 +145,11 @@ class Protocol:
 
     def without_flicker(self) -> Self | None:
         parts = tuple(part for part in self.parts if not part.flicker_hz)
-        return replace(self, parts=parts) if parts else None
+        if not parts:
+            return None
+        steady = replace(self, parts=parts, classes=())
+        kept = (name for name in self.classes if set(name.split("+")) <= set(steady._labels))
+        return replace(steady, classes=tuple(kept))
 
 
 def preset_names() -> list[str]:

@@ -13,6 +13,7 @@ def open_session(
     protocol: Protocol, passages: Sequence[Passage], link: Link, journal: Journal
 ) -> Session:
     """`protocol` must have flicker only if the epilepsy warning has been accepted."""
+    journal.put(protocol.recipe.as_mark())
     return Session(
         passages,
         link.channels,

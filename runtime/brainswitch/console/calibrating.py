@@ -196,7 +196,7 @@ class Calibrating:
                 outcome = {
                     "text": f"{ending}. {reason} Trials saved: {finished.trials}.",
                     "file": current.path.name,
-                    "command": current.protocol.train_command(current.path.name),
+                    "command": current.protocol.recipe.train_command(current.path.name),
                 }
         except (UserError, OSError) as error:
             outcome = {"text": f"{ending}. {reason} {error}"}

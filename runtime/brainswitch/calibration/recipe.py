@@ -1,0 +1,54 @@
+"""How a recording is to be trained on. It travels inside the recording, as a note."""
+
+import json
+import shlex
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from brainswitch.calibration.marks import NOTE_PREFIX, Mark
+from brainswitch.errors import UserError
+
+VERSION = 1
+_OPENING = "recipe {"
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Each field is the text of the `train` flag of that name."""
+
+    paradigm: str
+    classes: str
+    idle: str | None
+
+    def as_mark(self) -> Mark:
+        fields = {"paradigm": self.paradigm, "classes": self.classes, "idle": self.idle}
+        return 0.0, 0.0, f"{NOTE_PREFIX}recipe {json.dumps({'version': VERSION} | fields)}"
+
+    def train_command(self, recording: str, today: str | None = None) -> str:
+        words = ["brainswitch", "train", _as_file(recording)]
+        flags = {"paradigm": self.paradigm, "classes": self.classes, "idle": self.idle}
+        for flag, value in (flags | {"today": today and _as_file(today)}).items():
+            if value is not None:
+                words += [f"--{flag}={value}"] if value.startswith("-") else [f"--{flag}", value]
+        return shlex.join([*words, "--out", "models/me.bsm"])
+
+
+def find_recipe(notes: Iterable[str]) -> Recipe | None:
+    """The recipe among a recording's notes, or its annotations' labels."""
+    for note in notes:
+        if (start := note.find(_OPENING)) < 0:
+            continue
+        try:
+            fields, _ = json.JSONDecoder().raw_decode(note, start + len(_OPENING) - 1)
+            if fields["version"] > VERSION:
+                raise UserError("A recording is from a newer brainswitch. Upgrade this one.")
+            paradigm, classes, idle = fields["paradigm"], fields["classes"], fields["idle"]
+        except (ValueError, KeyError, TypeError, RecursionError):
+            continue  # someone's own note, which only looks like ours
+        if isinstance(paradigm, str) and isinstance(classes, str) and isinstance(idle, str | None):
+            return Recipe(paradigm, classes, idle)
+    return None
+
+
+def _as_file(name: str) -> str:
+    return f"./{name}" if name.startswith("-") else name
