@@ -3,7 +3,7 @@
 import json
 import shlex
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from brainswitch.calibration.marks import NOTE_PREFIX, Mark
 from brainswitch.errors import UserError
@@ -21,16 +21,19 @@ class Recipe:
     idle: str | None
 
     def as_mark(self) -> Mark:
-        fields = {"paradigm": self.paradigm, "classes": self.classes, "idle": self.idle}
-        return 0.0, 0.0, f"{NOTE_PREFIX}recipe {json.dumps({'version': VERSION} | fields)}"
+        return 0.0, 0.0, f"{NOTE_PREFIX}recipe {json.dumps({'version': VERSION} | asdict(self))}"
 
-    def train_command(self, recording: str, today: str | None = None) -> str:
-        words = ["brainswitch", "train", _as_file(recording)]
-        flags = {"paradigm": self.paradigm, "classes": self.classes, "idle": self.idle}
-        for flag, value in (flags | {"today": today and _as_file(today)}).items():
+    def train_arguments(self) -> list[str]:
+        words = []
+        for flag, value in asdict(self).items():
             if value is not None:
                 words += [f"--{flag}={value}"] if value.startswith("-") else [f"--{flag}", value]
-        return shlex.join([*words, "--out", "models/me.bsm"])
+        return words
+
+    def train_command(self, recording: str) -> str:
+        name = f"./{recording}" if recording.startswith("-") else recording
+        out = ["--out", "models/me.bsm"]
+        return shlex.join(["brainswitch", "train", name, *self.train_arguments(), *out])
 
 
 def find_recipe(notes: Iterable[str]) -> Recipe | None:
@@ -48,7 +51,3 @@ def find_recipe(notes: Iterable[str]) -> Recipe | None:
         if isinstance(paradigm, str) and isinstance(classes, str) and isinstance(idle, str | None):
             return Recipe(paradigm, classes, idle)
     return None
-
-
-def _as_file(name: str) -> str:
-    return f"./{name}" if name.startswith("-") else name

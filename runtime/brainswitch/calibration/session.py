@@ -5,7 +5,7 @@ from itertools import accumulate
 
 from brainswitch.calibration.events import SOURCE, Finished, Prompt
 from brainswitch.calibration.journal import Entry, Samples
-from brainswitch.calibration.marks import BAD_PREFIX, NOTE_PREFIX
+from brainswitch.calibration.marks import BAD_PREFIX, NOTE_PREFIX, STRETCH_S
 from brainswitch.calibration.plan import Kind, Passage, Step, seconds_of
 from brainswitch.calibration.signal_check import WINDOW_S, SignalCheck
 from brainswitch.errors import UserError
@@ -59,6 +59,7 @@ class Session:
         ]
         self._index = 0
         self._onset: int | None = None  # of the current step; None while none is running
+        self._last_trial: tuple[int, float] | None = None  # the last whole one, and its onset
         self._samples = 0
         self._gap = 0
         self._paused = False
@@ -91,9 +92,11 @@ class Session:
         if self._paused:
             return events
         if is_judged and (problem := self.check.problem(strict=self._onset is None)):
-            if self._onset is not None:
-                self._record((max(self.t - WINDOW_S, 0), WINDOW_S, f"{BAD_PREFIX}signal"))
-            return events + self._fault(problem)
+            was_running = self._onset is not None
+            events += self._fault(problem)
+            if was_running:
+                self._spoil_lately()
+            return events
         # A cue given while the samples lag would be filed earlier than the wearer got it.
         if item.late:
             return events
@@ -139,7 +142,9 @@ class Session:
         return [Finished(self.t, is_complete, self.trials), Say(self.t, "Finished. Thank you.")]
 
     def _next_step(self) -> list[Event]:
-        self.trials += self._steps[self._index].kind == "trial"
+        if self._steps[self._index].kind == "trial" and self._onset is not None:
+            self.trials += 1
+            self._last_trial = self._index, self._onset / self._rate_hz
         self._index += 1
         self._onset = None
         return self._begin_step() if self._index < len(self._steps) else self.stop()
@@ -180,6 +185,17 @@ class Session:
         self._onset = None
         is_over = step.kind == "rest"  # by then its trial is whole
         self._index = self._index + 1 if is_over else self._passage_start[self._index]
+
+    def _spoil_lately(self) -> None:
+        """Contact may have been lost during the window before the one that shows it."""
+        since_s = max(self.t - 2 * WINDOW_S, 0)
+        if self._last_trial is not None:
+            index, onset_s = self._last_trial
+            if since_s < onset_s + min(self._steps[index].seconds, STRETCH_S):
+                since_s, self._last_trial = min(since_s, onset_s), None
+                self._index = self._passage_start[index]
+                self.trials -= 1
+        self._record((since_s, self.t - since_s, f"{BAD_PREFIX}signal"))
 
     def _fault(self, problem: Problem) -> list[Event]:
         was_running = self._onset is not None

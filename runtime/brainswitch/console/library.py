@@ -8,8 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from brainswitch.calibration.plan import plan_session, seconds_of
-from brainswitch.calibration.protocol import load_preset, preset_names
+from brainswitch.calibration.presets import describe_presets
 from brainswitch.channels import canonical
 from brainswitch.storage.raw_format import SUFFIX
 
@@ -46,15 +45,7 @@ class Library:
 
 def describe_protocols(channels: Sequence[str]) -> list[dict[str, Any]]:
     wired = {canonical(name) for name in channels}
-    protocols = {name: load_preset(name) for name in preset_names()}
     return [
-        {
-            "name": name,
-            "title": protocol.title,
-            "minutes": round(seconds_of(plan_session(protocol, seed=0)) / 60),
-            "flicker": bool(protocol.flicker_hz),
-            "only_flicker": protocol.without_flicker() is None,
-            "missing": [each for each in protocol.montage if canonical(each) not in wired],
-        }
-        for name, protocol in protocols.items()
+        facts | {"missing": [each for each in facts["montage"] if canonical(each) not in wired]}
+        for facts in describe_presets()
     ]
