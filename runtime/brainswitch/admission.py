@@ -1,6 +1,7 @@
 """The checks that a model passes before it may run, whether deployed, uploaded or gone back to."""
 
 import logging
+from typing import TYPE_CHECKING
 
 from brainswitch.boards import make_link
 from brainswitch.config import Config
@@ -12,7 +13,9 @@ from brainswitch.errors import UserError
 from brainswitch.files import read_bytes
 from brainswitch.loop import Device
 from brainswitch.pipeline import Pipeline
-from brainswitch.storage.slots import Slot, Slots
+
+if TYPE_CHECKING:  # a run on one named file loads no slots
+    from brainswitch.storage.slots import Slot, Slots
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +26,7 @@ def checked_model(data: bytes, name: str) -> Model:
     return model
 
 
-def load_slot(slots: Slots, slot: Slot) -> Model:
+def load_slot(slots: "Slots", slot: "Slot") -> Model:
     return checked_model(read_bytes(slots.path(slot), MAX_BYTES), slot.name)
 
 
@@ -52,12 +55,16 @@ def admit(model: Model, config: Config) -> None:
         )
 
 
-def receive(config: Config, data: bytes, name: str) -> Slot:
+def receive(config: Config, data: bytes, name: str) -> "Slot":
+    from brainswitch.storage.slots import Slots
+
     bare_device(config, checked_model(data, name))
     return Slots(config.state_folder).offer(data, name)
 
 
-def roll_back(config: Config) -> Slot:
+def roll_back(config: Config) -> "Slot":
+    from brainswitch.storage.slots import Slots
+
     slots = Slots(config.state_folder)
     line_up = slots.read().line_up
     if len(line_up) < 2:

@@ -6,15 +6,14 @@ import logging
 import signal
 from collections.abc import Awaitable, Callable, Iterator
 
-from brainswitch.boards import make_link
+from brainswitch.admission import admit as admit
+from brainswitch.admission import bare_device as bare_device
 from brainswitch.config import Config
-from brainswitch.decode.abilities import abilities
 from brainswitch.decode.known_answer import load_verified
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.features import attach_features
 from brainswitch.loop import BaseDevice, Device
-from brainswitch.pipeline import Pipeline
 
 log = logging.getLogger(__name__)
 
@@ -32,31 +31,6 @@ def assembled(config: Config, model: Model | None = None) -> Iterator[Device]:
         yield device
 
 
-def bare_device(config: Config, model: Model) -> Device:
-    """Refuses a model that does not fit. Touches no port or pin, so it is safe beside a run."""
-    link = make_link(config.board)
-    pipeline = Pipeline(
-        model, link.channels, link.rate_hz, link.full_scale_microvolts, config.model.arithmetic
-    )
-    admit(model, config)
-    return Device(config, link, pipeline)
-
-
-def admit(model: Model, config: Config) -> None:
-    if model.verdict == "unusable" and not config.model.allow_unusable:
-        raise UserError(
-            "This model is unusable: it was not shown to beat chance, so its presses may mean "
-            "nothing. Train a better one, or to practise set allow_unusable = true in [model]."
-        )
-    if not model.brain_signal:
-        log.warning("This model reads eye or muscle activity. It is not a brain signal.")
-    if abilities(model).needs_offers and config.scan is None:
-        log.warning(
-            "A scan model decides only about an item on offer, so this one will never press. "
-            "Add [scan] to the config."
-        )
-
-
 async def run_until_stopped(
     device: BaseDevice, interruption: Callable[[], Awaitable[None]] | None = None
 ) -> bool:
@@ -68,9 +42,7 @@ async def run_until_stopped(
         causes.add(cause)
         running.cancel()
 
-    # Windows has no loop signal handlers; there Ctrl-C unwinds as an exception.
-    with contextlib.suppress(NotImplementedError):
-        _catch_signals(lambda: stop("signal"))
+    _catch_signals(lambda: stop("signal"))
     if interruption is not None:
 
         async def interrupt() -> None:
@@ -85,10 +57,15 @@ async def run_until_stopped(
 
 def _catch_signals(stop: Callable[[], None]) -> None:
     """Left to their defaults, these would end or freeze us with a pin still high."""
-    catch = asyncio.get_running_loop().add_signal_handler
-    catch(signal.SIGINT, stop)
-    catch(signal.SIGTERM, stop)
-    catch(signal.SIGQUIT, stop)
-    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # as `nohup` leaves it
-        catch(signal.SIGHUP, stop)
-    catch(signal.SIGTSTP, log.warning, "Ctrl-Z could leave the contact closed. Stop with Ctrl-C.")
+    loop = asyncio.get_running_loop()
+    for name in ("SIGINT", "SIGTERM", "SIGQUIT", "SIGHUP", "SIGTSTP"):
+        number = getattr(signal, name, None)
+        if number is None or (name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN):
+            continue  # this system has none, or `nohup` has seen to it
+        # Windows has no loop signal handlers; there Ctrl-C unwinds as an exception.
+        with contextlib.suppress(NotImplementedError):
+            loop.add_signal_handler(number, _refuse_to_freeze if name == "SIGTSTP" else stop)
+
+
+def _refuse_to_freeze() -> None:
+    log.warning("Ctrl-Z could leave the contact closed. Stop with Ctrl-C.")

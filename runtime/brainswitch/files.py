@@ -53,8 +53,13 @@ def _encoding(data: bytes) -> str:
     return "utf-8-sig"
 
 
-def write_atomically(path: Path, data: bytes, mode: int = 0o666) -> None:
-    """Leave `path` either as it was or holding all of `data`, whenever the power goes."""
+def write_atomically(
+    path: Path, data: bytes, mode: int = 0o666, exact_mode: int | None = None
+) -> None:
+    """Leave `path` either as it was or holding all of `data`, whenever the power goes.
+
+    The umask narrows `mode`, but not `exact_mode`.
+    """
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -63,6 +68,9 @@ def write_atomically(path: Path, data: bytes, mode: int = 0o666) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
+        if exact_mode is not None:
+            with suppress(PermissionError):  # FAT has no modes
+                partial.chmod(exact_mode)
         partial.replace(path)
         sync_folder(path.parent)
     except OSError as error:

@@ -14,7 +14,7 @@ from pathlib import Path
 from brainswitch.config import load_config
 from brainswitch.decode.bundle import pack
 from brainswitch.provision import layout
-from brainswitch.provision.supervisor import run_deployed
+from brainswitch.provision.life_cycle import run_device
 from brainswitch.storage.slots import Slots
 from brainswitch_tools.recordings import write_recording
 from brainswitch_tools.simulator.wearer import record_session
@@ -82,7 +82,7 @@ class Pi:
     def boots(self, config=None):
         """The model that scores the signal at a cold start."""
         self.events = []
-        run_deployed(self.config, config or load_config(self.config), self.events.append)
+        run_device(self.config, config or load_config(self.config), self.events.append)
         (name,) = {name for each in self.events if each.name == "score" for name in each.scores}
         return name
 

@@ -13,8 +13,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
+    from brainswitch.admission import receive
     from brainswitch.decode.bundle import MAX_BYTES
-    from brainswitch.provision.switching import as_the_service, receive, report_outcome
+    from brainswitch.provision.switching import as_the_service, report_outcome
 
     if sys.stdin.isatty():
         raise UserError("Give the model on standard input: brainswitch receive < MODEL.bsm")

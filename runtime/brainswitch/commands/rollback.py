@@ -10,7 +10,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
-    from brainswitch.provision.switching import as_the_service, report_outcome, roll_back
+    from brainswitch.admission import roll_back
+    from brainswitch.provision.switching import as_the_service, report_outcome
 
     config = as_the_service(args.config, ["rollback", *["--json"] * args.json])
     report_outcome(config, roll_back(config), args.json)

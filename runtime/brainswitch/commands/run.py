@@ -11,14 +11,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    import asyncio
     from contextlib import closing
 
-    from brainswitch.assemble import assembled, run_until_stopped
     from brainswitch.config import load_config
     from brainswitch.events import Event
     from brainswitch.outputs.terminal import Terminal
     from brainswitch.printing import json_line, plain_line
+    from brainswitch.provision.life_cycle import run_device
 
     config = load_config(args.config)
     terminal = Terminal(json_line if args.json else plain_line)
@@ -28,12 +27,5 @@ def main(args: argparse.Namespace) -> int:
             terminal.show(event)
 
     with closing(terminal):
-        if config.model.path is None:
-            from brainswitch.provision.supervisor import run_deployed
-
-            run_deployed(args.config, config, show)
-        else:
-            with assembled(config) as device:
-                device.add_output("terminal", show)
-                asyncio.run(run_until_stopped(device))
+        run_device(args.config, config, show)
     return 0

@@ -1,38 +1,16 @@
-"""A new model is on trial until it has run for a while on a good signal.
+"""A new model is on trial, and is given up if the device keeps dying on it."""
 
-A crash or a hang cannot write anything down, so a strike is stored beforehand and lifted after.
-It is also lifted while there is no signal: pulling the plug with the board off blames no model.
-"""
-
-import asyncio
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
-from brainswitch.errors import UserError
-from brainswitch.events import SIGNAL
 from brainswitch.loop import Device
+from brainswitch.provision.trial import despite_storage, follow_trial
 from brainswitch.storage.slots import Slot, Slots
 
-log = logging.getLogger(__name__)
-
 MAX_STRIKES = 3
-TRIAL_S = 10.0
-_TICK_S = 0.25
 
 
 def is_struck_out(slot: Slot) -> bool:
     return slot.on_trial and slot.strikes >= MAX_STRIKES
-
-
-@contextmanager
-def despite_storage() -> Iterator[None]:
-    """A full or read-only card must not cost the wearer their voice."""
-    try:
-        yield
-    except UserError as error:
-        log.warning("%s", error)
 
 
 class Probation:
@@ -47,16 +25,11 @@ class Probation:
             self._store(replace(self.slot, strikes=self.slot.strikes + held))
 
     async def follow(self, device: Device) -> None:
-        good_s, last_t = 0.0, device.pipeline.t
-        while self._stored.on_trial:
-            await asyncio.sleep(_TICK_S)
-            is_good = SIGNAL not in device.faults
-            good_s += (device.pipeline.t - last_t) * is_good
-            last_t = device.pipeline.t
-            if good_s >= TRIAL_S:
-                await asyncio.to_thread(self._store, replace(self.slot, on_trial=False, strikes=0))
-            else:
-                await asyncio.to_thread(self.hold_strike, is_good)
+        if self._stored.on_trial:
+            await follow_trial(device, self.hold_strike, self._pass)
+
+    def _pass(self) -> None:
+        self._store(replace(self.slot, on_trial=False, strikes=0))
 
     def _store(self, slot: Slot) -> None:
         if slot != self._stored:

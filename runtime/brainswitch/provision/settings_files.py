@@ -81,6 +81,15 @@ def without_boot_settings(text: bytes) -> bytes:
     return _BLOCK.sub(b"", text)
 
 
+def pins_low_at_boot(root: Path) -> list[int]:
+    try:
+        block = _BLOCK.search((root / layout.BOOT / "config.txt").read_bytes())
+    except OSError:
+        return []
+    lists = re.findall(rb"^gpio=([\d,]+)=op,dl", block[0] if block else b"", re.MULTILINE)
+    return [int(pin) for each in lists for pin in each.split(b",") if pin]
+
+
 def _entry(table: dict[str, Any], wanted: str, default: Any) -> Any:
     return next((value for key, value in table.items() if key.strip().lower() == wanted), default)
 

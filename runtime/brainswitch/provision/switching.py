@@ -4,11 +4,9 @@ import json
 import time
 from pathlib import Path
 
-from brainswitch.assemble import bare_device
 from brainswitch.config import Config, load_config
 from brainswitch.errors import UserError
 from brainswitch.provision.owner import become_owner
-from brainswitch.provision.supervisor import checked_model, load_slot
 from brainswitch.storage.slots import Slot, Slots
 
 _PATIENCE_S = 90.0
@@ -25,21 +23,6 @@ def as_the_service(config_path: Path, arguments: list[str]) -> Config:
         )
     become_owner(config.state_folder, [*arguments, f"--config={config_path.absolute()}"])
     return config
-
-
-def receive(config: Config, data: bytes, name: str) -> Slot:
-    bare_device(config, checked_model(data, name))
-    return Slots(config.state_folder).offer(data, name)
-
-
-def roll_back(config: Config) -> Slot:
-    slots = Slots(config.state_folder)
-    line_up = slots.read().line_up
-    if len(line_up) < 2:
-        raise UserError("There is no earlier model to go back to. Deploy the one that you want.")
-    bare_device(config, load_slot(slots, line_up[1]))
-    slots.go_back_to(line_up[1])
-    return line_up[1]
 
 
 def report_outcome(config: Config, slot: Slot, as_json: bool) -> None:

@@ -1,0 +1,46 @@
+"""Changing the device's settings while it runs."""
+
+import asyncio
+from collections.abc import Callable
+from weakref import WeakKeyDictionary
+
+from brainswitch.config.changeable import Changes
+from brainswitch.errors import UserError
+from brainswitch.intent.states import State
+from brainswitch.loop import BaseDevice
+from brainswitch.storage.settings import SettingsFile
+
+_files: WeakKeyDictionary[BaseDevice, SettingsFile] = WeakKeyDictionary()
+
+
+def allow_changes(device: BaseDevice, file: SettingsFile) -> None:
+    """For whoever will build the device again when it asks."""
+    _files[device] = file
+
+
+def can_change(device: BaseDevice) -> bool:
+    return device in _files
+
+
+async def change_settings(device: BaseDevice, changes: Changes) -> bool:
+    """Check, save and restart. False if nothing differed. config/changeable.py has the form."""
+    return await restart_after(device, lambda file: file.change(changes))
+
+
+async def restart_after(device: BaseDevice, save: Callable[[SettingsFile], bool]) -> bool:
+    if device.state is State.CALIBRATING:
+        raise UserError("A calibration is running. Stop it first.")
+
+    def save_and_restart(file: SettingsFile) -> bool:
+        # Asked for from here, since a browser that leaves may cancel whoever is waiting.
+        if has_changed := save(file):
+            device.call_soon(device.restart_asked.set)
+        return has_changed
+
+    return await asyncio.to_thread(save_and_restart, settings_file(device))
+
+
+def settings_file(device: BaseDevice) -> SettingsFile:
+    if not can_change(device):
+        raise UserError("Settings can be changed only on the page of the device itself.")
+    return _files[device]

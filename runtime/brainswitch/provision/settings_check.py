@@ -1,0 +1,57 @@
+"""Whether new settings would start here. Touches no port or pin, so it is safe beside a run."""
+
+from brainswitch.admission import bare_device
+from brainswitch.boards import make_link
+from brainswitch.channels import canonical
+from brainswitch.config import Config
+from brainswitch.decode.model import Model
+from brainswitch.errors import UserError
+from brainswitch.features import attach_interactions
+from brainswitch.outputs.hid import parse_key
+from brainswitch.outputs.mapping import by_class
+from brainswitch.provision import layout
+from brainswitch.provision.settings_files import pins_low_at_boot
+
+
+def check_settings(old: Config, model: Model | None, new: Config) -> None:
+    check_hardware(old, new)
+    make_link(new.board)
+    for key in ((new.keyboard and new.keyboard.keys) or {}).values():
+        parse_key(key)
+    if model is not None:
+        _check_with_model(new, model)
+
+
+def check_hardware(old: Config, new: Config) -> None:
+    """What the page turns on must have been set up by `install`, which alone may do that."""
+    if new.keyboard is not None and old.keyboard is None and not new.keyboard.device.exists():
+        raise UserError(
+            "This device is not set up as a USB keyboard. On a Pi, "
+            "`sudo brainswitch install --usb-keyboard` does that."
+        )
+    if layout.is_installed_runtime():
+        safe = {*_contacts(old), *pins_low_at_boot(layout.LIVE)}
+        for pin in _contacts(new) - safe:
+            raise UserError(
+                f"Pin {pin} is not kept low while the Pi starts, so its contact could close by "
+                "itself. Turn it on in the config file, and run `sudo brainswitch install`."
+            )
+
+
+def _contacts(config: Config) -> set[int]:
+    pins = set(config.switch.jack_pins if config.switch else ())
+    return pins if config.call is None or config.call.pin is None else pins | {config.call.pin}
+
+
+def _check_with_model(config: Config, model: Model) -> None:
+    worn = {canonical(name) for name in config.board.channels}
+    if missing := [name for name in model.channels if canonical(name) not in worn]:
+        raise UserError(
+            f"The model in use needs these electrodes, so they must stay: {', '.join(missing)}."
+        )
+    device = bare_device(config, model)
+    with device.cleanup:
+        attach_interactions(device)
+    by_class(config.speech.words or {}, model.classes, "[speech] words")
+    by_class((config.switch and config.switch.jacks) or {}, model.classes, "[switch] jacks")
+    by_class((config.keyboard and config.keyboard.keys) or {}, model.classes, "[keyboard] keys")

@@ -1,0 +1,148 @@
+"""The config file as the running device changes it, and a note of the last good version.
+
+The note is written first and names the new text by its checksum. So a power cut leaves the old
+file, or the new one on trial, and a file that someone has since edited by hand is left alone.
+"""
+
+import hashlib
+import json
+import logging
+import os
+import stat
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import tomli
+
+from brainswitch.config import Config
+from brainswitch.config.changeable import FEATURES, Changes, changeable_values, check_changeable
+from brainswitch.config.schema import MAX_TOML_BYTES, build
+from brainswitch.errors import UserError
+from brainswitch.files import read_text, write_atomically
+from brainswitch.storage.locks import locked
+
+log = logging.getLogger(__name__)
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Note:
+    version: int = VERSION
+    last_good: str = ""
+    """The whole text of the file."""
+    tried: tuple[str, ...] = ()
+    """Checksums of the texts that came after it."""
+    on_trial: bool = False
+    strikes: int = 0
+    refusal: str = ""
+    """Why the last change was taken back."""
+
+
+class SettingsFile:
+    """Every method may wait for the disk."""
+
+    def __init__(self, path: Path, state_folder: Path) -> None:
+        self.path = path.absolute()
+        self.check: Callable[[Config], None] = lambda config: None
+        """Refuses what would not start on this device, with the model that it is running."""
+        self._state_folder = state_folder
+        self._note_file = state_folder / "settings" / "last-good.json"
+
+    def text(self) -> str:
+        return read_text(self.path, MAX_TOML_BYTES)
+
+    def parse(self, text: str) -> Config:
+        try:
+            table = tomli.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise UserError(f"{self.path} is not valid TOML: {error}. Mend it first.") from error
+        return replace(build(Config, table, self.path.parent), state_folder=self._state_folder)
+
+    def note(self) -> Note:
+        """A note that cannot be read costs only the way back."""
+        if not os.access(self._note_file, os.F_OK):
+            return Note()
+        try:
+            table = json.loads(read_text(self._note_file, 8 * MAX_TOML_BYTES))
+            if table["version"] <= VERSION:
+                return build(Note, table, self._state_folder)
+        except (UserError, ValueError, LookupError, TypeError, RecursionError):
+            pass
+        log.warning("%s is damaged, or from a newer brainswitch.", self._note_file)
+        return Note()
+
+    def note_on(self, text: str) -> Note | None:
+        """The note, if it is about `text`."""
+        note = self.note()
+        return note if _checksum(text) in note.tried else None
+
+    def changed(self, text: str, changes: Changes) -> str:
+        from brainswitch.config.editing import edited
+
+        check_changeable(changes)
+        now = changeable_values(self.parse(text))
+        needed = {
+            key: value
+            for key, value in changes.items()
+            if key in FEATURES or key not in now or now[key] != value
+        }
+        result = edited(text, needed)
+        return text if tomli.loads(result) == tomli.loads(text) else result
+
+    def change(self, changes: Changes) -> bool:
+        """Check and save them, to be tried at the next start. False if nothing differs."""
+        with locked(self._note_file.parent):
+            old = self.text()
+            return self._try(old, self.changed(old, changes))
+
+    def undo(self) -> bool:
+        with locked(self._note_file.parent):
+            old = self.text()
+            note = self.note_on(old)
+            if note is None:
+                raise UserError("There is no change to undo.")
+            return self._try(old, note.last_good)
+
+    def mark(self, text: str, on_trial: bool, strikes: int, refusal: str = "") -> None:
+        """Store how the trial of `text` stands, unless the file has moved on."""
+        with locked(self._note_file.parent):
+            if self.text() == text and (note := self.note_on(text)) is not None:
+                self._keep(replace(note, on_trial=on_trial, strikes=strikes, refusal=refusal))
+
+    def go_back_from(self, text: str) -> None:
+        with locked(self._note_file.parent):
+            if self.text() == text and (note := self.note_on(text)) is not None:
+                self._write(note.last_good)
+
+    def _try(self, old: str, new: str) -> bool:
+        if new == old:
+            return False
+        if len(new.encode()) > MAX_TOML_BYTES:
+            raise UserError("These settings are too long.")
+        self.check(self.parse(new))
+        if not os.access(self.path.resolve().parent, os.W_OK):
+            raise UserError(
+                "The device may not change its settings. On a Pi, `sudo brainswitch install` "
+                "allows it."
+            )
+        earlier = self.note_on(old)
+        if earlier is not None and earlier.on_trial:  # `old` has yet to prove itself
+            self._keep(Note(VERSION, earlier.last_good, (_checksum(old), _checksum(new)), True))
+        else:
+            self._keep(Note(VERSION, old, (_checksum(new),), True))
+        self._write(new)
+        return True
+
+    def _keep(self, note: Note) -> None:
+        write_atomically(self._note_file, json.dumps(asdict(note), indent=1).encode())
+
+    def _write(self, text: str) -> None:
+        target = self.path.resolve()
+        # Other users read it too, which the service's umask would stop.
+        write_atomically(target, text.encode(), exact_mode=stat.S_IMODE(target.stat().st_mode))
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
