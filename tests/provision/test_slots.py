@@ -181,7 +181,7 @@ def test_a_named_file_runs_as_it_is_and_loads_none_of_this(pi, capsys):
 
 
 CHANGE_USER = """
-import os, pathlib, sys
+import fcntl, os, pathlib, sys
 from brainswitch.provision.owner import become_owner
 from brainswitch.storage.slots import Slots
 folder = pathlib.Path(sys.argv[1])
