@@ -1,0 +1,34 @@
+"""The child process that builds a pack, so that the word lists never enter the device's memory."""
+
+import fcntl
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from brainswitch.files import write_atomically
+from brainswitch.intent.writing.prediction.builder import make_pack
+from brainswitch.intent.writing.prediction.sources import read_sources
+
+KEPT = 3
+"""Packs of one language: two installed versions may share a cache."""
+
+
+def main(language: str, path: Path) -> None:
+    os.nice(15)
+    with suppress(OSError):  # short of memory, the kernel should end this and not the switch
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    with (path.parent / ".lock").open("w") as lock:
+        was_there = path.exists()  # and so is damaged
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if path.exists() and not was_there:
+            return
+        write_atomically(path, make_pack(read_sources(language)).to_bytes())
+        packs = path.parent.glob(f"{language}.*.npz")
+        older = sorted(set(packs) - {path}, key=lambda pack: -pack.stat().st_mtime)
+        for stale in [*older[KEPT - 1 :], *path.parent.glob(".*.partial")]:
+            stale.unlink()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], Path(sys.argv[2]))
