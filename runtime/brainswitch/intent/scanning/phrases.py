@@ -51,10 +51,7 @@ def phrases_for(config: Config) -> tuple[Item, ...]:
         log.warning("%s", problem)
     if tree.source == "page" and (path := _family_file(config)):
         log.warning("%s is not used, since the phrases have been edited on the page.", path)
-    kept = tuple(phrase(shortened(text), text) for text in kept_phrases(config))
-    if not kept:
-        return tree.items
-    return (*tree.items, Item(load_language(config.language).words("My phrases"), "open", kept))
+    return _with_kept(tree.items, kept_phrases(config), config.language)
 
 
 def tree_in_force(config: Config) -> Tree:
@@ -130,6 +127,19 @@ def keep_phrase(config: Config, text: str) -> None:
 
 def forget_phrase(config: Config, text: str) -> None:
     _rewrite_kept(config, first=(), without=text)
+
+
+def _with_kept(top: tuple[Item, ...], texts: Sequence[str], language: str) -> tuple[Item, ...]:
+    """A tree that was exported and imported again has the menu already."""
+    if not texts:
+        return top
+    name = load_language(language).words("My phrases")
+    own = next((item for item in top if (item.label, item.action) == (name, "open")), None)
+    held = own.items if own else ()
+    said = {item.text for item in held}
+    new = (phrase(shortened(text), text) for text in texts if text not in said)
+    menu = Item(name, "open", (*new, *held))
+    return tuple(menu if item is own else item for item in top) if own else (*top, menu)
 
 
 def _family_file(config: Config) -> Path | None:

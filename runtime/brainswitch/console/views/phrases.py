@@ -1,0 +1,203 @@
+"""The phrase editor. The browser holds the draft, and sends it with the tree that it began from."""
+
+import asyncio
+import secrets
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from aiohttp import web
+
+from brainswitch.console.phrasebook.board_export import export_obf, export_obz
+from brainswitch.console.phrasebook.board_files import MOST_PACKED_BYTES
+from brainswitch.console.phrasebook.board_import import import_boards
+from brainswitch.console.phrasebook.merging import differences, merged
+from brainswitch.console.phrasebook.tree_json import as_json, from_json
+from brainswitch.console.view import Route, View, read_body, save_upload
+from brainswitch.errors import UserError
+from brainswitch.intent.scanning import phrase_file, phrases
+from brainswitch.intent.scanning.menus import Item
+from brainswitch.intent.states import State
+from brainswitch.intent.writing.prediction.own_words import OwnWordsStore
+from brainswitch.language import load_language
+
+if TYPE_CHECKING:
+    from brainswitch.console.controller import Controller
+
+MOST_TREES_BYTES = 4_000_000
+MOST_NAMES_BYTES = 200_000
+
+Answer = dict[str, Any]
+
+_EXPORTS = {"obz": (export_obz, "application/zip"), "obf": (export_obf, "application/json")}
+# Outlives the view, since a restart makes a new one while a thread may still be writing.
+_changing = threading.Lock()
+
+
+@dataclass(frozen=True)
+class _Draft:
+    base: Any
+    items: Any
+
+
+@dataclass(frozen=True)
+class _Names:
+    base: tuple[str, ...]
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Sentence:
+    text: str
+
+
+class Phrases(View):
+    def __init__(self, controller: "Controller") -> None:
+        super().__init__(controller)
+        self._config = self.device.config
+        self._words = OwnWordsStore(self._config.state_folder)
+        self._importing = asyncio.Lock()
+
+    def routes(self) -> list[Route]:
+        return [
+            Route("GET", "/page/phrases", self._show),
+            Route("POST", "/page/phrases/save", self._save, MOST_TREES_BYTES),
+            Route("POST", "/page/phrases/original", self._original),
+            Route("POST", "/page/phrases/import", self._import, MOST_PACKED_BYTES),
+            Route("GET", "/page/phrases/export/{kind:obz|obf}", self._export),
+            Route("POST", "/page/phrases/forget", self._forget),
+            Route("POST", "/page/phrases/names", self._save_names, MOST_NAMES_BYTES),
+            Route("POST", "/page/phrases/erase", self._erase),
+        ]
+
+    async def _show(self, request: web.Request) -> web.Response:
+        return web.json_response(await asyncio.to_thread(self._describe))
+
+    async def _save(self, request: web.Request) -> web.Response:
+        draft = await read_body(request, _Draft)
+
+        def save() -> Answer | None:
+            base, mine, theirs = from_json(draft.base), from_json(draft.items), self._tree().items
+            if theirs not in (base, mine):
+                together = as_json(merged(base, mine, theirs))
+                return {"merged": together, "their_changes": differences(base, theirs)}
+            if mine == self._original_items():
+                phrases.discard_edits(self._config)
+            else:
+                phrases.save_phrases(self._config, mine)
+            return None
+
+        return await self._change(save)
+
+    async def _original(self, request: web.Request) -> web.Response:
+        tree = await asyncio.to_thread(phrases.original_tree, self._config)
+        return web.json_response({"items": as_json(tree.items)})
+
+    async def _import(self, request: web.Request) -> web.Response:
+        """Changes nothing: the carer sees the result as a draft."""
+        folder, as_one_menu = self._config.state_folder, request.query.get("as") == "menu"
+        scratch = folder / f".boards-{secrets.token_hex(8)}.partial"
+
+        def sweep() -> None:
+            for path in folder.glob(".boards-*.partial"):
+                path.unlink(missing_ok=True)
+
+        def read() -> Answer:
+            found = import_boards(scratch, load_language(self._config.language), as_one_menu)
+            return {"items": as_json(found.items), "notes": found.notes}
+
+        async with self._importing:
+            try:
+                await save_upload(request, scratch)
+                return web.json_response(await asyncio.to_thread(read))
+            finally:
+                await asyncio.to_thread(sweep)
+
+    async def _export(self, request: web.Request) -> web.Response:
+        kind = request.match_info["kind"]
+        export, content_type = _EXPORTS[kind]
+        items = await asyncio.to_thread(phrases.phrases_for, self._config)
+        return web.Response(
+            body=await asyncio.to_thread(export, items, self._config.language),
+            content_type=content_type,
+            headers={"Content-Disposition": f'attachment; filename="phrases.{kind}"'},
+        )
+
+    async def _forget(self, request: web.Request) -> web.Response:
+        text = (await read_body(request, _Sentence)).text
+        return await self._change(lambda: phrases.forget_phrase(self._config, text))
+
+    async def _save_names(self, request: web.Request) -> web.Response:
+        sent = await read_body(request, _Names)
+
+        def save() -> None:
+            """Only what this carer added and removed is applied, so another's changes stay."""
+            mine, base = [*map(phrase_file.tidy, sent.names)], set(sent.base)
+            stored = self._stored_words()["names"]
+            kept = [name for name in mine if name in stored or name not in base]
+            self._words.set_names([*kept, *(name for name in stored if name not in base)])
+
+        return await self._change(save)
+
+    async def _erase(self, request: web.Request) -> web.Response:
+        def erase() -> None:
+            self._words.erase(keep_names=True)
+
+        return await self._change(erase)
+
+    async def _change(self, work: Callable[[], Answer | None]) -> web.Response:
+        """`work` answers only if it changed nothing. Otherwise the device starts afresh."""
+        if self.device.state is State.CALIBRATING:
+            raise UserError("A calibration is running. Save when it has ended.")
+
+        def change() -> Answer:
+            with _changing:
+                instead = work()
+                answer = {**self._describe(), **(instead or {})}
+            if instead is None:  # asked from here, since a browser that leaves cancels its handler
+                self.device.call_soon(self.device.restart_asked.set)
+            return answer
+
+        return web.json_response(await asyncio.to_thread(change))
+
+    def _describe(self) -> Answer:
+        tree, scan = self._tree(), self._config.scan
+        return {
+            "items": as_json(tree.items),
+            "source": tree.source,
+            "problems": tree.problems,
+            "file": scan.phrases.name if scan and scan.phrases else None,
+            "offered": scan is not None and scan.mode == "speech",
+            "kept": phrases.kept_phrases(self._config),
+            "words": self._stored_words(),
+            "limits": {
+                "items": phrase_file.MOST_ITEMS,
+                "levels": phrase_file.MOST_LEVELS,
+                "prompt": phrase_file.LONGEST_PROMPT,
+                "phrase": phrase_file.LONGEST_PHRASE,
+                "reserved": phrase_file.reserved_prompts(top=False),
+                "reserved_at_top": phrase_file.reserved_prompts(top=True),
+                "upload_bytes": MOST_PACKED_BYTES,
+            },
+        }
+
+    def _tree(self) -> phrases.Tree:
+        try:
+            return phrases.tree_in_force(self._config)
+        except UserError as error:  # the family's own file: saving here is a way out
+            shipped = phrases.shipped_phrases(self._config.language)
+            return phrases.Tree(shipped, "shipped", (str(error),))
+
+    def _original_items(self) -> tuple[Item, ...] | None:
+        try:
+            return phrases.original_tree(self._config).items
+        except UserError:
+            return None
+
+    def _stored_words(self) -> Answer:
+        try:
+            words = self._words.load()
+        except UserError as error:
+            return {"names": [], "sentences": 0, "problem": str(error)}
+        return {"names": words.names, "sentences": len(words.sentences), "problem": None}
