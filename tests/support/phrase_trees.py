@@ -29,5 +29,7 @@ def trees():
     labels = texts.filter(lambda text: text and text.casefold() not in reserved_prompts(top=True))
     items = phrases = st.builds(phrase, labels, texts, st.booleans())
     for _ in range(3):
-        items = phrases | st.builds(lambda label, held: menu(label, *held), labels, _menus_of(items))
+        items = phrases | st.builds(
+            lambda label, held: menu(label, *held), labels, _menus_of(items)
+        )
     return _menus_of(items).map(tuple)

@@ -12,8 +12,8 @@ from brainswitch.errors import UserError
 from brainswitch.intent.scanning.phrase_file import check_tree, phrase, walk
 from brainswitch.intent.scanning.phrases import shipped_phrases
 from brainswitch.language import load_language
+from support.environment import DATA, needs_data
 from support.phrase_trees import menu, tree, trees
-from support.SHAREDMOD import SHAREDFN
 
 
 def board(*buttons, **more):
@@ -178,9 +178,10 @@ def test_a_large_archive_is_refused_before_anything_is_unpacked(read, monkeypatc
         read(data)
 
 
+@needs_data
 def test_the_formats_own_samples(read):
     def sample(name):
-        return read(SHAREDFN(f"boards/{name}").read_bytes())
+        return read((DATA / "boards" / name).read_bytes())
 
     assert sample("simple.obf")[0] == (phrase("kids", "children"), phrase("cat", "feline"))
     assert sample("foreign.obf")[0] == tree("हेर्नुहोस्", "यो", "صرخة", "水很酷哟")

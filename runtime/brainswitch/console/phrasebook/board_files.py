@@ -117,7 +117,9 @@ def open_boards(path: Path) -> Iterator[SingleBoard | Archive]:
     """Goes by what the file holds, since phones rename what they download."""
     size = path.stat().st_size
     if size > MOST_PACKED_BYTES:
-        raise UserError(f"This file is over the limit of {MOST_PACKED_BYTES / 1e6:g} MB. {_SMALLER}")
+        raise UserError(
+            f"This file is over the limit of {MOST_PACKED_BYTES / 1e6:g} MB. {_SMALLER}"
+        )
     with _IndexLimit(path) as file:
         if file.read(2) != b"PK":
             if size > MOST_BOARD_BYTES:
@@ -148,7 +150,9 @@ def _json(data: bytes, name: str) -> Any:
     try:
         return json.loads(data, strict=False)
     except UnicodeDecodeError as error:
-        raise UserError(f"{name} is not UTF-8 text. Export it again, or save it as UTF-8.") from error
+        raise UserError(
+            f"{name} is not UTF-8 text. Export it again, or save it as UTF-8."
+        ) from error
     except (ValueError, RecursionError) as error:
         where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise UserError(

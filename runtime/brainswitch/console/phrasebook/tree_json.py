@@ -1,4 +1,4 @@
-"""The tree as the editor holds it: {label, items} for a menu, {label, text, urgent} for a phrase."""
+"""The tree as the editor holds it: menus are {label, items}, phrases {label, text, urgent}."""
 
 from collections.abc import Sequence
 from typing import Any
