@@ -1,7 +1,10 @@
 """Blocks in, events out. No I/O and no clock but the samples: `run` and `replay` share it."""
 
+import math
 from collections.abc import Sequence
 from typing import Protocol, TypeVar
+
+import numpy as np
 
 from brainswitch.channels import canonical
 from brainswitch.decode.decoder import Arithmetic, Cued, Decoder
@@ -10,6 +13,8 @@ from brainswitch.errors import UserError
 from brainswitch.events import Cue, Event, Fault, Recovered, Score
 from brainswitch.intent.conductor import Conductor
 from brainswitch.intent.trigger import Trigger
+from brainswitch.signal import cap_watch
+from brainswitch.signal.resting import Meter, RestingSignal
 from brainswitch.signal.decimate import decimation_factor
 from brainswitch.signal.hops import Hop, HopCutter
 from brainswitch.stream import Block, Problem
@@ -18,6 +23,12 @@ FAULT_REPEAT_S = 5.0
 """Within one fault, a change of cause or of electrode is reported at most this often."""
 
 Kind = TypeVar("Kind")
+
+_NOT_A_NUMBER = Problem(
+    "not-a-number",
+    "The model gave a score that is not a number.",
+    "It starts afresh by itself. If this lasts, train the model again.",
+)
 
 
 class Interaction(Protocol):
@@ -53,6 +64,8 @@ class Pipeline:
         self._decoder = Decoder(model, arithmetic)
         self._silence = [0.0] * len(model.classes)
         self._fault: Fault | None = None
+        self._cap = _watch_for(model)
+        self._misfit: Problem | None = None
 
     @property
     def t(self) -> float:
@@ -67,6 +80,8 @@ class Pipeline:
         events = []
         for hop in self._cutter.cut(block):
             events += self._interact(hop.t, self._decide(hop))
+            if self._cap is not None and self._cap.misfit is not self._misfit:
+                events += self._advise(hop.t, self._cap.misfit)
         return events
 
     def cue(self, t: float) -> None:
@@ -90,6 +105,8 @@ class Pipeline:
     def interrupt(self, problem: Problem) -> list[Event]:
         """The link has no samples to give."""
         self._cutter.restart()
+        if self._cap is not None:
+            self._cap.restart()
         is_news = self._fault is None or self._fault.reason != problem.reason
         return self._interact(self.t, self._withhold(self.t, problem, is_news))
 
@@ -99,17 +116,42 @@ class Pipeline:
 
     def _decide(self, hop: Hop) -> list[Event]:
         if isinstance(hop.signal, Problem):
-            known = self._fault
-            is_news = known is None or (
-                known.reason != hop.signal.reason and hop.t - known.t >= FAULT_REPEAT_S
-            )
-            return self._withhold(hop.t, hop.signal, is_news)
-        results = self._decoder.step(hop.t, hop.signal)
+            if self._cap is not None:
+                self._cap.restart()
+            return self._refuse(hop.t, hop.signal)
+        if self._cap is not None:
+            self._cap.add(hop.signal)
+            if self._cap.off_scale is not None:
+                return self._refuse(hop.t, self._cap.off_scale)
+        try:
+            results = self._decoder.step(hop.t, hop.signal)
+        except np.linalg.LinAlgError:  # how a matrix stage meets a NaN
+            return self._refuse(hop.t, _NOT_A_NUMBER)
         if results is None:
             return []
+        if results and not self._is_finite(results):
+            return self._refuse(hop.t, _NOT_A_NUMBER)
         events: list[Event] = [] if self._fault is None else [Recovered(hop.t)]
         self._fault = None
         return events + self._act(hop.t, results)
+
+    def _is_finite(self, results: Cued) -> bool:
+        total = sum(self._decoder.readouts.values()) if self._decoder.readouts else 0.0
+        for _, scores in results:
+            total += sum(scores.tolist())
+        return math.isfinite(total)
+
+    def _refuse(self, t: float, problem: Problem) -> list[Event]:
+        known = self._fault
+        is_news = known is None or (known.reason != problem.reason and t - known.t >= FAULT_REPEAT_S)
+        return self._withhold(t, problem, is_news)
+
+    def _advise(self, t: float, misfit: Problem | None) -> list[Event]:
+        """A cap that reads differently may still work, so this stops nothing."""
+        known, self._misfit = self._misfit, misfit
+        if misfit is None:
+            return [Recovered(t, cap_watch.SOURCE)]
+        return [] if misfit == known else [misfit.as_fault(t, cap_watch.SOURCE)]
 
     def _act(self, t: float, results: Cued) -> list[Event]:
         events: list[Event] = []
@@ -140,6 +182,14 @@ class Pipeline:
             if isinstance(event, Cue):
                 self.cue(event.t)
         return events
+
+
+def _watch_for(model: Model) -> cap_watch.CapWatch | None:
+    trained = RestingSignal.from_stored(model.resting_signal, len(model.channels))
+    if trained is None:
+        return None
+    meter = Meter(model.rate_hz, model.hop_samples)
+    return cap_watch.CapWatch(trained, model.channels, meter, model.brain_signal)
 
 
 def fit_to_board(model: Model, channels: Sequence[str], rate_hz: float) -> tuple[list[int], int]:
