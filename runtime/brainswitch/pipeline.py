@@ -14,9 +14,9 @@ from brainswitch.events import Cue, Event, Fault, Recovered, Score
 from brainswitch.intent.conductor import Conductor
 from brainswitch.intent.trigger import Trigger
 from brainswitch.signal import cap_watch
-from brainswitch.signal.resting import Meter, RestingSignal
 from brainswitch.signal.decimate import decimation_factor
 from brainswitch.signal.hops import Hop, HopCutter
+from brainswitch.signal.resting import Meter, RestingSignal
 from brainswitch.stream import Block, Problem
 
 FAULT_REPEAT_S = 5.0
@@ -143,7 +143,9 @@ class Pipeline:
 
     def _refuse(self, t: float, problem: Problem) -> list[Event]:
         known = self._fault
-        is_news = known is None or (known.reason != problem.reason and t - known.t >= FAULT_REPEAT_S)
+        is_news = known is None or (
+            known.reason != problem.reason and t - known.t >= FAULT_REPEAT_S
+        )
         return self._withhold(t, problem, is_news)
 
     def _advise(self, t: float, misfit: Problem | None) -> list[Event]:

@@ -12,6 +12,7 @@ from brainswitch.stream import Floats, Problem
 SOURCE = "cap"
 OFF_SCALE = 10.0
 OFF_SCALE_WINDOWS = 3
+AT_ONCE_ABOVE = 30.0
 OFF_SCALE_MUSCLE_WINDOWS = 20  # there an effort is itself far off the resting scale
 KEPT_WINDOWS = 20
 JUDGED_EVERY = 10
@@ -35,6 +36,7 @@ class CapWatch:
         self._channels = channels
         self._meter = meter
         self._patience = OFF_SCALE_WINDOWS if brain_signal else OFF_SCALE_MUSCLE_WINDOWS
+        self._at_once_above = AT_ONCE_ABOVE if brain_signal else np.inf
         self._hops: list[Floats] = []
         self._skip_hops = self._off_windows = self._unjudged = 0
         self._windows: deque[Floats] = deque(maxlen=KEPT_WINDOWS)
@@ -58,7 +60,7 @@ class CapWatch:
         scale = level_microvolts(covariance) / self._trained.microvolts
         if not 1 / OFF_SCALE < scale < OFF_SCALE:
             self._off_windows += 1
-            if self._off_windows >= self._patience:
+            if self._off_windows >= self._patience or scale > self._at_once_above:
                 self.off_scale = _TOO_SMALL if scale < 1 else _TOO_LARGE
             return
         self.off_scale, self._off_windows, self._skip_hops = None, 0, self._meter.hops
