@@ -80,7 +80,7 @@ def test_buttons_come_in_the_grids_order_and_what_is_left_out_is_told(read, enco
         {"label": "space", "action": ":space"},
         {"label": "secret", "hidden": True},
         {"label": "web", "load_board": {"url": "https://boards.example/1"}},
-        {"label": None},
+        {"label": "-----", "vocalization": None},
         {"vocalization": "No label"},
         "spare",
         grid={"order": [["1", None, 0], [2, 3, 4], [5, 6, 99]]},

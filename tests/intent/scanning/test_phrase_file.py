@@ -67,6 +67,7 @@ def test_prompts_with_accents_and_spaces_need_no_quotes():
     text = """
 Hôpital = "Je veux y aller." # a note
 Dr. Müller = { urgent = true }
+Dose 2.5 ml... = ""
 Poem = '''
 two words = "stay"'''
 [Ma chambre.Télé]
@@ -75,6 +76,7 @@ J'ai froid = ""
     assert parse_phrases(text) == (
         phrase("Hôpital", "Je veux y aller."),
         phrase("Dr. Müller", urgent=True),
+        phrase("Dose 2.5 ml..."),
         phrase("Poem", 'two words = "stay"'),
         menu("Ma chambre", menu("Télé", "J'ai froid")),
     )
@@ -97,6 +99,7 @@ J'ai froid = ""
         ('\u201cSit up\u201d = "a"', "straight quotes"),
         ('Hôpital = "C\u2019est loin"\nThé = chaud', "line 2.*What is said"),
         ('version = 2\nA = { say = "a", urgent = "true" }', "true or false unquoted"),
+        ('Hôpital St.Louis = "a"', 'line 1.*"Prompt" ='),
         ('A = { say = "a", urgnet = true }', "To mark a phrase"),
         ('A = { text = "a", urgent = true }', "To mark a phrase"),
         ('[Needs]\nA = "a"\nurgent = true', "To mark a phrase"),

@@ -139,7 +139,7 @@ class _Reader:
             return self._link(label, link if isinstance(link, dict) else {"path": link}, menu)
         if button.get("action") or button.get("actions"):
             self.notes.add(Note.ACTION, label)
-        elif not label:
+        elif not said and not label.strip("-_ "):  # some boards are ruled with dashes
             self.notes.add(Note.WORDLESS)
         else:
             return phrase(label, said, _is_true(button.get(URGENT_KEY)))

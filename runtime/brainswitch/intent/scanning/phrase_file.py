@@ -144,8 +144,10 @@ def _with_quotes(line: str) -> str:
     if not found:
         return line
     group = "menu" if found["menu"] else "prompt"
-    # A dot before a space ends an abbreviation. Any other leads into a menu, as TOML has it.
-    names = [name.strip() for name in re.split(r"\.(?=\S)", found[group])]
+    # A dot before a space ends an abbreviation. In a heading, one before a letter leads to a menu.
+    names = [name.strip() for name in re.split(r"\.(?=[^\W\d])", found[group])]
+    if group == "prompt" and len(names) > 1:
+        return line  # St.Louis could be one prompt, or a menu and a prompt
     if any(name.startswith(("'", "\u201c", "\u201e", "\u2018", "\u00ab")) for name in names):
         return line
     return line[: found.start(group)] + ".".join(map(_quoted, names)) + line[found.end(group) :]
