@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pytest
 
-from brainswitch.signal.electrodes import assess_electrodes, check_alpha
+from brainswitch.signal.electrodes import assess_electrodes, check_alpha, impedance_kohm
 from brainswitch_tools.recordings import Recording, write_recording
 from brainswitch_tools.simulator.firmware import Input
 from brainswitch_tools.simulator.wearer import SyntheticWearer
@@ -33,7 +33,9 @@ def write_config(folder, channels=NAMES, **keys):
 
 def config_for(server, folder):
     keys = vars(settings_for(server))
-    return write_config(folder, **{key: keys[key] for key in ("channels", "link", "port", "host")})
+    return write_config(
+        folder, **{key: keys[key] for key in ("channels", "link", "port", "host", "rate_hz")}
+    )
 
 
 def test_amplitude_and_hum_are_rms_and_ignore_offset_drift_and_a_blink():
@@ -90,6 +92,52 @@ def test_check_measures_impedance_and_puts_the_settings_back(tmp_path, extra, ra
     assert [(row["name"], row["trouble"]) for row in rows if not row["good"]] == [
         ("C4", "impedance")
     ]
+
+
+@pytest.mark.parametrize("rate_hz", [125, 250, 1000])
+def test_no_noise_passes_for_the_tone_and_the_weakest_tone_is_found(rate_hz):
+    chance, t = np.random.default_rng(0), np.arange(rate_hz) / rate_hz
+    for rms in (0, 1, 30, 300, 3000):
+        seconds = chance.normal(40_000, rms, (200, rate_hz))
+        assert {impedance_kohm(second, rate_hz) for second in seconds} == {None}
+    shorted = chance.normal(0, 2, rate_hz) + 13.2 * np.sin(2 * np.pi * 31.25 * t)
+    assert impedance_kohm(shorted, rate_hz) == pytest.approx(0, abs=0.2)
+
+
+@pytest.mark.parametrize(("rate_hz", "sent_before"), [(500, ""), (250, "~6")])
+def test_with_no_tone_impedance_is_not_measured_and_never_good(tmp_path, rate_hz, sent_before):
+    with simulated_board(SyntheticWearer(NAMES[:2], rate_hz), speed=20, wifi=True) as server:
+        server.board.firmware.hear(sent_before)
+        (table,) = json_output("check", "--config", config_for(server, tmp_path))
+        text = brainswitch("check", "--config", config_for(server, tmp_path)).stdout
+    assert {(row["impedance_kohm"], row["good"]) for row in table["electrodes"]} == {(None, False)}
+    assert [line.endswith("not measured") for line in text.splitlines()[1:3]] == [True, True]
+    assert "good" not in text
+    assert "ear clips" not in text
+
+
+@pytest.mark.parametrize(
+    ("faults", "wifi"),
+    [
+        (["silence@1.5+12"], False),
+        (["board-off@1.5+30"], False),
+        (["shield-stacked", "loss-every-second"], False),
+        (["unplugged@1.5+15"], True),
+    ],
+)
+def test_check_outlasts_a_dropout(tmp_path, faults, wifi):
+    with simulated_board(SyntheticWearer(NAMES[:3]), 10, faults, wifi=wifi) as server:
+        truth = server.board.amplifier.impedance_kohm[:3]
+        truth[:] = 40, 900, 200
+        (table,) = json_output("check", "--config", config_for(server, tmp_path))
+        assert server.board.firmware.inputs == [Input()] * 16
+    np.testing.assert_allclose([row["impedance_kohm"] for row in table["electrodes"]], truth, 0.04)
+
+
+def test_check_gives_up_on_a_board_that_stays_off(tmp_path):
+    with simulated_board(SyntheticWearer(NAMES), faults=["board-off@0.5"]) as server:
+        message = refusal("check", "--config", config_for(server, tmp_path))
+    assert "The dongle cannot hear the board" in message
 
 
 @pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])

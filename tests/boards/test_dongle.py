@@ -7,7 +7,7 @@ import serial
 from serial.tools import list_ports
 
 from brainswitch.boards import dongle, make_link, reconnect
-from brainswitch.boards.dongle import USB_ID
+from brainswitch.boards.ports import USB_ID
 from brainswitch.config.board import BoardSettings
 from support.boards import (
     assert_reads_exactly,
@@ -110,7 +110,7 @@ def answer_instead(server, commands, reply):
 def test_a_board_that_ignores_mode_and_rate_commands_still_streams():
     recording = noise()
     with simulated_board(recording) as server:
-        answer_instead(server, ("/0", "~6"), None)
+        answer_instead(server, ("/0", "~~", "~6"), None)
         heard = listen(make_link(settings_for(server)), lambda h: h.blocks or "refused" in h.codes)
     assert heard.blocks
 
@@ -118,10 +118,44 @@ def test_a_board_that_ignores_mode_and_rate_commands_still_streams():
 @pytest.mark.parametrize(("command", "reply"), [("~6", "Failure: invalid value"), ("c", None)])
 def test_a_failed_command_or_a_daisy_that_may_still_be_on_is_refused(command, reply):
     with simulated_board(noise(), daisy=True) as server:
+        server.board.firmware.hear("~4")
         answer_instead(server, (command,), reply)
         heard = listen(make_link(settings_for(server)), lambda h: h.blocks or "refused" in h.codes)
     assert not heard.blocks
     assert f"the command {command}." in heard[-1].reason
+
+
+@pytest.mark.parametrize("left_by_another_program", ["", "~6", "~4"])
+def test_connecting_leaves_the_test_tone_on(left_by_another_program):
+    recording = noise(seconds=1)
+    with simulated_board(recording, daisy=True) as server:
+        server.board.firmware.hear(left_by_another_program)
+        assert_reads_exactly(recording, settings_for(server))
+        assert server.board.firmware.tone_on
+
+
+@pytest.mark.parametrize(("channels", "rate_hz"), [(8, 250), (16, 125)])
+def test_a_stacked_shield_is_named_and_takes_the_stream_only_once(channels, rate_hz):
+    recording = noise(channels, rate_hz, seconds=120)
+    with simulated_board(recording, 15, ["shield-stacked"], daisy=True) as server:
+        link = make_link(settings_for(server))
+        heard = listen(link, lambda heard: heard.samples > 25 * rate_hz or len(heard.codes) > 2)
+    assert set(heard.codes) == {"shield-stacked"}
+    assert heard.samples > 25 * rate_hz
+    assert_is_from(recording, heard.microvolts[:, -1])
+
+
+def test_a_board_that_rebooted_in_the_silence_does_not_bring_its_daisy_back():
+    recording = noise(seconds=120)
+    with simulated_board(recording, faults=["board-off@1+0.5"], daisy=True) as server:
+        link = make_link(settings_for(server))
+        heard = listen(link, lambda heard: heard.samples > 1000)
+        assert not server.board.firmware.daisy_in_use
+    assert set(heard.codes) == {"silent"}
+
+
+def assert_is_from(recording, sample):
+    assert abs(recording.microvolts - sample[:, None]).max(axis=0).min() < 0.02
 
 
 def offer_ports(monkeypatch, *ports):

@@ -6,7 +6,7 @@ from brainswitch.config import load_config
 from brainswitch.config.board import BoardSettings
 from brainswitch.errors import UserError
 from brainswitch_tools.recordings import read_recording, write_recording
-from support.boards import listen, noise
+from support.boards import first_problem, listen, noise
 
 
 @pytest.mark.parametrize(
@@ -27,6 +27,19 @@ def test_a_bad_board_section_is_refused(tmp_path, keys, message):
     (tmp_path / "config.toml").write_text(f"[board]\n{keys}\n")
     with pytest.raises(UserError, match=message):
         load_config(tmp_path / "config.toml")
+
+
+@pytest.mark.parametrize(
+    ("key", "meant"),
+    [('path = "a.edf"', "file"), ('host = "shield"', "wifi"), ("board_id = 0", "brainflow")],
+)
+def test_a_key_of_another_link_is_not_passed_over_in_silence(tmp_path, caplog, key, meant):
+    text = f'[board]\nchannels = ["C3"]\nport = "{tmp_path}/none"\n{key}'
+    (tmp_path / "config.toml").write_text(text)
+    settings = load_config(tmp_path / "config.toml").board
+    assert settings.link == "serial"
+    assert f'link = "{meant}"' in caplog.text
+    assert f'link = "{meant}"' in first_problem(settings).remedy
 
 
 @pytest.mark.parametrize("suffix", ["edf", "bdf"])

@@ -14,6 +14,7 @@ from support.boards import (
     settings_for,
     simulated_board,
 )
+from support.pins import eventually
 
 
 @pytest.mark.parametrize(("channels", "rate_hz"), [(8, 250), (8, 500), (16, 250), (16, 1000)])
@@ -22,6 +23,22 @@ def test_a_recording_comes_out_exactly(channels, rate_hz):
     with simulated_board(recording, wifi=True, faults=["already-streaming"]) as server:
         assert make_link(settings_for(server)).rate_hz == rate_hz
         assert_reads_exactly(recording, settings_for(server), wanted=lambda: 25)
+
+
+@pytest.mark.parametrize("channels", [8, 16])
+def test_packets_left_from_an_earlier_stream_are_not_taken_as_fresh(channels):
+    recording = noise(channels, seconds=1)
+    with simulated_board(recording, wifi=True, faults=["already-streaming"]) as server:
+        eventually(lambda: len(server._ring) == 200 * 33)
+        assert_reads_exactly(recording, settings_for(server))
+
+
+def test_settings_left_by_a_killed_check_are_put_back_without_losing_the_tone():
+    recording = noise(seconds=1)
+    with simulated_board(recording, wifi=True) as server:
+        server.board.firmware.hear("x1000010Xz101Z")
+        assert_reads_exactly(recording, settings_for(server))
+        assert server.board.firmware.tone_on
 
 
 def test_a_fitted_daisy_is_left_out_when_eight_channels_are_set_up():

@@ -13,7 +13,8 @@ from brainswitch.config import load_config
 from brainswitch.config.outputs import SpeechSettings
 from brainswitch.provision import doctor, findings, layout, model_check
 from support.audio import SoundCard
-from support.environment import brainswitch
+from support.environment import brainswitch, need_program
+from support.pi_sound import JACK, USB, PiSound
 
 
 def put(root, files):
@@ -98,6 +99,40 @@ def test_pins_need_lgpio_and_the_header_chip(config, tmp_path, monkeypatch):
 def test_pin_persistence(config, tmp_path, value, status):
     put(tmp_path, {"sys/module/pinctrl_rp1/parameters/persist_gpio_outputs": value})
     assert doctor.pin_persistence(config, tmp_path).status == status
+
+
+@pytest.mark.parametrize(
+    ("chip", "rp1", "bcm2835", "status"),
+    [
+        ("bcm2712", "N", "Y", "ok"),
+        ("bcm2712", "Y", "N", "fail"),
+        ("bcm2711", "Y", "N", "ok"),
+        ("bcm2711", "N", "Y", "fail"),
+        (None, "N", "Y", "ok"),
+        (None, "Y", "Y", "fail"),
+    ],
+)
+def test_only_the_pin_driver_in_use_counts(config, tmp_path, chip, rp1, bcm2835, status):
+    for module, value in (("rp1", rp1), ("bcm2835", bcm2835)):
+        put(tmp_path, {f"sys/module/pinctrl_{module}/parameters/persist_gpio_outputs": value})
+    if chip:
+        put(tmp_path, {"sys/firmware/devicetree/base/compatible": f"raspberrypi\0brcm,{chip}\0"})
+    assert doctor.pin_persistence(config, tmp_path).status == status
+
+
+def test_the_sound_device_in_use_is_named_even_while_it_is_held(config, tmp_path, monkeypatch):
+    need_program("espeak-ng")
+    cards, speaking = PiSound(tmp_path, monkeypatch), replace(config, speech=SpeechSettings())
+    cards.have(JACK, USB)
+    assert USB in doctor.sound(speaking, tmp_path).detail
+    cards.have(JACK)
+    assert JACK in doctor.sound(speaking, tmp_path).detail
+    held = {"id": "UACDemoV10", "usbid": "1908:2070", "pcm0p/sub0/hw_params": "rate: 48000"}
+    put(tmp_path / "proc/asound/card3", held)
+    for state, status in (("active", "ok"), ("inactive", "warn")):
+        monkeypatch.setattr(doctor, "_systemd_says", lambda state=state: {"ActiveState": state})
+        found = doctor.sound(speaking, tmp_path)
+        assert (found.status, "UACDemoV10" in found.detail) == (status, True)
 
 
 def test_the_serial_port_and_its_latency(config, tmp_path, monkeypatch):

@@ -9,7 +9,8 @@ from brainswitch.boards.decoder import Layout, StreamDecoder
 from brainswitch.boards.link import Deliver, Wanted
 from brainswitch.boards.pump import Pump
 from brainswitch.boards.reconnect import keep_streaming
-from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS
+from brainswitch.boards.wire import Wire
+from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Problem
 
 
 class Connection(ABC):
@@ -17,14 +18,16 @@ class Connection(ABC):
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
+        self.tone_lost = False
+        """A change of rate stops the impedance tone, until the board is reset."""
 
     @abstractmethod
     async def command(self, text: str) -> str:
         """The reply of the idle board to `text`."""
 
     @abstractmethod
-    async def start(self) -> int:
-        """Start the stream, and return the descriptor on which it comes."""
+    async def start(self) -> Wire:
+        """Start the stream."""
 
     @abstractmethod
     async def stop(self) -> None:
@@ -34,6 +37,14 @@ class Connection(ABC):
         """Deliver blocks until cancelled."""
         decoder = StreamDecoder(self.layout, asyncio.get_running_loop().time())
         await Pump(await self.start(), decoder, deliver, wanted).run()
+
+    async def explain(self, problem: Problem) -> Problem:
+        """The cause of the stream's `problem`, where the board can tell at once."""
+        return problem
+
+    async def resume(self, problem: Problem) -> bool:
+        """Get ready to stream again, if that is better after `problem` than connecting afresh."""
+        return False
 
     async def choose_channels(self, daisy_fitted: bool) -> None:
         """Must follow any change of rate, which brings a removed Daisy back."""
@@ -58,10 +69,13 @@ class CytonLink(ABC):
     async def run(self, deliver: Deliver, wanted: Wanted = lambda: 1) -> None:
         async def stream(deliver: Deliver) -> None:
             async with self.connect() as board:
-                try:
-                    await board.stream(deliver, wanted)
-                except problems.LinkDown as down:
-                    deliver(down.problem)  # now, as closing a dead connection can take seconds
-                    raise
+                while True:
+                    try:
+                        return await board.stream(deliver, wanted)
+                    except problems.LinkDown as down:
+                        problem = await board.explain(down.problem)
+                    deliver(problem)  # now, as closing a dead connection can take seconds
+                    if not await board.resume(problem):
+                        raise problems.LinkDown(problem)
 
         await keep_streaming(stream, deliver)

@@ -1,30 +1,28 @@
 """The Cyton over its USB dongle."""
 
 import asyncio
-import errno
-import os
 import re
-import termios
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
-
-import serial
+from dataclasses import replace
 
 from brainswitch.boards import problems
 from brainswitch.boards.cyton import Connection, CytonLink
 from brainswitch.boards.decoder import Layout
-from brainswitch.boards.pump import read_available
+from brainswitch.boards.ports import Port, find_dongles, is_automatic, open_port, simulator_address
+from brainswitch.boards.wire import Wire
 from brainswitch.config.board import BoardSettings
-
-USB_ID = (0x0403, 0x6015)
+from brainswitch.stream import Problem
 
 # `$$$` also occurs in samples, so a reply is known by its words.
 _BANNER = re.compile(rb"OpenBCI V3.*?\$\$\$", re.DOTALL)
 _REPLY = re.compile(rb"[\t\n\r -~]*?\$\$\$")
+_SHIELD_STATUS = re.compile(rb"Wifi [ -~]*?\$\$\$")
 _BOARD_OFF = b"Failure: Communications timeout"
 
 _REPLY_S = 3.0
 _QUIET_S = 0.15
+_SHIELD_BOOTS_WITHIN_S = 45.0  # the Cyton looks for one after 7 s, and 9 times more, 4 s apart
 _V1_CHARACTER_S = 0.015
 _KEPT_BYTES = 1024
 
@@ -33,16 +31,18 @@ class DongleLink(CytonLink):
     def __init__(self, settings: BoardSettings) -> None:
         super().__init__(settings.channels, Layout.over_dongle(len(settings.channels)))
         self._port = settings.port
+        self._other_link = settings.other_link_hint
+        simulator_address(self._port)
 
     @asynccontextmanager
     async def connect(self) -> AsyncIterator[Connection]:
-        automatic = self._port.strip().lower() == "auto"
+        automatic = is_automatic(self._port)
         failures = []
         for port in await asyncio.to_thread(find_dongles) if automatic else [self._port]:
             async with AsyncExitStack() as stack:
                 try:
-                    dongle = _Dongle(await asyncio.to_thread(_open, port), self.layout)
-                    stack.push_async_callback(asyncio.to_thread, dongle.close)
+                    dongle = _Dongle(port, await asyncio.to_thread(open_port, port), self.layout)
+                    stack.push_async_callback(dongle.close)
                     await dongle.greet()
                 except problems.LinkDown as down:
                     failures.append(down.problem)
@@ -51,58 +51,67 @@ class DongleLink(CytonLink):
                 return
         # Other products share the dongle's USB id; their silence is the least telling failure.
         failures.sort(key=lambda problem: problem.code == "no-answer")
-        raise problems.LinkDown(failures[0] if failures else problems.NO_DONGLE)
-
-
-def find_dongles() -> list[str]:
-    from serial.tools import list_ports
-
-    try:
-        ports = list_ports.comports()
-    except (OSError, TypeError, ValueError):  # pyserial, if a port goes while it is looking
-        return []
-    return sorted(port.device for port in ports if (port.vid, port.pid) == USB_ID)
-
-
-def _open(path: str) -> serial.Serial:
-    try:
-        port = serial.Serial(path, 115200, timeout=0, exclusive=True)
-    except (OSError, termios.error) as error:
-        number = getattr(error, "errno", None)
-        if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO, errno.EISDIR, None):
-            raise problems.LinkDown(problems.no_port(path)) from error
-        if number in (errno.EACCES, errno.EPERM):
-            raise problems.LinkDown(problems.port_denied(path)) from error
-        if number in (errno.EBUSY, errno.EAGAIN):
-            raise problems.LinkDown(problems.port_busy(path)) from error
-        raise problems.LinkDown(problems.no_answer(path)) from error
-    # Cuts the FTDI chip's 16 ms latency timer to 1 ms. Other ports have none, and refuse.
-    with suppress(ValueError, NotImplementedError):
-        port.set_low_latency_mode(True)
-    return port
+        problem = failures[0] if failures else problems.NO_DONGLE
+        if self._other_link:
+            problem = replace(problem, remedy=f"{problem.remedy} {self._other_link}")
+        raise problems.LinkDown(problem)
 
 
 class _Dongle(Connection):
-    def __init__(self, port: serial.Serial, layout: Layout) -> None:
+    def __init__(self, name: str, port: Port, layout: Layout) -> None:
         super().__init__(layout)
+        self._name = name
         self._port = port
+        self._wire = port.wire()
         self._firmware = 1
+        self._daisy_fitted = False
+        self._shield_due_by_s = 0.0
 
     async def greet(self) -> None:
         await self.stop()
+        await self._reset()
+        # A reset keeps the mode and the rate that another program may have left.
+        # That is rare, so a board that ignores these is still worth streaming from.
+        if self._firmware >= 3 and await self._ask("/0") is not None:
+            rate = await self._ask("~~")
+            if rate is not None and "250" not in rate:
+                await self._ask("~6")
+                await self._reset()  # for the impedance tone, which setting the rate stops
+        await self.choose_channels(self._daisy_fitted)
+
+    async def _reset(self) -> None:
         self._write("v")
         banner = await self._expect(_BANNER, _REPLY_S)
         if banner is None:
-            raise problems.LinkDown(problems.no_answer(str(self._port.port)))
+            raise problems.LinkDown(problems.no_answer(self._name))
         version = re.search(r"Firmware: v(\d+)", banner)
         self._firmware = int(version[1]) if version else 1
+        self._daisy_fitted = "On Daisy" in banner
         if self._firmware >= 3:
-            # A reset keeps the mode and the rate that another program may have left.
-            # That is rare, so a board that ignores these is still worth streaming from.
-            for precaution in ("/0", "~6"):
-                if await self._ask(precaution) is None:
-                    break
-        await self.choose_channels(daisy_fitted="On Daisy" in banner)
+            self._shield_due_by_s = asyncio.get_running_loop().time() + _SHIELD_BOOTS_WITHIN_S
+
+    async def explain(self, problem: Problem) -> Problem:
+        if self._may_be_shield(problem):
+            with suppress(problems.LinkDown):
+                self._write(":")
+                if "Wifi present" in (await self._expect(_SHIELD_STATUS, _QUIET_S) or ""):
+                    return problems.SHIELD_STACKED
+        return problem
+
+    async def resume(self, problem: Problem) -> bool:
+        """A stacked shield takes the stream once after each reset, so this makes none."""
+        if not self._may_be_shield(problem):
+            return False
+        self._shield_due_by_s = 0.0
+        await self.stop()
+        if self._daisy_fitted and not self.layout.daisy:  # a brown-out would have brought it back
+            await self.command("C")
+            await self.command("c")
+        return True
+
+    def _may_be_shield(self, problem: Problem) -> bool:
+        is_due = asyncio.get_running_loop().time() < self._shield_due_by_s
+        return is_due and problem in (problems.SILENT, problems.SHIELD_STACKED)
 
     async def command(self, text: str) -> str:
         if self._firmware == 1:
@@ -122,9 +131,9 @@ class _Dongle(Connection):
             raise problems.LinkDown(problems.refused(text, reply))
         return reply
 
-    async def start(self) -> int:
+    async def start(self) -> Wire:
         self._write("b")
-        return self._port.fileno()
+        return self._wire
 
     async def stop(self) -> None:
         loop = asyncio.get_running_loop()
@@ -132,13 +141,17 @@ class _Dongle(Connection):
             self._write("s")
             deadline_s, heard = loop.time() + 1, b""
             while loop.time() < deadline_s:
-                data = await self._read(_QUIET_S)
+                data = await self._wire.read(_QUIET_S)
                 if data is None:
                     return
                 heard = _join(heard, data)
-        raise problems.LinkDown(problems.no_answer(str(self._port.port)))
+        raise problems.LinkDown(problems.no_answer(self._name))
 
-    def close(self) -> None:
+    async def close(self) -> None:
+        self._wire.close()
+        await asyncio.to_thread(self._hang_up)
+
+    def _hang_up(self) -> None:
         with suppress(problems.LinkDown):
             self._write("s")
         with suppress(OSError):
@@ -146,7 +159,7 @@ class _Dongle(Connection):
 
     def _write(self, text: str) -> None:
         try:
-            os.write(self._port.fileno(), text.encode())
+            self._port.write(text.encode())
         except OSError as error:
             raise problems.LinkDown(problems.DISCONNECTED) from error
 
@@ -154,26 +167,10 @@ class _Dongle(Connection):
         loop = asyncio.get_running_loop()
         deadline_s, heard = loop.time() + within_s, b""
         while (left_s := deadline_s - loop.time()) > 0:
-            heard = _join(heard, await self._read(left_s) or b"")
+            heard = _join(heard, await self._wire.read(left_s) or b"")
             if found := pattern.search(heard):
                 return found[0].removesuffix(b"$$$").decode(errors="replace")
         return None
-
-    async def _read(self, within_s: float) -> bytes | None:
-        loop, fd = asyncio.get_running_loop(), self._port.fileno()
-        readable: asyncio.Future[bool] = loop.create_future()
-
-        def settle(outcome: bool) -> None:
-            if not readable.done():
-                readable.set_result(outcome)
-
-        loop.add_reader(fd, settle, True)
-        timer = loop.call_later(within_s, settle, False)
-        try:
-            return read_available(fd) if await readable else None
-        finally:
-            timer.cancel()
-            loop.remove_reader(fd)
 
 
 def _join(heard: bytes, data: bytes) -> bytes:

@@ -51,6 +51,11 @@ NO_DAISY = Problem(
     "More than 8 channels are set up, but the board has no Daisy.",
     "Press the Daisy onto the Cyton, or list at most 8 in [board] channels.",
 )
+SHIELD_STACKED = Problem(
+    "shield-stacked",
+    "A WiFi Shield on the board interrupted the signal.",
+    "It comes back by itself. To prevent this, take the shield off the board.",
+)
 SHIELD_CANNOT_CONNECT = Problem(
     "shield-blocked",
     "The WiFi Shield cannot connect back to this computer.",

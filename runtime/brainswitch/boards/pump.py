@@ -1,11 +1,11 @@
-"""Moves a stream's bytes from a file descriptor through a decoder, and notices silence."""
+"""Moves a stream's bytes from a wire through a decoder, and notices silence."""
 
 import asyncio
-import os
 
 from brainswitch.boards import problems
 from brainswitch.boards.decoder import StreamDecoder
 from brainswitch.boards.link import Deliver, Wanted
+from brainswitch.boards.wire import Wire
 from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Floats
 
 # Silence is counted in ticks, so that a stall of our own is one tick and not the board's fault.
@@ -26,8 +26,10 @@ class Pump:
     The kernel's way to save those wake-ups, VMIN, stops at 7 packets.
     """
 
-    def __init__(self, fd: int, decoder: StreamDecoder, deliver: Deliver, wanted: Wanted) -> None:
-        self._fd = fd
+    def __init__(
+        self, wire: Wire, decoder: StreamDecoder, deliver: Deliver, wanted: Wanted
+    ) -> None:
+        self._wire = wire
         self._decoder = decoder
         self._deliver = deliver
         self._wanted = wanted
@@ -46,13 +48,13 @@ class Pump:
         try:
             await self._ended
         finally:
-            self._loop.remove_reader(self._fd)
+            self._wire.unwatch()
             for timer in (self._ticker, self._nap):
                 if timer is not None:
                     timer.cancel()
 
     def _listen(self) -> None:
-        self._loop.add_reader(self._fd, self._on_readable)
+        self._wire.watch(self._on_readable)
 
     def _tick(self) -> None:
         if self._ticks_left == 0:
@@ -63,7 +65,7 @@ class Pump:
     def _on_readable(self) -> None:
         try:
             if not self._ended.done():
-                self._pass_on(read_available(self._fd), self._loop.time())
+                self._pass_on(self._wire.take(), self._loop.time())
         except Exception as error:
             self._end(error)
 
@@ -77,7 +79,7 @@ class Pump:
             self._restart_if_stuck(block.microvolts)
         nap_s = min(self._decoder.clock.wait_s(self._wanted()) - _WAKE_EARLY_S, _LONGEST_NAP_S)
         if nap_s > 2 * _WAKE_EARLY_S:
-            self._loop.remove_reader(self._fd)
+            self._wire.unwatch()
             self._nap = self._loop.call_at(now_s + nap_s, self._listen)
 
     def _restart_if_stuck(self, microvolts: Floats) -> None:
@@ -93,16 +95,3 @@ class Pump:
     def _end(self, error: Exception) -> None:
         if not self._ended.done():
             self._ended.set_exception(error)
-
-
-def read_available(fd: int) -> bytes:
-    """What waits on a descriptor that was reported readable."""
-    try:
-        data = os.read(fd, 65536)
-    except BlockingIOError:
-        return b""
-    except OSError as error:
-        raise problems.LinkDown(problems.DISCONNECTED) from error
-    if not data:
-        raise problems.LinkDown(problems.DISCONNECTED)
-    return data

@@ -5,12 +5,13 @@ import http.client
 import json
 import socket
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import ExitStack, asynccontextmanager, suppress
 from urllib.parse import urlsplit
 
 from brainswitch.boards import problems
 from brainswitch.boards.cyton import Connection, CytonLink
 from brainswitch.boards.decoder import Layout
+from brainswitch.boards.wire import Wire, socket_wire
 from brainswitch.config.board import BoardSettings
 from brainswitch.errors import UserError
 
@@ -20,6 +21,7 @@ _RATE_COMMANDS = {250: "~6", 500: "~5", 1000: "~4"}
 _SEND_EVERY_US = 10_000
 _REPLY_S = 3.0  # the shield itself waits 2 s for the Cyton
 _FAREWELL_S = 0.5
+_QUIET_S = 0.2
 _MAX_REPLY_BYTES = 4096
 
 
@@ -67,7 +69,7 @@ class _Shield(Connection):
         self._address = address
         self._listen_port = listen_port
         self._our_ip = ""
-        self._data: socket.socket | None = None
+        self._data = ExitStack()
 
     async def greet(self) -> None:
         try:
@@ -77,10 +79,15 @@ class _Shield(Connection):
         if not connected:
             raise problems.LinkDown(problems.shield_error(401))
         await self.stop()
-        # `v` would reset the shield too; a change of rate resets just the inputs.
         await self.command("/0")
-        await self.command(_RATE_COMMANDS[int(self.layout.rate_hz)])
-        await self.choose_channels(daisy_fitted="no daisy" not in await self.command("C"))
+        # Only `v` brings back the tone that a change of rate stops, and it resets the shield too.
+        rate_hz = int(self.layout.rate_hz)
+        if f" {rate_hz}Hz" not in await self.command("~~"):
+            await self.command(_RATE_COMMANDS[rate_hz])
+            self.tone_lost = True
+        daisy_fitted = "no daisy" not in await self.command("C")
+        await self.command("d")
+        await self.choose_channels(daisy_fitted)
 
     async def command(self, text: str) -> str:
         reply = await self._request("/command", {"command": text})
@@ -88,7 +95,7 @@ class _Shield(Connection):
             raise problems.LinkDown(problems.refused(text, reply))
         return reply
 
-    async def start(self) -> int:
+    async def start(self) -> Wire:
         try:
             listener = socket.create_server((self._our_ip, self._listen_port))
         except OSError as error:
@@ -103,14 +110,23 @@ class _Shield(Connection):
                 "latency": _SEND_EVERY_US,
             }
             await self._request("/tcp", invitation)
-            self._data = await self._accept(listener)
+            wire = socket_wire(self._data.enter_context(await self._accept(listener)))
+            self._data.callback(wire.close)
+        await self._drain(wire)
         await self._request("/stream/start")
-        return self._data.fileno()
+        return wire
+
+    async def _drain(self, wire: Wire) -> None:
+        """A connection begins with up to 200 packets that are left from the last stream."""
+        try:
+            async with asyncio.timeout(_REPLY_S):
+                while await wire.read(_QUIET_S) is not None:
+                    pass
+        except TimeoutError as error:
+            raise problems.LinkDown(problems.refused("s", "")) from error
 
     async def stop(self, within_s: float = _REPLY_S) -> None:
-        if self._data is not None:
-            self._data.close()
-            self._data = None
+        self._data.close()
         await self._request("/stream/stop", within_s=within_s)
 
     async def _accept(self, listener: socket.socket) -> socket.socket:

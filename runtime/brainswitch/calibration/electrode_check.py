@@ -3,21 +3,23 @@
 import asyncio
 import itertools
 import json
-import signal
 import sys
 from dataclasses import asdict
 from typing import Any
 
 from brainswitch.boards import make_link
-from brainswitch.boards.electrode_meter import ElectrodeMeter, probing
+from brainswitch.boards.electrode_meter import ElectrodeMeter
 from brainswitch.config.board import BoardSettings
+from brainswitch.endings import on_ending
 from brainswitch.printing import printable
-from brainswitch.signal.electrodes import Electrode, assess_electrodes, check_alpha
+from brainswitch.signal.electrodes import UNMEASURED, Electrode, assess_electrodes, check_alpha
+from brainswitch.stream import Problem
 
 _TABLE_S = 2.0
 _EYES_S = 20.0
 _REACTION_S = 3.0
 _WORRYING_LOSS = 0.01
+_SIGNAL_ONLY = "No signal shows any trouble. Impedance was not measured."
 _CLEAR_SCREEN = "\x1b[H\x1b[2J"
 
 
@@ -27,15 +29,17 @@ class ElectrodeCheck:
         self._mains_hz = settings.mains_hz
         self._max_kohm = max_kohm
         self._as_json = as_json
-        self._impedances: list[float | None] = [None] * len(self._link.channels)
+        self._impedances: list[float | None] = []
 
     async def run(self, tables: int, impedance: bool, alpha: bool) -> None:
         """`tables` is 0 for no end."""
         task = asyncio.current_task()
         assert task is not None
-        for ending in (signal.SIGTERM, signal.SIGHUP):  # like Ctrl-C, so that settings go back
-            asyncio.get_running_loop().add_signal_handler(ending, task.cancel)
-        async with probing(self._link) as meter:
+        with on_ending(task.cancel):  # like Ctrl-C, so that the board's settings go back
+            await self._run(tables, impedance, alpha)
+
+    async def _run(self, tables: int, impedance: bool, alpha: bool) -> None:
+        async with ElectrodeMeter(self._link, _tell_of_retry) as meter:
             for number in range(tables) if tables else itertools.count():
                 if impedance and meter.measures_impedance:
                     await self._measure_impedances(meter, number)
@@ -45,8 +49,9 @@ class ElectrodeCheck:
 
     async def _measure_impedances(self, meter: ElectrodeMeter, table: int) -> None:
         """Each takes over a second, so later tables renew just one in turn, and one poor one."""
-        rows = list(range(len(self._impedances)))
+        rows = list(range(len(self._link.channels)))
         if table == 0:
+            self._impedances = [None] * len(rows)
             _tell(f"Measuring the impedance of {len(rows)} electrodes, one at a time...")
         else:
             poor = [row for row in rows if (self._impedances[row] or 0) > self._max_kohm]
@@ -61,7 +66,7 @@ class ElectrodeCheck:
             self._link.channels,
             self._link.full_scale_microvolts,
             mains_hz=self._mains_hz,
-            impedances_kohm=self._impedances,
+            impedances_kohm=self._impedances or None,
             max_kohm=self._max_kohm,
         )
         if self._as_json:
@@ -94,21 +99,29 @@ def _table(electrodes: list[Electrode], lost_share: float) -> str:
     advice: dict[str, list[str]] = {}
     for each in electrodes:
         kohm = "-" if each.impedance_kohm is None else f"{each.impedance_kohm:.0f}"
+        verdict = {None: "good", UNMEASURED: "not measured"}.get(each.trouble)
         lines.append(
             f"{each.name:<{width}}  {each.amplitude_microvolts:9.1f}  {each.mains_microvolts:8.1f}"
             f"  {'yes' if each.railed else 'no':<6}  {kohm:>7}"
-            f"  {'good' if each.good else f'BAD: {each.trouble}'}"
+            f"  {verdict or f'BAD: {each.trouble}'}"
         )
         if not each.good:
             advice.setdefault(each.advice, []).append(each.name)
     notes = [f"{', '.join(names)}: {text}" for text, names in advice.items()]
     if lost_share > _WORRYING_LOSS:
         notes.append(f"{lost_share:.0%} of the samples were lost. Bring the board nearer.")
-    return "\n".join([*lines, "", *(notes or ["Every electrode is good."])])
+    if not notes:
+        is_measured = all(each.impedance_kohm is not None for each in electrodes)
+        notes = ["Every electrode is good." if is_measured else _SIGNAL_ONLY]
+    return "\n".join([*lines, "", *notes])
 
 
 def _rounded(record: dict[str, Any]) -> dict[str, Any]:
     return {k: round(v, 1) if isinstance(v, float) else v for k, v in record.items()}
+
+
+def _tell_of_retry(problem: Problem) -> None:
+    _tell(printable(f"{problem.reason} Trying again..."))
 
 
 def _tell(text: str) -> None:

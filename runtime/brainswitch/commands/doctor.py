@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 from contextlib import suppress
+from importlib.util import find_spec
 
 from brainswitch.errors import UserError
 from brainswitch.provision.layout import add_device_arguments
@@ -14,6 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
+    if not hasattr(os, "geteuid") or find_spec("pwd") is None:
+        raise UserError("`doctor` examines a Raspberry Pi, so run it there.")
     from dataclasses import asdict
 
     from brainswitch.config import load_config

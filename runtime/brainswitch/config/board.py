@@ -1,5 +1,6 @@
 """The [board] section."""
 
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
@@ -7,6 +8,8 @@ from typing import Annotated, Literal
 from brainswitch.channels import canonical
 from brainswitch.config.schema import Between
 from brainswitch.errors import UserError
+
+log = logging.getLogger(__name__)
 
 CYTON_INPUTS = 8
 
@@ -36,6 +39,22 @@ class BoardSettings:
             raise UserError('[board] port is empty. Give "auto" or a path such as "/dev/ttyUSB0".')
         if self.rate_hz is not None and self.link != "wifi":
             raise UserError('[board] rate_hz can be chosen only with link = "wifi". Remove it.')
+        if self.other_link_hint:
+            log.warning("%s", self.other_link_hint)
+
+    @property
+    def other_link_hint(self) -> str:
+        """Words for a key that belongs to another link, if the dongle is used in spite of it.
+
+        The link is not guessed from that key: a recording must never stand in for a wearer unasked.
+        """
+        for link in ("file", "brainflow", "wifi") if self.link == "serial" else ():
+            if getattr(self, key := _NEEDED_KEY[link]) is not None:
+                return (
+                    f"[board] {key} is ignored, because the link is the serial dongle. "
+                    f'To use it, set link = "{link}"; otherwise remove it.'
+                )
+        return ""
 
     def _check_channels(self) -> None:
         keys = [canonical(name) for name in self.channels]

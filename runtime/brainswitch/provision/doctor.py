@@ -57,12 +57,15 @@ def pin_factory(config: Config, root: Path) -> Finding:
 
 
 def pin_persistence(config: Config, root: Path) -> Finding:
-    values = _readings(root, "sys/module/pinctrl_*/parameters/persist_gpio_outputs")
+    # A kernel holds the drivers of every model, and those not in use go on saying Y.
+    chip = "".join(_readings(root, "sys/firmware/devicetree/base/compatible"))
+    driver = "rp1" if "bcm2712" in chip else "bcm2835" if "brcm,bcm2" in chip else "*"
+    values = _readings(root, f"sys/module/pinctrl_{driver}/parameters/persist_gpio_outputs")
     if not config.pins():
         return Finding("pin-release", "skip", "The config uses no pins.")
     if not values:
         return Finding("pin-release", "skip", "This kernel does not say what a freed pin does.")
-    if set(values) == {"N"}:
+    if "N" in values:
         return Finding("pin-release", "ok", "A pin lets go when its process dies.")
     fix = f"{_INSTALL}, which sets dtparam=strict_gpiod, and reboot."
     return Finding("pin-release", "fail", "A pin keeps its level when its process dies.", fix)
@@ -70,13 +73,18 @@ def pin_persistence(config: Config, root: Path) -> Finding:
 
 def serial_port(config: Config, root: Path) -> Iterator[Finding]:
     from brainswitch.boards import problems
-    from brainswitch.boards.dongle import find_dongles
+    from brainswitch.boards.ports import find_dongles, is_automatic
 
     if config.board.link != "serial":
         yield Finding("serial", "skip", f"The link is {config.board.link}.")
         return
+    if config.board.other_link_hint:
+        yield Finding("link", "warn", config.board.other_link_hint)
     named = config.board.port
-    automatic = named.strip().lower() == "auto"
+    if named.startswith("socket://"):
+        yield Finding("serial", "skip", "The port is the simulator's.")
+        return
+    automatic = is_automatic(named)
     ports = [Path(port) for port in (find_dongles() if automatic else [named])]
     if not ports or not os.access(ports[0], os.F_OK):
         problem = problems.NO_DONGLE if automatic else problems.no_port(named)
@@ -102,8 +110,9 @@ def _latency(port: Path, root: Path) -> Finding:
     return Finding("latency", "warn", f"The dongle holds bytes back for {values[0]} ms.", fix)
 
 
-def sound(config: Config) -> Finding:
+def sound(config: Config, root: Path = layout.LIVE) -> Finding:
     from brainswitch.sound.audio import AudioStream
+    from brainswitch.sound.device import is_usb
     from brainswitch.sound.voices import SoundError
 
     if not config.speech.enabled:
@@ -115,10 +124,24 @@ def sound(config: Config) -> Finding:
         is_running = _systemd_says().get("ActiveState") == "active"
         held = " The running service may be holding it." if is_running else ""
         return Finding("sound", "warn", error.problem.reason + held, error.problem.remedy)
+    name = stream.device_name
     stream.close()
     if shutil.which("espeak-ng") is None:
         return Finding("sound", "warn", "There is no voice.", "Install Debian's espeak-ng.")
-    return Finding("sound", "ok", f"The device opens at {stream.rate_hz} Hz.")
+    # PortAudio does not list a card that is held, so we may have opened another than a run would.
+    if not (config.speech.device or is_usb(name)) and (card := _held_usb_card(root)):
+        if _systemd_says().get("ActiveState") == "active":
+            return Finding("sound", "ok", f"The USB speaker {card} is in use, as the service runs.")
+        detail = f"Another program holds the USB speaker {card}, so sound would go to {name}."
+        return Finding("sound", "warn", detail, "Close that program.")
+    return Finding("sound", "ok", f"Sound goes to {name}, at {stream.rate_hz} Hz.")
+
+
+def _held_usb_card(root: Path) -> str:
+    for card in sorted(path.parent for path in root.glob("proc/asound/card*/usbid")):
+        if set(_readings(card, "pcm*p/sub*/hw_params")) - {"closed"}:
+            return "".join(_readings(card, "id"))
+    return ""
 
 
 def power(root: Path) -> Finding:

@@ -13,6 +13,7 @@ LEAD_OFF_HZ = 31.25
 MAX_KOHM = 750.0
 """For dry electrodes. With gel, 50 is within reach."""
 ALPHA_RISE = 2.0
+UNMEASURED = "unmeasured"
 
 _RAILED_SHARE = 0.9
 _FLAT_MICROVOLTS = 0.2
@@ -20,6 +21,8 @@ _NOISY_MICROVOLTS = 100.0
 _MAINS_MICROVOLTS = 500.0
 _LEAD_OFF_MICROAMPS = 0.006
 _SERIES_OHMS = 2200
+_WEAKEST_TONE_MICROVOLTS = 0.6 * _LEAD_OFF_MICROAMPS * _SERIES_OHMS
+_TONE_OVER_NOISE = 25.0
 
 _RESEAT = "Part the hair, press the electrode onto the scalp, and add gel."
 _ADVICE = {
@@ -28,6 +31,8 @@ _ADVICE = {
     "impedance": f"Its contact is poor. {_RESEAT}",
     "mains": "It picks up mains hum. Move power cables and chargers away, and reseat it.",
     "noisy": "It is noisy. Let the jaw and neck relax, fix its lead in place, and reseat it.",
+    UNMEASURED: "The board's test tone was not in its signal, so its contact was not measured. "
+    "Switch the board off and on, and check again: by the dongle, or over WiFi at 250 Hz.",
 }
 _ALL_BAD = "Every electrode is bad, so check the two ear clips first."
 
@@ -42,7 +47,7 @@ class Electrode:
     railed: bool
     impedance_kohm: float | None
     trouble: str | None
-    """railed, flat, impedance, mains or noisy."""
+    """railed, flat, impedance, mains, noisy or unmeasured."""
     advice: str
 
     @property
@@ -70,7 +75,10 @@ def assess_electrodes(
     impedances_kohm: Sequence[float | None] | None = None,
     max_kohm: float = MAX_KOHM,
 ) -> list[Electrode]:
-    """Judge a second or more of raw signal. With no `mains_hz`, the louder of 50 and 60 counts."""
+    """Judge a second or more of raw signal. With no `mains_hz`, the louder of 50 and 60 counts.
+
+    Give `impedances_kohm` if they were sought. An electrode that has None there is not good.
+    """
     hz, power = _spectra(microvolts, rate_hz)
     amplitudes = np.sqrt(_band(hz, power, 2, 40))
     candidates = [mains_hz] if mains_hz else [50, 60]
@@ -80,16 +88,29 @@ def assess_electrodes(
     rows = list(zip(amplitudes.tolist(), hums.tolist(), railed.tolist(), impedances, strict=True))
     troubles = [_trouble(*row, max_kohm) for row in rows]
     all_bad = len(channels) > 1 and all(troubles)
+    if impedances_kohm is not None:
+        troubles = [
+            trouble or (UNMEASURED if kohm is None else None)
+            for trouble, kohm in zip(troubles, impedances, strict=True)
+        ]
     return [
         Electrode(name, *row, trouble, _ALL_BAD if all_bad else _ADVICE.get(trouble or "", ""))
         for name, row, trouble in zip(channels, rows, troubles, strict=True)
     ]
 
 
-def impedance_kohm(microvolts: Floats, rate_hz: float) -> float:
-    """From a second or more of one channel, while the Cyton's lead-off current flows."""
+def impedance_kohm(microvolts: Floats, rate_hz: float) -> float | None:
+    """From a second or more of one channel, while the Cyton's lead-off current flows.
+
+    None if no tone stands out. Even a perfect contact gives one, across the board's own resistor.
+    """
     hz, power = _spectra(microvolts[None], rate_hz)
     peak_microvolts = np.sqrt(2 * _band(hz, power, LEAD_OFF_HZ - 3, LEAD_OFF_HZ + 3)[0])
+    away_hz, typical = np.abs(hz - LEAD_OFF_HZ), np.median(power[0], axis=0)
+    noise = np.median(typical[(away_hz > 3) & (away_hz < 12)])
+    stands_out = typical[away_hz < 1.5].mean() > _TONE_OVER_NOISE * noise
+    if peak_microvolts < _WEAKEST_TONE_MICROVOLTS or not stands_out:
+        return None
     return max(float(peak_microvolts) / _LEAD_OFF_MICROAMPS - _SERIES_OHMS, 0.0) / 1000
 
 

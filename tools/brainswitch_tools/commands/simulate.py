@@ -14,6 +14,7 @@ from typing import Any
 
 from brainswitch.channels import tidy
 from brainswitch.config.board import CYTON_INPUTS
+from brainswitch.endings import ENDINGS
 from brainswitch.errors import UserError
 from brainswitch_tools.recordings import (
     add_reading_arguments,
@@ -79,11 +80,12 @@ def main(args: argparse.Namespace) -> int:
     server, section = _server(board, args)
     section["channels"] = list(source.channels)
     # These unwind like Ctrl-C, so that the port's name is removed.
-    for ending in (signal.SIGTERM, signal.SIGHUP):
+    for ending in ENDINGS:
         signal.signal(ending, lambda *_: sys.exit(0))
     with server:
         _announce(section, source, args)
-        server.finished.wait()
+        while not server.finished.wait(0.5):  # on Windows, Ctrl-C cannot break an endless wait
+            pass
         time.sleep(_LINGER_S)  # closing a terminal discards what its reader has yet to take
     return 0 if board.finished else 1
 

@@ -38,7 +38,9 @@ class Amplifier:
         self._last = np.zeros((len(source.channels), 1))
         self._frozen: Counts | None = None
 
-    def measure(self, samples: int, rate_hz: float, inputs: list[Input], averaged: bool) -> Counts:
+    def measure(
+        self, samples: int, rate_hz: float, inputs: list[Input], averaged: bool, tone_on: bool
+    ) -> Counts:
         """Inputs x samples; fewer samples than asked only when the source ends.
 
         `averaged` is for a Daisy by dongle, where a sample is the mean of two conversions.
@@ -52,7 +54,7 @@ class Amplifier:
         for row, settings in enumerate(inputs):
             if settings != _DEFAULT_INPUT:
                 t = start_s + np.arange(played.shape[1]) / rate_hz
-                microvolts[row] += settings.lead_off * self._lead_off(row, t, averaged)
+                microvolts[row] += settings.lead_off * self._lead_off(row, t, averaged, tone_on)
                 microvolts[row] = _as_set(microvolts[row], settings, t)
         counts = np.rint(np.nan_to_num(microvolts) / CYTON_MICROVOLTS_PER_COUNT)
         return self._spoil(counts.clip(-FULL_SCALE_COUNTS - 1, FULL_SCALE_COUNTS).astype(np.int32))
@@ -70,8 +72,10 @@ class Amplifier:
         self._last = known[:, -1:]
         return known[:, columns[columns < known.shape[1]]]
 
-    def _lead_off(self, row: int, t: Floats, averaged: bool) -> Floats:
+    def _lead_off(self, row: int, t: Floats, averaged: bool, tone_on: bool) -> Floats:
         peak = _LEAD_OFF_MICROAMPS * (1000 * self.impedance_kohm[row] + _SERIES_OHMS)
+        if not tone_on:
+            return np.full_like(t, peak)
         conversions = [t - 1 / 250, t] if averaged else [t]
         wave: Floats = peak * np.sin(2 * np.pi * _LEAD_OFF_HZ * np.array(conversions)).mean(axis=0)
         return wave

@@ -37,7 +37,8 @@ class SimulatedCyton:
                 f"{', '.join(source.channels)}."
             )
         self.wifi = wifi
-        self.firmware = Firmware(len(source.channels) > 8 if daisy is None else daisy, firmware)
+        daisy_fitted = len(source.channels) > 8 if daisy is None else daisy
+        self.firmware = Firmware(daisy_fitted, firmware, wifi)
         self.faults = Faults()
         self.amplifier = Amplifier(source, self.faults)
         self._radio = Radio(self.faults, seed)
@@ -89,8 +90,11 @@ class SimulatedCyton:
         data = b""
         if self._busy_s <= 0:
             data, self._replies = self._replies, b""
+        if "shield-stacked" in self.faults:
+            self.firmware.boot_shield(seconds)
         if self.firmware.streaming and not self.finished:
-            data += self._stream_for(seconds)
+            packets = self._stream_for(seconds)
+            data += b"" if self.firmware.dongle_cut_off else packets
         reads = self._radio.release(data, math.inf if self.finished else seconds)
         if "unplugged" in self.faults:
             reads = []
@@ -100,7 +104,7 @@ class SimulatedCyton:
     def _begin_faults(self) -> None:
         self.faults.begin_due(self.played_s)
         if "board-off" in self.faults:
-            self.firmware = Firmware(self.firmware.daisy_fitted, self.firmware.version)
+            self.firmware = Firmware(self.firmware.daisy_fitted, self.firmware.version, self.wifi)
             self._stream, self._unasked_stream = 0, None
         elif self.faults.clear("already-streaming"):
             self.firmware.hear("b")
@@ -130,4 +134,5 @@ class SimulatedCyton:
         inputs = self.firmware.inputs[: 16 if daisy else 8]
         if self._stream == self._unasked_stream:
             return np.resize(AWKWARD_COUNTS, (len(inputs), samples))
-        return self.amplifier.measure(samples, self.rate_hz, inputs, daisy and not self.wifi)
+        averaged, tone_on = daisy and not self.wifi, self.firmware.tone_on
+        return self.amplifier.measure(samples, self.rate_hz, inputs, averaged, tone_on)

@@ -26,6 +26,7 @@ LASTING = {
     "railed": "every input is at full scale, as with a loose reference",
     "railed-lead": "input 1 is at full scale",
     "frozen": "one sample is sent over and over",
+    "shield-stacked": "a powered WiFi Shield takes the dongle's stream 7 s after each reset",
     "board-off": "the board has no power",
     "unplugged": "the dongle is pulled out, or the WiFi is down",
 } | {f"wifi-{code}": f"the shield answers with error {code}" for code in WIFI_ERRORS}

@@ -9,6 +9,7 @@ _RATES_HZ = (16000, 8000, 4000, 2000, 1000, 500, 250)
 _MODES = ("default", "debug", "analog", "digital", "marker", "BLE")
 _LENGTHS = {"x": 9, "z": 5, "~": 2, "/": 2}
 _TEST_SIGNALS = "0p-=[]"
+_SHIELD_BOOT_S = 7.0
 
 
 @dataclass
@@ -20,15 +21,19 @@ class Input:
 
 
 class Firmware:
-    def __init__(self, daisy_fitted: bool, version: int = 3) -> None:
+    def __init__(self, daisy_fitted: bool, version: int = 3, wifi: bool = False) -> None:
+        """`wifi` says that the commands come through a shield."""
         self.daisy_fitted = daisy_fitted
         self.version = version
         self.rate_hz = 250
         self.mode = _MODES[0]
         self.streaming = False
         self.streams_begun = 0
+        self._wifi = wifi
         self._unfinished = ""
-        self._reset_inputs()
+        self._shield_attached = False
+        self._shield_boots_in_s = _SHIELD_BOOT_S
+        self._reset()
 
     @property
     def banner(self) -> str:
@@ -45,18 +50,35 @@ class Firmware:
             command = self._unfinished + character
             finished = len(command) == _LENGTHS.get(command[0], 1)
             self._unfinished = "" if finished else command
-            if finished and (reply := self._obey(command)) and not self.streaming:
+            if (
+                finished
+                and (reply := self._obey(command))
+                and (command == ":" or not self.streaming)
+            ):
                 replies.append(reply)
         return replies
 
+    def boot_shield(self, seconds: float) -> None:
+        """Time passes for a powered shield. As it attaches, it takes whatever is streaming."""
+        self._shield_boots_in_s -= seconds
+        if self._shield_boots_in_s <= 0 and not self._shield_attached and self.version == 3:
+            self._shield_attached = self.dongle_cut_off = not self._wifi
+
     def _obey(self, command: str) -> str | None:
+        if command == "b" and not self._wifi:
+            self.dongle_cut_off = False
+            if self.rate_hz != 250:
+                self._choose("~6")
+        if command == ":" and self.version == 3:
+            absent = "Wifi not present, send { to attach the shield"
+            return "Wifi present" if self._shield_attached or self._wifi else absent
         if command in "bs":
             self.streams_begun += command == "b"
             self.streaming = command == "b"
             return None
         if command == "v":
             self.streaming = False
-            self._reset_inputs()
+            self._reset()
             return self.banner
         if command in "cC":
             return self._choose_channels(command == "C")
@@ -66,6 +88,13 @@ class Firmware:
             self.streams_begun += self.streaming
             return self._set_inputs(command)
         return None
+
+    def _reset(self) -> None:
+        self._reset_inputs()
+        self.tone_on = True
+        """Whether the lead-off current alternates. Otherwise it is direct."""
+        self.dongle_cut_off = self._shield_attached = False
+        self._shield_boots_in_s = _SHIELD_BOOT_S
 
     def _reset_inputs(self) -> None:
         self.daisy_in_use = self.daisy_fitted
@@ -89,11 +118,12 @@ class Firmware:
         if choice != kind:
             self.rate_hz = _RATES_HZ[int(choice)]
             self._reset_inputs()
+            self.tone_on = False
         return f"Success: Sample rate is {self.rate_hz}Hz"
 
     def _set_inputs(self, command: str) -> str | None:
         if command == "d":
-            self.inputs = [Input(lead_off=each.lead_off) for each in self.inputs]
+            self.inputs = [Input() for _ in self.inputs]
             return "updating channel settings to default"
         if command in _TEST_SIGNALS:
             for each in self.inputs:

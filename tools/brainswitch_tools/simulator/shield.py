@@ -27,6 +27,7 @@ _ERROR_ROUTES = {
     504: ("/tcp",),
 }
 _MAX_COMMAND = 31
+_RING_BYTES = 200 * 33
 _MAX_BODY_BYTES = 4096
 
 
@@ -47,6 +48,8 @@ class SimulatedShield(BoardServer):
         self._ip, port = self._http.socket.getsockname()
         self.host = f"{self._ip}:{port}"
         self._data: socket.socket | None = None
+        self._ring = b""
+        """What was streamed with no one connected. A stop does not clear it."""
         self._just_booted = True
 
     def __exit__(self, *_: object) -> None:
@@ -116,6 +119,8 @@ class SimulatedShield(BoardServer):
             with suppress(OSError, OverflowError, ValueError, TypeError):
                 self._data = socket.create_connection((ip, int(port)), 2, (self._ip, 0))
                 self._data.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                self._data.sendall(self._ring)
+                self._ring = b""
                 self._data.setblocking(False)
         return self._data is not None
 
@@ -129,8 +134,11 @@ class SimulatedShield(BoardServer):
             self._http.handle_request()
 
     def _send(self, data: bytes) -> int:
+        if self._data is None:
+            self._ring = (self._ring + data)[-_RING_BYTES:]
+            return len(data)
         try:
-            return len(data) if self._data is None else self._data.send(data)
+            return self._data.send(data)
         except ConnectionError:
             self._hang_up()
             return len(data)
