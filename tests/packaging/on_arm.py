@@ -96,6 +96,8 @@ def events_of_a_run(command, model, link, arithmetic, folder):
                 for event in map(json.loads, process.stdout):
                     if event["t"] > session.seconds - 0.5:
                         return events
+                    if event.get("code") in ("late", "behind"):
+                        pytest.fail("it ran slower than real time: try on an idle machine")
                     assert event["event"] != "fault", event
                     events.append(event)
             finally:
@@ -117,8 +119,11 @@ def test_it_really_is_arm(arm_python):
     assert not file.startswith(sys.prefix)
 
 
-# A file waits for a slow reader, where a board would be reported as late.
-@pytest.mark.parametrize("case", ["csp serial float", "tangent file float", "csp file integer"])
+# A file waits for a slow reader. A board does not: once the emulator falls behind real time, late
+# samples are withheld and presses differ. Integer arithmetic comes to that on a busy machine.
+@pytest.mark.parametrize(
+    "case", ["csp serial float", "tangent file float", "csp file integer", "csp serial integer"]
+)
 def test_the_presses_are_the_same_as_here(arm_python, case, tmp_path):
     method, *how = case.split()
     model = quick_model(method=method)

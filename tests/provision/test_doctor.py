@@ -78,6 +78,17 @@ def test_a_model_that_was_given_up_or_is_too_slow_is_reported(pi, monkeypatch):
     assert model_check.check_model(load_config(pi.config)).status == "fail"
 
 
+@pytest.mark.parametrize(("hop_s", "status"), [(0.064, "warn"), (0.13, "fail")])
+def test_slow_integer_arithmetic_is_named_as_the_cause(pi, monkeypatch, hop_s, status):
+    pi.give("mine")
+    config = load_config(pi.config)
+    config = replace(config, model=replace(config.model, arithmetic="integer"))
+    monkeypatch.setattr(model_check, "_mean_hop_s", lambda device: hop_s)
+    found = model_check.check_model(config)
+    assert (found.status, "too slow" in found.detail) == (status, True)
+    assert 'arithmetic = "float"' in found.fix
+
+
 def test_a_32_bit_system_fails(monkeypatch):
     monkeypatch.setattr(findings, "struct", SimpleNamespace(calcsize=lambda code: 4))
     assert "64-bit" in findings.word_size().fix

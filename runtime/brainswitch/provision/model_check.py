@@ -16,6 +16,8 @@ from brainswitch.storage.slots import Slots
 
 _TIMED_HOPS = 200
 _COMFORTABLE_SHARE = 0.5
+_LIGHTER = "Train with fewer channels or a lighter --method."
+_USE_FLOAT = 'Set [model] arithmetic = "float": "integer" is a slow reference for porting.'
 
 
 def check_model(config: Config) -> Finding:
@@ -32,7 +34,10 @@ def check_model(config: Config) -> Finding:
     detail += f"{model.hop_s * 1e3:.0f} ms hop here."
     if mean_s > _COMFORTABLE_SHARE * model.hop_s:
         status: Status = "fail" if mean_s > model.hop_s else "warn"
-        return Finding("model", status, detail, "Train with fewer channels or a lighter --method.")
+        detail += " That is too slow" if status == "fail" else " That may be too slow"
+        detail += " for a live board: samples that come late are withheld, and presses are lost."
+        is_integer = config.model.arithmetic == "integer"
+        return Finding("model", status, detail, _USE_FLOAT if is_integer else _LIGHTER)
     if failure is not None:
         return Finding("model", "warn", f"{detail} {failure.slot} did not start.", failure.reason)
     return Finding("model", "ok", detail)
