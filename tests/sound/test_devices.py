@@ -59,6 +59,19 @@ def test_a_late_usb_speaker_is_taken_up_and_its_loss_is_not_hidden_by_the_jack(p
     assert [each and each.reason for each in reports] == ["The USB speaker has gone.", None]
 
 
+def test_a_speaker_that_goes_or_comes_is_noticed_with_nothing_to_say(pi, monkeypatch):
+    monkeypatch.setattr("brainswitch.sound.speaker.FIRST_LOOK_S", 0.02)
+    pi.have(JACK, USB)
+    reports = []
+    with Speaker(SpeechSettings(device="USB"), reports.append) as speaker:
+        play(speaker)
+        pi.have(JACK)
+        eventually(lambda: reports)
+        pi.have(JACK, USB)
+        eventually(lambda: reports[-1] is None)
+    assert reports[0].code == "no-audio"
+
+
 def test_the_buffer_is_long_and_yet_no_ending_is_lost(pi):
     stream, sound = AudioStream(), Clip(np.full(3000, 0.5, np.float32), 22_050)
     stream.open()

@@ -178,8 +178,9 @@ def test_needed_speech_reports_each_lack_from_the_start_and_recovers_unasked(
     card.unplug()
     monkeypatch.setenv("PATH", str(tmp_path))
     reports = Reports()
-    with Speaker(SpeechSettings(), reports, needed=True):
+    with Speaker(SpeechSettings(), reports, needed=True) as speaker:
         eventually(lambda: reports)
+        say(speaker, chime("cue"))  # by which time it has looked for a device
         monkeypatch.setenv("PATH", os.defpath)
         eventually(lambda: reports[-1] == "no-audio")
         assert None not in reports

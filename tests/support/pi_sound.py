@@ -3,7 +3,8 @@
 sound = PiSound(tmp_path, monkeypatch); sound.have(JACK, USB); sound.heard(USB)
 
 From pa_linux_alsa.c: the default is card 0; a card opens once, and is not listed while it is busy;
-the buffer is two of the caller's periods, or else 384 frames; and stopping drops what it holds.
+it keeps one of the caller's periods in hand, or else 8.7 ms, and holds twice that; and stopping
+drops what it holds.
 """
 
 import fcntl
@@ -25,7 +26,8 @@ class PiSound:
         self.have(JACK)
 
     def have(self, *names):
-        (self.folder / "cards").write_text("\n".join(names))
+        (self.folder / "cards.new").write_text("\n".join(names))
+        (self.folder / "cards.new").replace(self.folder / "cards")
 
     def heard(self, name):
         path = self.folder / name
@@ -73,7 +75,8 @@ class PyAudio:
         return self.get_device_info_by_index(0)
 
     def open(self, rate, channels, form, output_device_index, frames_per_buffer=0, **_):
-        return _Stream(self._names[output_device_index], rate, 2 * frames_per_buffer or 384)
+        period = frames_per_buffer or round(0.0087 * rate)
+        return _Stream(self._names[output_device_index], rate, 2 * period)
 
     def terminate(self):
         pass
@@ -83,7 +86,7 @@ class _Stream:
     def __init__(self, name, rate_hz, frames):
         self._name, self._card, self._held = name, _claim(name), b""
         self._frames, self._rate_hz = frames, rate_hz
-        (_HERE / "buffer_s").write_text(str(frames / rate_hz))
+        (_HERE / "buffer_s").write_text(str(self.get_output_latency()))
 
     def get_output_latency(self):
         return self._frames / 2 / self._rate_hz  # PortAudio leaves one period out

@@ -61,6 +61,10 @@ class AudioStream:
     def device_name(self) -> str:
         return self._device.name
 
+    @property
+    def cards_have_changed(self) -> bool:
+        return self._device.cards_have_changed
+
     def open(self) -> None:
         with self._mixer.changed:
             self._mixer.users.add(self)

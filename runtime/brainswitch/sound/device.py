@@ -49,13 +49,17 @@ class SoundDevice:
     def is_open(self) -> bool:
         return self._player is not None
 
+    @property
+    def cards_have_changed(self) -> bool:
+        """Since the last search. Only Linux tells."""
+        return _cards() != self._cards
+
     def open(self) -> None:
-        """Does nothing if already open, unless a USB speaker may have come since."""
-        cards = _cards()
-        if self.is_open and (self._wanted or cards == self._cards):
+        """Does nothing if already open, unless a card has come or gone since."""
+        if self.is_open and not self.cards_have_changed:
             return
         self.close()
-        self._cards = cards
+        self._cards = _cards()
         if find_spec("pyaudio") is None:
             remedy = "Install the `audio` extra, or Debian's python3-pyaudio."
             raise SoundError(NO_AUDIO, "PyAudio is not installed.", remedy)

@@ -15,7 +15,7 @@ USB = "USB"
 """Linux has this in the name of every USB sound card's output."""
 
 _FALLBACK_RATES_HZ = (48_000, 44_100, 16_000)
-_PERIOD_S = 0.025  # PortAudio's buffer is two of these; left to itself, it is under 9 ms
+_PERIOD_S = 0.05  # PortAudio keeps this much in hand; left to itself, under 9 ms
 _SOUND_SERVERS = ("pulse", "pipewire")
 
 

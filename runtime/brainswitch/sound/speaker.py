@@ -143,10 +143,10 @@ class Speaker:
 
     def _play_all(self) -> None:
         self._open()
+        waited_s = 0.0
         while True:
             with self._changed:
-                timeout_s = None if self._stream.is_open else self._look_after_s
-                self._changed.wait_for(lambda: self._turns or self._closing, timeout_s)
+                self._changed.wait_for(lambda: self._turns or self._closing, FIRST_LOOK_S)
                 turn = self._turns[0] if self._turns else None
             if turn is not None:
                 self._take(turn)
@@ -156,9 +156,14 @@ class Speaker:
             elif self._closing:
                 self._stream.close()
                 return
-            else:
-                self._look_after_s = min(2 * self._look_after_s, LAST_LOOK_S)
+            elif self._stream.cards_have_changed:
+                self._look_after_s = FIRST_LOOK_S  # a new card may not be ready at once
                 self._open()
+            elif not self._stream.is_open:
+                waited_s += FIRST_LOOK_S
+                if waited_s >= self._look_after_s:
+                    self._look_after_s, waited_s = min(2 * self._look_after_s, LAST_LOOK_S), 0.0
+                    self._open()
 
     def _take(self, turn: _Turn) -> None:
         # Twice, since a device that was replugged while idle fails once and then works.
