@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from brainswitch.intent.writing.prediction.network_training import train_network
 from brainswitch.intent.writing.prediction.pack import (
     EDGE_ID,
     ID_BITS,
@@ -18,19 +19,21 @@ from brainswitch.intent.writing.prediction.pack import (
 )
 from brainswitch.intent.writing.prediction.sources import Sources
 from brainswitch.intent.writing.prediction.spelling import count_spellings
-from brainswitch.intent.writing.prediction.text import EDGE, bare, sentences_in, spellings
+from brainswitch.intent.writing.prediction.text import EDGE, bare, sentences_in
 
 WORD_BYTES = 24
 END_SHARE = 0.12
 UNKNOWN_SHARE = 0.006
-GENERAL_WORDS = 3000.0
+GENERAL_WORDS = 1000.0
 """General frequencies weigh as much as this many words of everyday sentences."""
-PAIR_TRUST = 0.8
-PAIR_TILT = 0.7
+PAIR_TRUST = 0.9
+UNLISTED_PAIRS = 0.3
+"""The weight of pairs too rare to be listed. Conversation has fewer than general text."""
+PAIR_TILT = 0.85
 """How far general pairs lean to the words that conversation favours."""
-DISCOUNTS = (0.85, 1.3, 1.6)
+DISCOUNTS = (0.8, 1.2, 1.5)
 """Taken from a run that was seen once, twice or more often, and left to shorter runs."""
-DOUBT = 1.0
+DOUBT = 0.5
 
 _SHORT_FOR = {
     "n't": "not",
@@ -46,29 +49,29 @@ Runs = Counter[tuple[int, ...]]
 
 
 def make_pack(sources: Sources) -> Pack:
-    written = Counter(word for line in sources.sentences for word in spellings(line))
+    said = [sentence for line in sources.sentences for sentence in sentences_in(line)]
+    written = Counter(word for sentence in said for word in sentence)
     general = _general_frequencies(sources.frequencies, written)
-    words = sorted({EDGE, UNKNOWN, *general, *filter(_is_word, map(bare, written))})
+    words = sorted({EDGE, UNKNOWN, *general, *filter(_is_word, written)})
     ids = {word: place for place, word in enumerate(words)}
-    runs = _count_runs(
-        [ids.get(word, UNKNOWN_ID) for word in sentence]
-        for line in sources.sentences
-        for sentence in sentences_in(line)
-    )
+    sentences = [[ids.get(word, UNKNOWN_ID) for word in sentence] for sentence in said]
+    runs = _count_runs(sentences)
     frequencies = _frequencies(np.array([general.get(word, 0.0) for word in words]), runs[0])
     tables = [_discounted(counts) for counts in runs[1:]]
-    pair_keys, pair_shares = _pairs(sources, ids, frequencies)
+    first, second, pair_shares = _pairs(sources, ids, frequencies)
     alphabet, spelling = count_spellings(words[UNKNOWN_ID + 1 :])
     usual = _usual_spellings(sources.frequencies, written)
+    stand_ins = _stand_ins(ids)
     return Pack(
         words=np.array([word.encode() for word in words], f"S{WORD_BYTES}"),
         frequencies=frequencies,
-        pair_keys=pair_keys,
+        pair_keys=(first << ID_BITS | second).astype(np.uint64),
         pair_shares=pair_shares,
-        pair_stand_ins=_stand_ins(ids, usual),
+        pair_stand_ins=stand_ins,
         run_keys=np.concatenate([keys for keys, _ in tables]),
         run_shares=np.concatenate([shares for _, shares in tables]),
         run_starts=np.cumsum([0, *(len(keys) for keys, _ in tables)]),
+        network=train_network(sentences, frequencies, (first, second, pair_shares), stand_ins),
         alphabet=alphabet,
         spelling=spelling,
         apostrophes=np.array([word.encode() for word in usual], np.bytes_),
@@ -76,15 +79,15 @@ def make_pack(sources: Sources) -> Pack:
 
 
 def _is_word(word: str) -> bool:
-    return word.isalpha() and len(word.encode()) < WORD_BYTES
+    return bare(word).isalpha() and len(word.encode()) < WORD_BYTES
 
 
 def _general_frequencies(listed: dict[str, float], written: Counter[str]) -> dict[str, float]:
-    # wordfreq lists "weiß" as "weiss". The sentences tell which words those are.
-    unfolded = {word.casefold(): word for word in written if word.casefold() not in written}
+    # wordfreq lists "weiß" as "weiss", and "j'" as "j". The sentences tell which words those are.
+    unfolded = {word.casefold().rstrip("'"): word for word in written}
     found: dict[str, float] = defaultdict(float)
     for spelling, frequency in listed.items():
-        if _is_word(word := bare(unfolded.get(spelling, spelling))):
+        if _is_word(word := spelling if spelling in written else unfolded.get(spelling, spelling)):
             found[word] += frequency
     return found
 
@@ -100,12 +103,12 @@ def _usual_spellings(listed: dict[str, float], written: Counter[str]) -> list[st
     ]
 
 
-def _stand_ins(ids: dict[str, int], contractions: list[str]) -> NDArray[np.uint16]:
+def _stand_ins(ids: dict[str, int]) -> NDArray[np.uint16]:
     stand_ins = np.arange(len(ids), dtype=np.uint16)
-    for word in contractions:
+    for word in (word for word in ids if "'" in word):
         for ending, full in _SHORT_FOR.items():
-            if word.endswith(ending) and full in ids and bare(word) in ids:
-                stand_ins[ids[bare(word)]] = ids[full]
+            if word.endswith(ending) and full in ids:
+                stand_ins[ids[word]] = ids[full]
     return stand_ins
 
 
@@ -149,19 +152,17 @@ def _discounted(runs: Runs) -> tuple[NDArray[np.uint64], Shares]:
 
 def _pairs(
     sources: Sources, ids: dict[str, int], frequencies: Shares
-) -> tuple[NDArray[np.uint64], Shares]:
+) -> tuple[NDArray[np.intp], NDArray[np.intp], Shares]:
     known = sources.pair_frequencies
-    rows = sorted(
+    rows = (
         (ids[first], ids[second], share, known[second])
         for first, second, share in sources.pairs
         if first in ids and second in ids and second in known
     )
-    table = np.array(rows).reshape(-1, 4)
-    first, second = table[:, :2].T.astype(np.int64)
+    table = np.fromiter(rows, np.dtype((np.float64, 4)))
+    table = table[np.lexsort((table[:, 1], table[:, 0]))]
+    first, second = table[:, :2].T.astype(np.intp)
     shares = table[:, 2] * (frequencies[second] / table[:, 3]) ** PAIR_TILT
     unlisted = np.maximum(1 - np.bincount(first, table[:, 2]), 0.05)
-    shares *= PAIR_TRUST / (np.bincount(first, shares) + unlisted * UNLISTED)[first]
-    return (first << ID_BITS | second).astype(np.uint64), shares.astype(np.float32)
-
-
-UNLISTED = 0.5
+    shares *= PAIR_TRUST / (np.bincount(first, shares) + unlisted * UNLISTED_PAIRS)[first]
+    return first, second, shares.astype(np.float32)

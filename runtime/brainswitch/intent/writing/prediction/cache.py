@@ -14,7 +14,7 @@ from brainswitch.intent.writing.prediction.sources import files_of
 from brainswitch.language import load_language
 
 BUILD_LIMIT_S = 900
-_RECIPE = ("builder.py", "pack.py", "sources.py", "spelling.py", "text.py")
+_RECIPE = ("builder", "network", "network_training", "pack", "sources", "spelling", "text")
 
 
 def load_pack(language: str, state_folder: Path | None) -> Pack | None:
@@ -49,6 +49,7 @@ def build_pack(language: str, state_folder: Path | None) -> Pack | None:
                     language,
                     folder / _file_name(language),
                 ],
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
                 text=True,
@@ -75,7 +76,7 @@ def _folders(state_folder: Path | None) -> list[Path]:
 def _file_name(language: str) -> str:
     digest = hashlib.sha256()
     for name in _RECIPE:
-        digest.update(Path(__file__).with_name(name).read_bytes())
+        digest.update(Path(__file__).with_name(f"{name}.py").read_bytes())
     for kind, path in files_of(language).items():
         known_by = path.read_bytes() if kind == "sentences" else b"%d" % path.stat().st_size
         digest.update(path.name.encode() + known_by)

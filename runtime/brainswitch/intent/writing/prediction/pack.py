@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-FORMAT = 1
+from brainswitch.intent.writing.prediction.network import Network
+
+FORMAT = 2
 ID_BITS = 16
 EDGE_ID, UNKNOWN_ID = 0, 1
 UNKNOWN = "\x01"
@@ -44,11 +46,12 @@ class Pack:
     pair_shares: Shares
     """Word pairs from general text, reweighted towards conversation."""
     pair_stand_ins: NDArray[np.uint16]
-    """Whose pairs each word uses: `dont` has those of `not`."""
+    """Whose pairs each word uses: `don't` has those of `not`."""
     run_keys: NDArray[np.uint64]
     run_shares: Shares
     run_starts: NDArray[np.int64]
     """Runs of 2 to LONGEST_RUN words from the everyday sentences, one length after another."""
+    network: Network
     alphabet: NDArray[np.str_]
     """A space, then the letters."""
     spelling: Shares
@@ -76,7 +79,9 @@ class Pack:
 
     def to_bytes(self) -> bytes:
         file = io.BytesIO()
-        np.savez(file, format=FORMAT, **{f.name: getattr(self, f.name) for f in fields(self)})
+        arrays = vars(self) | vars(self.network)
+        del arrays["network"]
+        np.savez(file, format=FORMAT, **arrays)
         return file.getvalue()
 
     @classmethod
@@ -84,4 +89,6 @@ class Pack:
         with path.open("rb") as file, np.load(file) as arrays:
             if arrays["format"] != FORMAT:
                 raise ValueError(f"{path} is a pack of another version")
-            return cls(**{f.name: arrays[f.name] for f in fields(cls)})
+            network = Network(**{f.name: arrays[f.name] for f in fields(Network)})
+            own = {f.name: arrays[f.name] for f in fields(cls) if f.name != "network"}
+            return cls(network=network, **own)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from heapq import nlargest
 
 import numpy as np
@@ -14,7 +15,7 @@ from brainswitch.intent.writing.prediction.next_word import next_words
 from brainswitch.intent.writing.prediction.pack import EDGE_ID, UNKNOWN_ID, Pack
 from brainswitch.intent.writing.prediction.sources import Sources
 from brainswitch.intent.writing.prediction.spelling import Speller
-from brainswitch.intent.writing.prediction.text import EDGE, bare, split_draft
+from brainswitch.intent.writing.prediction.text import EDGE, VOWELS, bare, split_draft
 
 FLOOR = 0.002
 """Shared evenly, so that no letter is ever out of reach."""
@@ -31,11 +32,14 @@ class Prediction:
 
 @dataclass(frozen=True)
 class _Expected:
-    """The word after `before`. Its chance is the pack's part plus the wearer's own."""
+    """The next word. Its chance is the pack's part plus the wearer's own."""
 
-    before: tuple[str, ...]
     listed: NDArray[np.float64]
     own: dict[str, float]
+
+    @property
+    def end(self) -> float:
+        return float(self.listed[EDGE_ID]) + self.own.get(EDGE, 0.0)
 
 
 class Predictor:
@@ -49,45 +53,48 @@ class Predictor:
         self._pack = pack or make_pack(Sources())
         self._speller = Speller(self._pack, self._letters)
         self._apostrophes = {bare(w): w for w in map(bytes.decode, self._pack.apostrophes)}
-        self._expected: _Expected | None = None
+        self._expect = lru_cache(maxsize=2)(self._work_out)
 
     def know(
         self, names: Iterable[str] = (), phrases: Iterable[str] = (), sentences: Iterable[str] = ()
     ) -> None:
         """Replace all that is known of the wearer. `sentences` come oldest first."""
-        self._habits, self._expected = Habits(), None
+        self._habits = Habits()
+        self._expect.cache_clear()
         self._habits.know(names, phrases)
         for sentence in sentences:
             self._habits.learn(sentence)
 
     def learn(self, sentence: str) -> None:
         self._habits.learn(sentence)
-        self._expected = None
+        self._expect.cache_clear()
 
     def with_apostrophes(self, text: str) -> str:
-        """For a voice or a keyboard: "i dont" as "i don't", and "j ai" as "j'ai"."""
+        """For a voice, where the wearer left them out: "i dont" as "i don't", and "j ai" as "j'ai"."""
 
         def restore(match: re.Match[str]) -> str:
             word = self._apostrophes.get(match[1], match[1])
             if not word.endswith("'"):
                 return word + match[2]
-            elided = match[2] and text[match.end() :][:1] in set("aeiouyhàâéèêîôœ")
+            elided = match[2] and text[match.end() :][:1] in set(VOWELS)
             return word if elided else match[0]
 
         return re.sub(r"([\w']+)( ?)", restore, text)
 
     def predict(self, draft: str, most_words: int) -> Prediction:
         before, spelt = split_draft(draft)
-        begun = bare(spelt)
-        if spelt.endswith("'") and self._apostrophes.get(begun) == spelt:
+        before, begun = tuple(self._apostrophes.get(word, word) for word in before), spelt
+        if (
+            begun.endswith("'") and self._pack.id_of(begun) != UNKNOWN_ID
+        ):  # elided: no space follows
             before, begun = (*before, begun), ""
         expected = self._expect(before)
         weights = self._weigh(expected, begun)
         if begun:
-            end = weights[-1] * self._ending((*before, begun))
+            end = weights[-1] * self._expect((*before, begun)).end
             weights[-1] -= end
         else:
-            end = expected.listed[EDGE_ID] + expected.own.get(EDGE, 0.0)
+            end = expected.end
             weights[-1] = 0.0
         if not begun and draft[-1:].strip() and not spelt:  # after punctuation
             weights[-1] = 10 * weights.sum()
@@ -99,15 +106,9 @@ class Predictor:
         words = [(rest, chance * scale) for rest, chance in self._best(expected, begun, most_words)]
         return Prediction(characters, float(end * scale + floor), words)
 
-    def _expect(self, before: tuple[str, ...]) -> _Expected:
-        if self._expected is None or self._expected.before != before:
-            own, left = self._habits.next_words(before)
-            self._expected = _Expected(before, left * next_words(self._pack, before), own)
-        return self._expected
-
-    def _ending(self, words: tuple[str, ...]) -> float:
-        own, left = self._habits.next_words(words)
-        return own.get(EDGE, 0.0) + left * float(next_words(self._pack, words, slice(1))[EDGE_ID])
+    def _work_out(self, before: tuple[str, ...]) -> _Expected:
+        own, left = self._habits.next_words(before)
+        return _Expected(left * next_words(self._pack, before), own)
 
     def _weigh(self, expected: _Expected, begun: str) -> NDArray[np.float64]:
         """The chance of a word that goes on from `begun` with each letter and, last, of `begun`."""
@@ -121,7 +122,7 @@ class Predictor:
                 following = (word + " ")[len(begun)]
                 if (place := (self._letters + " ").find(following)) >= 0:
                     weights[place] += chance
-        return weights
+        return np.asarray(weights)
 
     def _best(self, expected: _Expected, begun: str, most: int) -> list[tuple[str, float]]:
         if most <= 0:
@@ -139,6 +140,6 @@ class Predictor:
         rests = [
             (word[len(begun) :] + " ", chance + expected.own.get(word, 0.0))
             for word, chance in found.items()
-            if len(word) > len(begun) and word[len(begun)] in self._letters
+            if len(word) > len(begun) and word[len(begun)] in self._letters and word[-1] != "'"
         ]
         return nlargest(most, rests, key=lambda rest: rest[1])

@@ -1,8 +1,10 @@
 """What a pack is made from. The data are credited in docs/prediction.md."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
+from sys import intern
 
 from brainswitch.language import load_language
 
@@ -49,7 +51,7 @@ def read_sources(language: str) -> Sources:
         ],
         frequencies=_frequencies(files["frequencies"]) if "frequencies" in files else {},
         pairs=[
-            (first, second, float(count) / _PAIR_SCALE / counts[first])
+            (intern(first), intern(second), float(count) / _PAIR_SCALE / counts[first])
             for first, second, count in _rows(files.get("pairs"))
             if first in counts
         ],
@@ -62,9 +64,10 @@ def _package(name: str) -> Path | None:
     return Path(spec.origin).parent if spec and spec.origin else None
 
 
-def _rows(path: Path | None) -> list[list[str]]:
-    lines = path.read_text("utf-8-sig").splitlines() if path else []
-    return [line.split() for line in lines if line.strip() and not line.startswith("#")]
+def _rows(path: Path | None) -> Iterator[list[str]]:
+    if path:
+        with path.open(encoding="utf-8-sig") as lines:
+            yield from (line.split() for line in lines if line.strip() and line[0] != "#")
 
 
 def _frequencies(path: Path) -> dict[str, float]:

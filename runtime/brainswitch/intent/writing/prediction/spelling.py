@@ -35,7 +35,7 @@ class Speller:
         others = self._wanted == self._other
         self._split = np.where(others, 1 / max(1, others.sum()), 1.0)
         if self._other == 1:  # nothing is known but that words have about four letters
-            self._table = np.broadcast_to(np.float32([0.2, 0.8]), (2, 2, 2))
+            self._table = np.broadcast_to(np.array([0.2, 0.8], np.float32), (2, 2, 2))
 
     def weigh(self, begun: str) -> NDArray[np.float64]:
         """The chance that an unknown word begins so and goes on with each letter, or ends."""
