@@ -17,6 +17,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from brainswitch.boards import make_link
+from brainswitch.calibration.companion import Companion
 from brainswitch.calibration.events import Finished
 from brainswitch.calibration.journal import Journal
 from brainswitch.calibration.plan import plan_session, seconds_of
@@ -51,26 +52,36 @@ def list_protocols(as_json: bool) -> None:
         for facts in presets:
             line = "  {name:<21}{minutes:>3} min  {title}".format_map(facts)
             print(json.dumps(facts) if as_json else line)
+    if not as_json:
+        print("\nEach day, with a model: warm-up and practice, 2 min each")
 
 
 def calibrate(args: argparse.Namespace) -> None:
     protocol = _load(args.protocol)
+    finished, _ = sit(protocol, load_config(args.config), args, Companion())
+    if args.json:
+        print(json_line(finished), flush=True)
+        return
+    ending = "Finished" if finished.complete else "Stopped early"
+    out = str(finished.file)
+    print(printable(f"{ending}. {finished.trials} trials are in {out}. Next, on a laptop:"))
+    print(printable(f"  {protocol.recipe.train_command(out)}"))
+
+
+def sit(
+    protocol: Protocol, config: Config, args: argparse.Namespace, companion: Companion
+) -> tuple[Finished, str]:
+    """Run it to its end. The words are the companion's."""
     if args.trials is not None:
         protocol = protocol.with_trials(args.trials)
-    config = load_config(args.config)
     out = args.out or _new_name(Path(args.protocol).stem)
     bdf_path = _bdf_path(out)
     protocol = _settle_flicker(protocol, config, args)
     _compare_montage(protocol, config)
-    finished = _record(protocol, config, bdf_path, args)
-    if out != bdf_path:
+    finished, words = _record(protocol, config, bdf_path, args, companion, out)
+    if out != bdf_path and companion.keeps_recording:
         _convert(bdf_path, out)
-    if args.json:
-        print(json_line(replace(finished, file=str(out))), flush=True)
-        return
-    ending = "Finished" if finished.complete else "Stopped early"
-    print(printable(f"{ending}. {finished.trials} trials are in {out}. Next, on a laptop:"))
-    print(printable(f"  {protocol.recipe.train_command(str(out))}"))
+    return finished, words
 
 
 def _load(name: str | None) -> Protocol:
@@ -153,7 +164,14 @@ def _compare_montage(protocol: Protocol, config: Config) -> None:
         )
 
 
-def _record(protocol: Protocol, config: Config, path: Path, args: argparse.Namespace) -> Finished:
+def _record(
+    protocol: Protocol,
+    config: Config,
+    path: Path,
+    args: argparse.Namespace,
+    companion: Companion,
+    out: Path,
+) -> tuple[Finished, str]:
     link = make_link(config.board)
     passages = plan_session(protocol, args.seed, config.speech.words_per_minute)
     abandon = threading.Event()
@@ -167,17 +185,21 @@ def _record(protocol: Protocol, config: Config, path: Path, args: argparse.Names
         outputs = _outputs(protocol, config, args.json, stack, give_up)
         journal = Journal(path, link.channels, link.rate_hz, give_up)
         session = open_session(protocol, passages, link, journal)
-        stack.callback(store, session, journal)
+        stack.callback(store, session, journal, companion.keeps_recording)
         if args.skip_check:
             session.accept_signal()
         if not args.json:
             print(f"About {seconds_of(passages) / 60:.0f} minutes. {KEYS}", flush=True)
-        run = TerminalRun(link, session, outputs)
+        run = TerminalRun(link, session, outputs, companion)
         with suppress(KeyboardInterrupt):
             asyncio.run(run.run(abandon))
-    if run.finished is None or not session.has_begun:
-        raise UserError("Nothing was recorded: it stopped before the signal check was passed.")
-    return run.finished
+        if run.finished is None or not session.has_begun:
+            raise UserError("Nothing was recorded: it stopped before the signal check was passed.")
+        finished = replace(run.finished, file=str(out) if companion.keeps_recording else None)
+        if words := companion.conclude(finished):
+            for output in outputs:
+                output(Say(finished.t, words))
+    return finished, words
 
 
 def _outputs(
@@ -196,7 +218,7 @@ def _outputs(
     outputs: list[Output] = [show]
     if config.speech.enabled:
         speaker = stack.enter_context(Speaker(config.speech, _warn))
-        stack.callback(speaker.wait, 3.0)
+        stack.callback(speaker.wait, 15.0)
         outputs.append(speaker.handle)
     if protocol.flicker_hz and config.flicker is not None:
         from brainswitch.calibration.lights import lights

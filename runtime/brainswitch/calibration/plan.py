@@ -65,7 +65,7 @@ class _Planner:
         seconds = 0.0
         for part in self._protocol.parts:
             for passage in self._part(part):
-                work.append(tuple(replace(step, flicker_hz=part.flicker_hz) for step in passage))
+                work.append(tuple(self._finish(step, part) for step in passage))
                 seconds += seconds_of([passage])
                 if seconds > MAX_SECONDS:
                     raise UserError(
@@ -77,7 +77,11 @@ class _Planner:
             idle = self._idle(self._protocol.idle_s / 2, work)
             work = [*work[: len(work) // 2], idle, *work[len(work) // 2 :], idle]
         fatigue = Step("fatigue", _FATIGUE_S, _FATIGUE, f"That was the last one. {_FATIGUE}")
-        return [*self._with_breaks(work), (fatigue,)]
+        return [*self._with_breaks(work), *[(fatigue,)] * self._protocol.asks_fatigue]
+
+    def _finish(self, step: Step, part: Part) -> Step:
+        label = self._protocol.stored_label(step.label)
+        return replace(step, label=label, flicker_hz=part.flicker_hz)
 
     def _idle(self, seconds: float, work: list[Passage]) -> Passage:
         """With the lights on, if every trial has them on."""

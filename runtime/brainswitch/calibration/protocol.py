@@ -122,6 +122,13 @@ class Protocol:
         return "other" if any(part.scan_items for part in self.parts) else IDLE_LABEL
 
     @property
+    def asks_fatigue(self) -> bool:
+        return True
+
+    def stored_label(self, label: str | None) -> str | None:
+        return label
+
+    @property
     def recipe(self) -> Recipe:
         has_idle = self.idle_s or any(
             part.scan_items or part.label_rests or IDLE_LABEL in (t.label for t in part.tasks)

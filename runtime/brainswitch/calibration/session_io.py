@@ -24,9 +24,9 @@ def open_session(
     )
 
 
-def store(session: Session, journal: Journal) -> None:
+def store(session: Session, journal: Journal, is_wanted: bool = True) -> None:
     """Keep the recording, unless it never got past the signal check. This blocks."""
-    if session.has_begun:
+    if session.has_begun and is_wanted:
         journal.save()
     else:
         journal.discard()

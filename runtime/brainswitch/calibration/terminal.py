@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Sequence
 
 from brainswitch.boards.link import Link
+from brainswitch.calibration.companion import Companion
 from brainswitch.calibration.events import Finished, Prompt
 from brainswitch.calibration.session import Session
 from brainswitch.errors import UserError
@@ -28,11 +29,14 @@ Output = Callable[[Event], None]
 
 
 class TerminalRun:
-    def __init__(self, link: Link, session: Session, outputs: Sequence[Output]) -> None:
+    def __init__(
+        self, link: Link, session: Session, outputs: Sequence[Output], companion: Companion
+    ) -> None:
         self.finished: Finished | None = None
         self._link = link
         self._session = session
         self._outputs = outputs
+        self._companion = companion
         self._fault: Fault | None = None
         self._started_s = time.monotonic()
         self._over = asyncio.Event()
@@ -60,7 +64,7 @@ class TerminalRun:
                 await streaming
 
     def _deliver(self, item: Block | Problem) -> None:
-        self._emit(self._session.feed(item))
+        self._emit(self._companion.feed(item) + self._session.feed(item))
 
     def _emit(self, events: list[Event]) -> None:
         for event in events:
@@ -71,6 +75,8 @@ class TerminalRun:
                 self._over.set()
             for output in self._outputs:
                 output(event)
+            if isinstance(event, Prompt):
+                self._emit(self._companion.follow(event))
 
     def _check_patience(self) -> None:
         if self._session.has_begun or self._fault is None:

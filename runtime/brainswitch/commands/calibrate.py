@@ -23,5 +23,25 @@ def main(args: argparse.Namespace) -> None:
 
     if args.list:
         list_protocols(args.json)
+    elif str(args.protocol).lower() in ("warm-up", "practice"):
+        _drill(args)
     else:
         calibrate(args)
+
+
+def _drill(args: argparse.Namespace) -> None:
+    from brainswitch.admission import load_slot
+    from brainswitch.config import load_config
+    from brainswitch.daily.command import drill
+    from brainswitch.decode.known_answer import load_verified
+    from brainswitch.errors import UserError
+    from brainswitch.storage.slots import Slots
+
+    config = load_config(args.config)
+    slots = Slots(config.state_folder)
+    if config.model.path is not None:
+        drill(args, config, load_verified(config.model.path))
+    elif line_up := slots.read().line_up:
+        drill(args, config, load_slot(slots, line_up[0]))
+    else:
+        raise UserError("This needs a model. Begin with: brainswitch calibrate screening")

@@ -2,12 +2,13 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from brainswitch.calibration.companion import Companion
 from brainswitch.calibration.events import Finished, Prompt
 from brainswitch.calibration.journal import Journal
 from brainswitch.calibration.marks import NOTE_PREFIX
@@ -17,7 +18,7 @@ from brainswitch.calibration.session import EPILEPSY_WARNING, Session
 from brainswitch.calibration.session_io import open_session, store
 from brainswitch.console.library import Library
 from brainswitch.errors import UserError
-from brainswitch.events import Event, Fault, Recovered, Resumed
+from brainswitch.events import Event, Fault, Recovered, Resumed, Say
 from brainswitch.intent.states import Cause, State
 from brainswitch.loop import BaseDevice
 from brainswitch.stream import Block, Problem
@@ -29,6 +30,9 @@ END_STALLED_S = 900.0
 _LEASE_S = 900.0  # renewed every second, so the switch comes back even if the page has died
 _UNWATCHED = "The page was closed or hidden, so the cues could not be seen."
 
+Afterwards = Callable[[Finished, str], Awaitable[None]]
+"""Told how it ended, and the companion's words, once the recording is stored."""
+
 
 class _Running:
     def __init__(self, protocol: Protocol, session: Session, journal: Journal, path: Path) -> None:
@@ -36,6 +40,8 @@ class _Running:
         self.session = session
         self.journal = journal
         self.path = path
+        self.companion = Companion()
+        self.afterwards: Afterwards | None = None
         self.prompt: Prompt | None = None
         self.trouble = ""
         self.fatigue: int | None = None
@@ -57,7 +63,14 @@ class Calibrating:
     def running(self) -> bool:
         return self._running is not None
 
-    async def start(self, name: str, protocol: Protocol, accept_epilepsy_warning: bool) -> None:
+    async def start(
+        self,
+        name: str,
+        protocol: Protocol,
+        accept_epilepsy_warning: bool,
+        companion: Companion | None = None,
+        afterwards: Afterwards | None = None,
+    ) -> None:
         if self.running or self._is_starting or self._saving is not None:
             raise UserError("A calibration is already under way. Let it finish, or stop it.")
         allowed = protocol if accept_epilepsy_warning else protocol.without_flicker()
@@ -68,8 +81,11 @@ class Calibrating:
             current = await asyncio.to_thread(self._prepare, name, allowed)
         finally:
             self._is_starting = False
+        current.companion, current.afterwards = companion or current.companion, afterwards
         self._device.move(Cause.CALIBRATE, _LEASE_S)
-        self._running, self._outcome = current, None
+        self._running = current
+        if afterwards is None:
+            self._outcome = None
         self._act(current.session.start())
 
     def obey(self, action: str) -> None:
@@ -96,12 +112,14 @@ class Calibrating:
             self._running.journal.put((self._running.session.t, 0.0, note))
 
     def feed(self, item: Block | Problem) -> None:
-        if self._running is not None:
-            self._act(self._running.session.feed(item))
+        if (current := self._running) is not None:
+            self._act(current.companion.feed(item) + current.session.feed(item))
 
     def follow(self, event: Event) -> None:
         if isinstance(event, Resumed):
             self._end("The button on the device was pressed.")
+        elif self._running is not None and (events := self._running.companion.follow(event)):
+            self._device.emit(events)
 
     def supervise(self, watching: Callable[[bool], bool]) -> None:
         """Call every second. `watching(lights)` is whether a screen shows the cues."""
@@ -127,7 +145,7 @@ class Calibrating:
         current, self._running = self._running, None
         if current is not None:
             current.session.stop()
-            store(current.session, current.journal)
+            store(current.session, current.journal, current.companion.keeps_recording)
 
     def as_json(self) -> dict[str, Any]:
         current, running = self._running, None
@@ -136,6 +154,8 @@ class Calibrating:
                 "title": current.protocol.title,
                 "prompt": current.prompt.as_json(),
                 "trials": current.session.trials,
+                "note": current.companion.note,
+                "saves": current.companion.keeps_recording,
                 "trouble": current.trouble,
                 "fatigue": current.fatigue,
                 "flicker_hz": current.protocol.flicker_hz,
@@ -167,7 +187,7 @@ class Calibrating:
             self._act(self._running.session.stop(), reason)
 
     def _act(self, events: list[Event], reason: str = "") -> None:
-        current = self._current()
+        current, words = self._current(), ""
         for event in events:
             if isinstance(event, Fault):
                 current.trouble = f"{event.reason} {event.remedy}"
@@ -181,17 +201,24 @@ class Calibrating:
                     current.progress, current.advanced_s = event.progress, time.monotonic()
             elif isinstance(event, Finished):
                 self._running = None
-                self._saving = asyncio.create_task(self._save(current, event, reason))
+                file = current.path.name if current.companion.keeps_recording else None
+                finished = replace(event, file=file)
+                words = current.companion.conclude(finished) if current.session.has_begun else ""
+                self._saving = asyncio.create_task(self._save(current, finished, reason, words))
         if self._running is None:
             self._device.move(Cause.CALIBRATED)
+            if words:  # last, since each prompt cuts off the one before
+                self._device.emit([Say(self._device.pipeline.t, words)])
         if events:
             self._changed()
 
-    async def _save(self, current: _Running, finished: Finished, reason: str) -> None:
+    async def _save(self, current: _Running, finished: Finished, reason: str, words: str) -> None:
         ending = "Finished" if finished.complete else "Stopped early"
         outcome: dict[str, Any] = {"text": f"{ending}. {reason} Nothing was recorded."}
+        trouble = reason
         try:
-            await asyncio.to_thread(store, current.session, current.journal)
+            is_wanted = current.companion.keeps_recording
+            await asyncio.to_thread(store, current.session, current.journal, is_wanted)
             if current.session.has_begun:
                 outcome = {
                     "text": f"{ending}. {reason} Trials saved: {finished.trials}.",
@@ -200,7 +227,12 @@ class Calibrating:
                 }
         except (UserError, OSError) as error:
             outcome = {"text": f"{ending}. {reason} {error}"}
+            finished, trouble = replace(finished, file=None), f"{reason} {error}"
         finally:
+            if current.afterwards is not None and current.session.has_begun:
+                await current.afterwards(finished, f"{words} {trouble}".strip())
             await self._library.look()
-            self._saving, self._outcome = None, outcome
+            self._saving = None
+            if current.afterwards is None:
+                self._outcome = outcome
             self._changed()

@@ -14,6 +14,8 @@ from brainswitch.storage.raw_format import SUFFIX
 
 _ENDINGS = (".bdf", SUFFIX)  # the second is what a power cut leaves
 _LISTED = 20
+_WARM_UP = "warm-up-"
+_WARM_UPS_LISTED, _WARM_UPS_KEPT = 3, 100
 
 
 class Library:
@@ -29,7 +31,15 @@ class Library:
         return self._folder / f"{next(free)}.bdf"
 
     async def look(self) -> None:
-        self.newest = (await asyncio.to_thread(self._list))[:_LISTED]
+        found = await asyncio.to_thread(self._list)
+        # One comes each day, and they would crowd out the calibrations.
+        old_warm_ups = [each for each in found if each["name"].startswith(_WARM_UP)][
+            _WARM_UPS_LISTED:
+        ]
+        self.newest = [each for each in found if each not in old_warm_ups][:_LISTED]
+        for each in old_warm_ups[_WARM_UPS_KEPT - _WARM_UPS_LISTED :]:
+            with suppress(OSError):
+                await asyncio.to_thread((self._folder / each["name"]).unlink)
 
     async def find(self, name: str) -> Path | None:
         names = [each["name"] for each in await asyncio.to_thread(self._list)]

@@ -14,8 +14,6 @@ from brainswitch.stream import Block
 
 KEEP_FREE_BYTES = 50_000_000  # for the log, new models and the system itself
 _HEADROOM_BYTES = 4096
-# Numbered, because a Pi with no network does not know the date.
-_OWN_NAME = re.compile(rf"raw-(\d+)-\d{{8}}-\d{{6}}\{SUFFIX}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,17 +68,20 @@ class Recorder:
             or writer.size_bytes + needed_bytes > self._max_file_bytes
         ):
             self.close()
-            writer = self._writer = RawWriter(self._make_room(), self._rate_hz, self._channels)
+            path = make_room(self.folder, "raw", self._max_bytes - self._max_file_bytes)
+            writer = self._writer = RawWriter(path, self._rate_hz, self._channels)
         return writer
 
-    def _make_room(self) -> Path:
-        """Delete our oldest files until a whole new one fits, and name that one."""
-        matches = ((_OWN_NAME.fullmatch(path.name), path) for path in self.folder.iterdir())
-        files = sorted((int(match[1]), path) for match, path in matches if match)
-        room_bytes = self._max_bytes - self._max_file_bytes
-        for _, path in reversed(files):
-            room_bytes -= path.stat().st_size
-            if room_bytes < 0:
-                path.unlink()
-        number = files[-1][0] + 1 if files else 1
-        return self.folder / f"raw-{number:06}-{time.strftime('%Y%m%d-%H%M%S')}{SUFFIX}"
+
+def make_room(folder: Path, prefix: str, room_bytes: int) -> Path:
+    """Delete our oldest files until the rest fit in `room_bytes`, and name the next."""
+    # Numbered, because a Pi with no network does not know the date.
+    own_name = re.compile(rf"{prefix}-(\d+)-\d{{8}}-\d{{6}}\{SUFFIX}")
+    matches = ((own_name.fullmatch(path.name), path) for path in folder.iterdir())
+    files = sorted((int(match[1]), path) for match, path in matches if match)
+    for _, path in reversed(files):
+        room_bytes -= path.stat().st_size
+        if room_bytes < 0:
+            path.unlink()
+    number = files[-1][0] + 1 if files else 1
+    return folder / f"{prefix}-{number:06}-{time.strftime('%Y%m%d-%H%M%S')}{SUFFIX}"

@@ -1,11 +1,11 @@
 // Choosing and starting a calibration, and downloading what it recorded.
 
-import { post } from "./device.js";
+import { get, post } from "./device.js";
 import { $, element, setList, setText } from "./dom.js";
 import { allowLights, warnOfEpilepsy } from "./stage.js";
 import { on } from "./shell.js";
 
-const FIRST = "screening";
+const GROUPS = { family: "Ways in", research: "Research" };
 
 let protocols = null;
 let loading = false;
@@ -30,10 +30,7 @@ export function showCalibrate({ outcome, saving, files }) {
   $("outcome").hidden = !outcome && !saving;
   setText($("outcome-text"), outcome?.text ?? "Saving…");
   $("outcome-next").hidden = !outcome?.file;
-  if (outcome?.file) {
-    $("outcome-file").href = address(outcome.file);
-    setText($("outcome-command"), outcome.command);
-  }
+  if (outcome?.file) $("outcome-file").href = address(outcome.file);
   $("files-box").hidden = !files.length;
   setList($("files"), files, ({ name, bytes }) => {
     const link = Object.assign(element("a", "", name), { href: address(name), download: name });
@@ -43,20 +40,23 @@ export function showCalibrate({ outcome, saving, files }) {
 
 async function loadProtocols() {
   loading = true;
-  const response = await fetch("/page/protocols").catch(() => null);
-  protocols = response?.ok ? await response.json().catch(() => null) : null;
+  protocols = await get("/page/protocols");
   loading = false;
   if (!protocols) return;
-  protocols.sort((a, b) => (b.name === FIRST) - (a.name === FIRST));
-  $("protocol").replaceChildren(...protocols.map(({ name, title }) => new Option(title, name)));
+  const groups = Object.entries(GROUPS).map(([audience, label]) => {
+    const offered = protocols.filter((each) => each.audience === audience);
+    const options = offered.map(({ name, title }) => new Option(title, name));
+    return Object.assign(element("optgroup", "", ...options), { label });
+  });
+  $("protocol").replaceChildren(...groups);
   describe();
 }
 
 function describe() {
-  const { minutes, missing } = chosen();
+  const { description, minutes, missing } = chosen();
   const lacking = missing.length ? ` It works best with electrodes also at ${missing.join(", ")}.` : "";
   const length = `About ${minutes} minutes. Keep this page on the screen; stop whenever you like.`;
-  setText($("protocol-hint"), length + lacking);
+  setText($("protocol-hint"), `${description} ${length}${lacking}`.trim());
 }
 
 on("state", showCalibrate);

@@ -92,15 +92,15 @@ export function stageReply() {
   return { lights, dropped_frames: newlyDropped() };
 }
 
-function showCalibration({ title, prompt, trials, trouble, fatigue, flicker_hz }) {
+function showCalibration({ title, prompt, trials, note, saves, trouble, fatigue, flicker_hz }) {
   const needsLights = flicker_hz.length > 0 && accepted !== "calibration";
   const isHeld = ["check", "paused"].includes(prompt.kind);
   cue(prompt.text, prompt.kind);
   $("progress").value = prompt.progress;
-  setText($("stage-note"), `${title} · Trials done: ${trials}`);
+  setText($("stage-note"), `${title} · ${note || `Trials done: ${trials}`}`);
   setText($("stage-trouble"), trouble);
   setText($("stage-pause"), isPaused() ? "Continue" : "Pause");
-  setText($("stage-stop"), "Stop and save");
+  setText($("stage-stop"), saves ? "Stop and save" : "Stop");
   showControls({
     progress: true,
     "stage-pause": true,

@@ -1,0 +1,28 @@
+"""What a warm-up or practice adds to a plain calibration."""
+
+from brainswitch.calibration.events import Finished
+from brainswitch.events import Event
+from brainswitch.stream import Block, Problem
+
+
+class Companion:
+    """This one adds nothing."""
+
+    keeps_recording = True
+
+    @property
+    def note(self) -> str:
+        """For the screen, in place of the count of trials."""
+        return ""
+
+    def feed(self, item: Block | Problem) -> list[Event]:
+        """Sees what the board delivers, before the session does."""
+        return []
+
+    def follow(self, event: Event) -> list[Event]:
+        """Hears the session's prompts, and on a running device its scores and faults too."""
+        return []
+
+    def conclude(self, finished: Finished) -> str:
+        """Words for the wearer and the carer. `finished.file` is where it is being saved."""
+        return ""

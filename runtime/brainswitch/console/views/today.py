@@ -1,0 +1,84 @@
+"""Today: the warm-up, practice, and the record of the days."""
+
+import asyncio
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+from aiohttp import web
+
+from brainswitch.calibration.events import Finished
+from brainswitch.console.view import Route, View, read_body
+from brainswitch.daily.days import Day, read_days
+from brainswitch.daily.sittings import Practice, Sitting, WarmUp
+from brainswitch.daily.today import Today
+from brainswitch.errors import UserError
+from brainswitch.loop import Device
+
+if TYPE_CHECKING:
+    from brainswitch.console.controller import Controller
+
+
+@dataclass(frozen=True)
+class _Start:
+    accept_epilepsy_warning: bool = False
+
+
+class TodayView(View):
+    def __init__(self, controller: "Controller") -> None:
+        super().__init__(controller)
+        self._today = Today(self.device) if isinstance(self.device, Device) else None
+        self._practice: dict[str, Any] | None = None
+        self._last_words: str | None = None
+        self._words_about: Day | None = None  # so that they go when that day is over
+        self._warm_ups = 0
+        if self._today is not None:
+            self.device.add_job("today", self._today.keep)
+
+    def routes(self) -> list[Route]:
+        return [
+            Route("POST", "/page/today/{drill:warm-up|practice}", self._start),
+            Route("GET", "/page/today/days", self._days),
+        ]
+
+    def state(self) -> dict[str, Any]:
+        day = self._today.day if self._today else None
+        return {
+            "today": {
+                "warm_up": day.as_json() if day else None,
+                "warm_ups": self._warm_ups,
+                "last_words": self._last_words if day is self._words_about else None,
+                "practice": self._practice,
+            }
+        }
+
+    async def _start(self, request: web.Request) -> web.Response:
+        start = await read_body(request, _Start)
+        kind = WarmUp if request.match_info["drill"] == WarmUp.name else Practice
+        sitting = await asyncio.to_thread(kind, self.controller.need_switch(), True)
+
+        async def afterwards(finished: Finished, words: str) -> None:
+            await self._take_result(sitting, finished, words)
+
+        await self.controller.calibrating.start(
+            sitting.name, sitting.drill, start.accept_epilepsy_warning, sitting, afterwards
+        )
+        return self.done()
+
+    async def _take_result(self, sitting: Sitting, finished: Finished, words: str) -> None:
+        if not isinstance(sitting, WarmUp):
+            tally = asdict(sitting.coach.tally)
+            self._practice = {**tally, "complete": finished.complete, "text": words}
+            return
+        assert self._today is not None
+        self._last_words, self._words_about = words, sitting.day or self._today.day
+        if sitting.day is not None:
+            self.controller.history.note("warm-up", words)
+            try:
+                await self._today.take_up(sitting.day)
+            except UserError as error:
+                self._last_words = f"{words} This will be lost at a restart. {error}"
+            self._warm_ups += 1
+
+    async def _days(self, request: web.Request) -> web.Response:
+        days = await asyncio.to_thread(read_days, self.device.config.state_folder)
+        return web.json_response([day.as_json() for day in days])

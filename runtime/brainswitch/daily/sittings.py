@@ -1,0 +1,90 @@
+"""The warm-up and practice as a calibration runs them, from the page or the terminal."""
+
+from dataclasses import asdict
+
+from brainswitch.calibration.companion import Companion
+from brainswitch.calibration.events import Finished
+from brainswitch.daily import drills
+from brainswitch.daily.coach import Coach
+from brainswitch.daily.days import Day, fingerprint
+from brainswitch.daily.form import judge
+from brainswitch.daily.moment import Moment
+from brainswitch.events import Event, Fault
+from brainswitch.pipeline import Pipeline
+from brainswitch.stream import Block, Problem
+
+TOO_SHORT = "The warm-up was too short to say how today is."
+UNPROVEN = "This model was never shown to work. Do not rely on its answers."
+TALLY = "Hits: {hits} of {targets}. Stray presses: {false_presses}."
+
+
+class Sitting(Companion):
+    name: str
+    drill: drills.Drill
+
+    def __init__(self, pipeline: Pipeline, is_running: bool) -> None:
+        """Unless a running device steps `pipeline`, this does."""
+        self.coach = Coach(pipeline, clicks=not self.keeps_recording)
+        self.faults: dict[str, Fault] = {}
+        """The last of each code that its own pipeline raised."""
+        self._pipeline = pipeline
+        self._is_running = is_running
+
+    @property
+    def note(self) -> str:
+        return TALLY.format_map(asdict(self.coach.tally))
+
+    def feed(self, item: Block | Problem) -> list[Event]:
+        events: list[Event] = []
+        if not self._is_running:
+            pipeline = self._pipeline
+            for event in (
+                pipeline.step(item) if isinstance(item, Block) else pipeline.interrupt(item)
+            ):
+                events += self.follow(event)
+                if isinstance(event, Fault):
+                    self.faults[event.code] = event
+        return events + self.coach.tick()
+
+    def follow(self, event: Event) -> list[Event]:
+        return self.coach.follow(event)
+
+
+class Practice(Sitting):
+    name = "practice"
+    keeps_recording = False  # its clicks come with the efforts, and a model would learn them
+
+    def __init__(self, pipeline: Pipeline, is_running: bool) -> None:
+        super().__init__(pipeline, is_running)
+        self.drill = drills.practice(pipeline.model)
+
+    def conclude(self, finished: Finished) -> str:
+        self.coach.end(finished.complete)
+        return self.note
+
+
+class WarmUp(Sitting):
+    name = "warm-up"
+
+    def __init__(self, pipeline: Pipeline, is_running: bool) -> None:
+        super().__init__(pipeline, is_running)
+        self.drill = drills.warm_up(pipeline.model)
+        self.day: Day | None = None
+
+    def conclude(self, finished: Finished) -> str:
+        self.coach.end(finished.complete)
+        model, tally = self._pipeline.model, self.coach.tally
+        form = judge(model, self.coach.readings, tally)
+        if form is None:
+            return TOO_SHORT
+        self.day = Day(
+            Moment.now(),
+            fingerprint(model),
+            form.verdict,
+            form.separation,
+            form.usual_separation,
+            tally,
+            finished.file,
+            form.responses,
+        )
+        return f"{self.day.words} {UNPROVEN}" if model.verdict == "unusable" else self.day.words
