@@ -10,6 +10,7 @@ import mne
 import pytest
 
 from brainswitch.calibration.recipe import find_recipe
+from brainswitch.daily.days import read_days
 from brainswitch.sound.voices import Phrase
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.simulator.dongle import SimulatedDongle
@@ -19,6 +20,7 @@ from support.audio import SoundCard
 from support.boards import simulated_board
 from support.calibration import FollowingCyton
 from support.environment import COMMAND, json_output, refusal
+from support.models import quick_model_file
 from support.pins import eventually
 
 HOP_S = 0.1
@@ -82,7 +84,7 @@ def test_calibrate_then_train_then_run(tmp_path, board):
         onsets_s = [each.onset_s for each in board.wearer.annotations if each.label == cue.label]
         assert min(abs(onset_s - true_s) for onset_s in onsets_s) <= HOP_S
 
-    train = ["train", event["file"], "--paradigm=imagery", "--idle=rest", "--out=me.bsm"]
+    train = ["train", event["file"], "--paradigm=imagery", "--classes=left,right", "--out=me.bsm"]
     assert json_output(*train, cwd=tmp_path)[0]["verdict"] == "usable"
 
     wearer = SyntheticWearer(MOTOR_CHANNELS, run=1)
@@ -98,6 +100,18 @@ def test_calibrate_then_train_then_run(tmp_path, board):
         for p in first
     ]
     assert sum(right) >= 5
+
+
+def test_a_warm_up_says_how_today_is_and_keeps_it_for_the_device(tmp_path, board):
+    assert "me.bsm" in refusal("calibrate", "warm-up", cwd=tmp_path)
+    quick_model_file(tmp_path).rename(tmp_path / "me.bsm")
+    with started(tmp_path, "calibrate", "warm-up", "--json") as process:
+        *_, result, finished = prompts(process, board)
+        assert process.wait() == 0
+    assert (result["event"], result["verdict"], finished["complete"]) == ("warm-up", "usual", True)
+    (day,) = read_days(tmp_path / "state")
+    assert day.tally.hits == result["hits"] > 8
+    assert find_recipe(read_recording(tmp_path / finished["file"]).notes).classes == "right"
 
 
 def test_a_kill_leaves_a_journal_that_can_be_read(tmp_path, board):

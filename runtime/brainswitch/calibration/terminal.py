@@ -13,6 +13,7 @@ from brainswitch.boards.link import Link
 from brainswitch.calibration.companion import Companion
 from brainswitch.calibration.events import Finished, Prompt
 from brainswitch.calibration.session import Session
+from brainswitch.endings import on_ending
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Fault
 from brainswitch.printing import plain_line, printable
@@ -43,11 +44,11 @@ class TerminalRun:
 
     async def run(self, abandon: threading.Event) -> None:
         """Until the session ends, a signal stops it or `abandon` is set."""
+        with on_ending(self._over.set, signal.SIGINT):
+            await self._run(abandon)
+
+    async def _run(self, abandon: threading.Event) -> None:
         loop = asyncio.get_running_loop()
-        # Windows has no loop signal handlers; there Ctrl-C cancels this task.
-        with contextlib.suppress(NotImplementedError, AttributeError):
-            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-                loop.add_signal_handler(number, self._over.set)
         threading.Thread(target=self._read_keys, args=(loop,), name="keys", daemon=True).start()
         self._emit(self._session.start())
         streaming = asyncio.create_task(self._link.run(self._deliver))

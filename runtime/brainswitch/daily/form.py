@@ -18,7 +18,7 @@ FEWEST_TARGETS = 5
 FEWEST_READINGS = 2
 CLEAR_OF_CHANCE = 1.8
 """Standard errors. With a dozen trials of each, luck gets that far about 1 time in 25."""
-AS_USUAL = 0.75
+AS_USUAL = 0.8
 LOST_CLASS = 0.33
 FEWEST_USUAL_HITS = 0.5
 MOST_FALSE_PRESSES = 4

@@ -1,4 +1,4 @@
-"""The signal of offers whose truth is not yet known, in a file with no name, so that none is left."""
+"""The signal of offers whose truth is not yet known, in a file that vanishes with the process."""
 
 import tempfile
 from dataclasses import dataclass

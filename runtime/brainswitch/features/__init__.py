@@ -28,6 +28,8 @@ _CONNECTIONS = (
     ("status", None),
     ("log", None),
     ("recording", "recording"),
+    ("daily", None),
+    ("learning", "learning"),
     ("console", "console"),
     ("watchdog", None),
 )
