@@ -24,7 +24,7 @@ class Recipe:
         return 0.0, 0.0, f"{NOTE_PREFIX}recipe {json.dumps({'version': VERSION} | asdict(self))}"
 
     def train_arguments(self) -> list[str]:
-        words = []
+        words: list[str] = []
         for flag, value in asdict(self).items():
             if value is not None:
                 words += [f"--{flag}={value}"] if value.startswith("-") else [f"--{flag}", value]

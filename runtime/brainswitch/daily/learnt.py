@@ -65,9 +65,11 @@ class Learnt:
                 self._save(self._pending, clip)
 
     def close(self) -> None:
-        opened, self._writer, self._pending = (self._pending, self._writer), None, None
-        for each in filter(None, opened):
-            each.close()
+        pending, writer, self._pending, self._writer = self._pending, self._writer, None, None
+        if pending is not None:
+            pending.close()
+        if writer is not None:
+            writer.close()
 
     def _clips(self, pending: Pending, offers: Sequence[KnownOffer]) -> list[_Clip]:
         """An offer whose signal was broken, or is no longer held, is left out."""

@@ -27,7 +27,8 @@ class Meter:
 
     def covariance(self, hops: list[Floats]) -> Floats:
         amplitudes = np.concatenate(hops, axis=1) @ self._basis
-        return amplitudes @ amplitudes.T
+        covariance: Floats = amplitudes @ amplitudes.T
+        return covariance
 
 
 def level_microvolts(covariance: Floats) -> float:
