@@ -3,7 +3,7 @@
 import re
 
 _TECHNICAL = re.compile(r"\[\[?[a-z_]+\]\]?|`|(?<![\w-])--[a-z]|\b[a-z_]+ = |\bpip install|sudo ")
-_SENTENCE_END = re.compile(r"(?<=[.?!])\s+")
+_SENTENCE_END = re.compile(r"(?<=[.?!])\s+|\s*\n\s*")
 _CLAUSE_END = re.compile(r"(, or |, and |: |; )")
 
 

@@ -21,11 +21,10 @@ def test_flags_commands_and_keys_are_left_out(message, plain):
 @pytest.mark.parametrize(
     ("name", "plain"),
     [
-        ("left+right", "Either hand"),
-        ("right+feet+left", "Either hand or feet"),
-        ("feet", "Feet"),
-        ("13Hz", "Light at 13 Hz"),
-        ("t1+t2", "T1 or t2"),
+        ("left+right", "Imagining a hand squeeze"),
+        ("13Hz", "Looking at the 13 Hz light"),
+        ("ph02", "/t/ as in tea"),
+        ("T1+T2", "T1 or T2"),
         ("my own", "my own"),
     ],
 )

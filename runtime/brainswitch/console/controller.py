@@ -3,6 +3,7 @@
 import asyncio
 import math
 import time
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from brainswitch.config.console import ConsoleSettings
@@ -23,6 +24,7 @@ from brainswitch.intent.states import State
 from brainswitch.light_labels import named_hz
 from brainswitch.loop import BaseDevice, Device
 from brainswitch.pipeline import Pipeline
+from brainswitch.plain_words import for_family
 from brainswitch.stream import Block, Problem
 
 TICK_S = 1.0
@@ -30,13 +32,15 @@ LIGHTS_GONE_S = 10.0
 
 Kind = TypeVar("Kind", bound=View)
 
+_ASK_FOR_HELP = "Ask whoever set up the device to look at it."
 _STREAMED = ("score", "vowel", "press", "release")
 
 
 class Controller:
-    def __init__(self, device: BaseDevice, settings: ConsoleSettings) -> None:
+    def __init__(self, device: BaseDevice, settings: ConsoleSettings, kinds: Sequence[type[View]] = ()) -> None:
+        """With no `kinds`, it has every view."""
         self.device = device
-        self.viewers = Viewers(self.state, self._heard)
+        self.viewers = Viewers(self._state_for_family, self._heard)
         self.history = History()
         self.monitor = Monitor(device.link, device.config.board.mains_hz)
         self.library = Library(device.config.state_folder)
@@ -48,7 +52,7 @@ class Controller:
             self._sensitivity = SensitivityStore(device.config.state_folder, self._pipeline.model)
             if level := self._sensitivity.load():
                 self._pipeline.trigger.set_sensitivity(level)
-        self.views = [kind(self) for kind in view_classes()]
+        self.views = [kind(self) for kind in kinds or view_classes()]
         device.add_output("console", self._follow)
         device.add_tap("console", self._watch)
         device.add_job("console timer", self._keep_time)
@@ -74,6 +78,14 @@ class Controller:
             "files": self.library.newest,
             **self.calibrating.as_json(),
             **{key: value for view in self.views for key, value in view.state().items()},
+        }
+
+    def _state_for_family(self) -> dict[str, Any]:
+        """Scripts and the log get each message whole."""
+        state = self.state()
+        return state | {
+            "detail": for_family(state["detail"]) or _ASK_FOR_HELP,
+            "faults": [_plain_fault(fault) for fault in state["faults"]],
         }
 
     def pause(self) -> None:
@@ -170,3 +182,8 @@ class Controller:
             words = "The lights on the screen are off."
             self.history.note("fault", words)
             self.device.emit([Say(self.device.pipeline.t, words)])
+
+
+def _plain_fault(fault: dict[str, Any]) -> dict[str, Any]:
+    remedy = for_family(fault["remedy"]) or (fault["remedy"] and _ASK_FOR_HELP)
+    return fault | {"reason": for_family(fault["reason"]), "remedy": remedy}

@@ -1,4 +1,4 @@
-"""The two things that the page keeps in the state folder: its token, and the sensitivity."""
+"""The small records that the page keeps in the state folder, its token among them."""
 
 import asyncio
 import hashlib
@@ -24,7 +24,7 @@ SENSITIVITY_FILE = "sensitivity.json"
 Level = Annotated[float, Between(-MAX_SENSITIVITY, MAX_SENSITIVITY)]
 Record = TypeVar("Record")
 
-_MAX_BYTES = 10_000
+_MAX_BYTES = 1_000_000
 _ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"  # nothing that reads as something else
 _TOKEN_LETTERS = 20
 
@@ -50,7 +50,7 @@ def bare_token(typed: str) -> str:
 
 
 def read_token(state_folder: Path) -> str | None:
-    record = _read(state_folder / TOKEN_FILE, _Token)
+    record = read_record(state_folder / TOKEN_FILE, _Token)
     return None if record is None else record.token
 
 
@@ -61,7 +61,7 @@ def ensure_token(state_folder: Path) -> str:
             "".join(secrets.choice(_ALPHABET) for _ in range(4)) for _ in range(_TOKEN_LETTERS // 4)
         )
         token = "-".join(groups)
-        _write(state_folder / TOKEN_FILE, _Token(token))
+        write_record(state_folder / TOKEN_FILE, _Token(token))
     return token
 
 
@@ -76,7 +76,7 @@ class SensitivityStore:
 
     def load(self) -> float:
         try:
-            record = _read(self._path, _Sensitivity)
+            record = read_record(self._path, _Sensitivity)
         except UserError as error:
             log.warning("%s The sensitivity is as trained.", error)
             return 0.0
@@ -84,10 +84,10 @@ class SensitivityStore:
 
     async def save(self, sensitivity: float) -> None:
         async with self._writing:
-            await asyncio.to_thread(_write, self._path, _Sensitivity(self._model, sensitivity))
+            await asyncio.to_thread(write_record, self._path, _Sensitivity(self._model, sensitivity))
 
 
-def _read(path: Path, kind: type[Record]) -> Record | None:
+def read_record(path: Path, kind: type[Record]) -> Record | None:
     try:
         text = read_text(path, _MAX_BYTES)
     except UserError as error:
@@ -103,6 +103,16 @@ def _read(path: Path, kind: type[Record]) -> Record | None:
     raise UserError(f"{path} is from a newer brainswitch. Upgrade this one, or delete the file.")
 
 
-def _write(path: Path, record: Any) -> None:
-    text = json.dumps({"version": VERSION, **asdict(record)}) + "\n"
+def recall(path: Path, kind: type[Record]) -> Record | None:
+    """For a record that the device can do without."""
+    try:
+        return read_record(path, kind)
+    except UserError as error:
+        log.warning("%s", error)
+        return None
+
+
+def write_record(path: Path, record: Any) -> None:
+    table = asdict(record, dict_factory=lambda items: {k: v for k, v in items if v is not None})
+    text = json.dumps({"version": VERSION, **table}) + "\n"
     write_atomically(path, text.encode(), mode=0o600)
