@@ -1,23 +1,36 @@
-"""Serve the carer's page with no model, to check the electrodes and calibrate.
+"""Serve the carer's page with no switch: to train on a laptop, or to check and calibrate.
 
-Once there is a model, `run` serves the whole page if the config has a [console] section.
+With no config file, the page needs no board. It takes recordings and gives a model.
+`run` serves the whole page if the config has a [console] section.
 """
 
 import argparse
+import os
 
 from brainswitch.provision.layout import add_device_arguments, is_installed_runtime
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
     add_device_arguments(parser)
-    add("--link", action="store_true", help="only print the page's address, with its token")
+    either = parser.add_mutually_exclusive_group().add_argument
+    either("--link", action="store_true", help="only print the page's address, with its token")
+    either("--no-board", action="store_true", help="only train, even where there is a config")
+    parser.set_defaults(usual_config=parser.get_default("config"))
 
 
 def main(args: argparse.Namespace) -> None:
-    from brainswitch.config import load_config
-    from brainswitch.console.command import print_link, setting_up
+    import asyncio
 
+    from brainswitch.assemble import run_until_stopped
+    from brainswitch.config import load_config
+    from brainswitch.console.command import print_link, setting_up, training_only
+
+    # A config that was named and is missing is a mistake, and no wish to do without.
+    has_none = args.config is args.usual_config and not os.path.lexists(args.config)
+    if args.no_board or (has_none and not args.link and not is_installed_runtime()):
+        with training_only(args.json) as device:
+            asyncio.run(run_until_stopped(device))
+        return
     config = load_config(args.config)
     if is_installed_runtime():  # the token and the recordings are the service's
         from brainswitch.provision.owner import become_owner
@@ -27,10 +40,5 @@ def main(args: argparse.Namespace) -> None:
     if args.link:
         print_link(config, args.json)
         return
-
-    import asyncio
-
-    from brainswitch.assemble import run_until_stopped
-
     with setting_up(config, args.json) as device:
         asyncio.run(run_until_stopped(device))

@@ -1,6 +1,10 @@
 """What `brainswitch console` does."""
 
 import json
+import os
+import sys
+import threading
+import webbrowser
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -12,7 +16,7 @@ from brainswitch.console.no_model import device_without_model
 from brainswitch.console.server import serve_page
 from brainswitch.console.stored import ensure_token, read_token
 from brainswitch.errors import UserError
-from brainswitch.events import Chime, Event, Say
+from brainswitch.events import Chime, Event, Fault, Say
 from brainswitch.loop import BaseDevice
 from brainswitch.outputs.terminal import Terminal
 from brainswitch.printing import json_line, plain_line
@@ -48,3 +52,28 @@ def setting_up(config: Config, as_json: bool) -> Iterator[BaseDevice]:
         device.add_output("terminal", show)
         serve_page(device, settings)
         yield device
+
+
+@contextmanager
+def training_only(as_json: bool) -> Iterator[BaseDevice]:
+    from brainswitch.console.laptop import laptop_page
+
+    with (
+        closing(Terminal(json_line if as_json else plain_line)) as terminal,
+        laptop_page(ConsoleSettings(port=0)) as device,
+    ):
+
+        def show(event: Event) -> None:
+            if isinstance(event, Serving | Fault):
+                terminal.show(event)
+            if isinstance(event, Serving) and not as_json and sys.stdout.isatty():
+                threading.Thread(target=_open_browser, args=(event.url,), daemon=True).start()
+
+        device.add_output("terminal", show)
+        yield device
+
+
+def _open_browser(url: str) -> None:
+    """Not on Linux with no desktop, where a text browser would take over the terminal."""
+    if sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY"}:
+        webbrowser.open(url)

@@ -56,6 +56,7 @@ class Controller:
         device.add_output("console", self._follow)
         device.add_tap("console", self._watch)
         device.add_job("console timer", self._keep_time)
+        device.add_job("console files", self._keep_looking)
         device.cleanup.callback(self.calibrating.close)
 
     def view(self, kind: type[Kind]) -> Kind:
@@ -172,6 +173,18 @@ class Controller:
                 await self.monitor.assess()
                 self.viewers.refresh()
             await asyncio.sleep(TICK_S)
+
+    async def look(self) -> None:
+        for view in self.views:
+            await view.look()
+
+    async def _keep_looking(self) -> None:
+        """Apart from the timer, which a slow card must not hold up."""
+        await self.look()
+        while True:
+            await asyncio.sleep(TICK_S)
+            if self.viewers:
+                await self.look()
 
     def _miss_lights(self) -> None:
         """With the lights gone the wearer cannot even call, so the room is told."""

@@ -3,6 +3,7 @@
 import asyncio
 import errno
 import os
+from collections.abc import Sequence
 
 from aiohttp import web
 
@@ -11,9 +12,9 @@ from brainswitch.console.access import add_headers, doorkeeper
 from brainswitch.console.addresses import Serving, page_url
 from brainswitch.console.controller import Controller
 from brainswitch.console.routes import all_routes, guarded
-from brainswitch.console.site import Site, read_site
+from brainswitch.console.site import INDEX, Site, read_site
 from brainswitch.console.stored import ensure_token
-from brainswitch.console.view import SMALL_BYTES
+from brainswitch.console.view import SMALL_BYTES, View
 from brainswitch.errors import UserError
 from brainswitch.loop import BaseDevice
 from brainswitch.stream import Problem
@@ -23,13 +24,16 @@ RETRY_S = 2.0
 _SOURCE = "console"
 
 
-def serve_page(device: BaseDevice, settings: ConsoleSettings) -> None:
-    controller = Controller(device, settings)
+def serve_page(
+    device: BaseDevice, settings: ConsoleSettings, home: str = INDEX, views: Sequence[type[View]] = ()
+) -> None:
+    """With no `views`, it has them all."""
+    controller = Controller(device, settings, views)
 
     async def keep_serving() -> None:
         while True:
             try:
-                await _serve(controller, settings)
+                await _serve(controller, settings, home)
             except UserError as error:
                 reason = "The carer's page is off, since it has no token."
                 device.report(_SOURCE, Problem("console-token", reason, str(error)))
@@ -40,11 +44,11 @@ def serve_page(device: BaseDevice, settings: ConsoleSettings) -> None:
     device.add_job(_SOURCE, keep_serving)
 
 
-async def _serve(controller: Controller, settings: ConsoleSettings) -> None:
+async def _serve(controller: Controller, settings: ConsoleSettings, home: str) -> None:
     device, token = controller.device, None
     if settings.needs_token:
         token = await asyncio.to_thread(ensure_token, device.config.state_folder)
-    app = _application(controller, settings, token, await asyncio.to_thread(read_site))
+    app = _application(controller, settings, token, await asyncio.to_thread(read_site, home=home))
     # No access log, which would hold the token of a link.
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.1)
     await runner.setup()

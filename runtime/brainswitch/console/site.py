@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 STATIC = Path(__file__).with_name("static")
+INDEX = "index.html"
 TYPES = {
     ".html": "text/html",
     ".css": "text/css",
@@ -19,6 +20,10 @@ TYPES = {
 }
 
 _PART, _PAGE = ".part.html", ".page.html"
+_TAGS = {
+    ".css": '<link rel="stylesheet" href="/static/{}">\n',
+    ".js": '<script type="module" src="/static/{}"></script>\n',
+}
 _INTO = re.compile(r"<!-- into ([\w-]+) at (\d+) -->\n")
 _SLOT = re.compile(r"<!-- slot ([\w-]+) -->")
 
@@ -32,31 +37,35 @@ class Site:
     """By the path at which each is served."""
 
 
-def read_site(folder: Path = STATIC) -> Site:
+def read_site(folder: Path = STATIC, home: str = INDEX) -> Site:
+    """Another `home` gets only the parts that it has slots for, and no further pages."""
     files = {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix in TYPES}
     pages = {f"/{name.removesuffix(_PAGE)}": files[name] for name in files if name.endswith(_PAGE)}
-    return Site(files, {"/": _index(files).encode(), **pages})
+    return Site(files, {"/": _assemble(files, home).encode(), **(pages if home == INDEX else {})})
 
 
-def _index(files: dict[str, bytes]) -> str:
-    slots: dict[str, list[tuple[int, str]]] = defaultdict(list)
-    for name in sorted(name.removesuffix(_PART) for name in files if name.endswith(_PART)):
+def _assemble(files: dict[str, bytes], home: str) -> str:
+    slots: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
+    for name in (name.removesuffix(_PART) for name in files if name.endswith(_PART)):
         text = files[name + _PART].decode().replace("\r\n", "\n")
         if (into := _INTO.match(text)) is None:
             raise ValueError(f"{name}{_PART} must begin with <!-- into SLOT at ORDER -->")
-        slots[into[1]].append((int(into[2]), text[into.end() :]))
-        if f"{name}.css" in files:
-            slots["head"].append((0, f'<link rel="stylesheet" href="/static/{name}.css">\n'))
-        if f"{name}.js" in files:
-            slots["head"].append((1, f'<script type="module" src="/static/{name}.js"></script>\n'))
+        slots[into[1]].append((int(into[2]), name, text[into.end() :]))
+    used: list[str] = []
 
-    def fill(text: str) -> str:
-        return _SLOT.sub(lambda slot: "".join(fill(part) for _, part in take(slot[1])), text)
+    def fill(slot: re.Match[str]) -> str:
+        parts = sorted(slots.pop(slot[1], []))
+        used.extend(name for _, name, _ in parts)
+        return "".join(_SLOT.sub(fill, text) for _, _, text in parts)
 
-    def take(slot: str) -> list[tuple[int, str]]:
-        return sorted(slots.pop(slot, []))
-
-    index = fill(files["index.html"].decode())
-    if slots:
+    head, _, body = files[home].decode().partition("<!-- slot head -->")
+    body = _SLOT.sub(fill, body)
+    if slots and home == INDEX:
         raise ValueError(f"The page has no slot named {', '.join(slots)}.")
-    return index
+    links = [
+        tag.format(name + suffix)
+        for suffix, tag in _TAGS.items()
+        for name in sorted(used)
+        if name + suffix in files
+    ]
+    return head + "".join(links) + body

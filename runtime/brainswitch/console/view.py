@@ -1,7 +1,9 @@
 """What a module in views/ gives the page, and what its routes need."""
 
 import asyncio
-from collections.abc import Sequence
+import secrets
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
@@ -47,6 +49,9 @@ class View:
         """Its share of what every browser is sent at each change. It must not touch the disk."""
         return {}
 
+    async def look(self) -> None:
+        """Read what `state` needs from the disk. Called at the start, and while a page is open."""
+
     def follow(self, event: Event) -> None:
         """Hears every event of the device."""
 
@@ -84,6 +89,17 @@ async def save_upload(request: web.Request, path: Path) -> None:
     finally:
         if not is_whole:
             await asyncio.to_thread(path.unlink, missing_ok=True)
+
+
+@asynccontextmanager
+async def uploaded(request: web.Request, folder: Path) -> AsyncIterator[Path]:
+    """The body as a scratch file in `folder`, which is removed afterwards."""
+    path = folder / f"upload-{secrets.token_hex(6)}"
+    await save_upload(request, path)
+    try:
+        yield path
+    finally:
+        await asyncio.to_thread(path.unlink, missing_ok=True)
 
 
 async def _next_piece(request: web.Request) -> bytes:

@@ -48,5 +48,7 @@ export function surface(canvas) {
 export function ago(seconds) {
   const minutes = Math.floor(seconds / 60);
   if (minutes < 1) return "just now";
-  return minutes < 120 ? `${minutes} min ago` : `${Math.floor(minutes / 60)} hours ago`;
+  if (minutes < 120) return `${minutes} min ago`;
+  const hours = Math.floor(minutes / 60);
+  return hours < 48 ? `${hours} hours ago` : `${Math.floor(hours / 24)} days ago`;
 }

@@ -27,29 +27,33 @@ function place(name) {
   return [(number % 2 ? -RING : RING) * Math.sin(angle) * outward, -RING * forward];
 }
 
-export function showElectrodes({ electrodes }) {
-  setList($("head"), [electrodes.map(({ name, good }) => ({ name, good }))], drawHead);
+/** Fills the three nodes whose ids begin with `prefix`. */
+export function showElectrodes({ electrodes }, prefix = "") {
+  showHead($(`${prefix}head`), electrodes.map(({ name, good }) => ({ name, good })));
   const bad = electrodes.filter(({ good }) => good === false);
   const needs = bad.length === 1 ? "needs" : "need";
   let summary = bad.length ? `${bad.length} of ${electrodes.length} ${needs} attention` : "All good";
   if (electrodes[0].good === null) summary = "Waiting for signal";
-  setText($("electrode-summary"), summary);
-  $("electrode-summary").className = QUALITY[bad.length ? false : electrodes[0].good];
+  setText($(`${prefix}electrode-summary`), summary);
+  $(`${prefix}electrode-summary`).className = QUALITY[bad.length ? false : electrodes[0].good];
 
   const advice = [...new Set(bad.map((each) => each.advice))].map((text) => ({
     names: bad.filter((each) => each.advice === text).map((each) => each.name).join(", "),
     text,
   }));
-  setList($("electrode-advice"), advice, ({ names, text }) =>
+  setList($(`${prefix}electrode-advice`), advice, ({ names, text }) =>
     element("li", "", element("strong", "", `${names}: `), text),
   );
 }
 
-function drawHead(electrodes) {
+/** Each electrode has a `name`, and may have `good` and a `label` to show in place of its name. */
+export const showHead = (svg, electrodes) => setList(svg, [electrodes], () => drawHead(svg, electrodes));
+
+function drawHead(svg, electrodes) {
   let spare = 0;
   const below = (n) => [32 * (n % SPARE_A_ROW) - 112, 136 + 32 * Math.floor(n / SPARE_A_ROW)];
   const places = electrodes.map(({ name }) => place(name) ?? below(spare++));
-  $("head").viewBox.baseVal.height = 256 + 32 * Math.ceil(spare / SPARE_A_ROW);
+  svg.viewBox.baseVal.height = 256 + 32 * Math.ceil(spare / SPARE_A_ROW);
   const gaps = places.flatMap(([x, y], i) => places.slice(0, i).map(([u, v]) => Math.hypot(x - u, y - v)));
   const radius = Math.max(10, Math.min(15, ...gaps.map((gap) => gap / 2)));
   return shape(
@@ -65,12 +69,12 @@ function drawHead(electrodes) {
 }
 
 /** A bad one differs in shape too, for those who cannot tell red from green. */
-function marker({ name, good }, [x, y], radius) {
+function marker({ name, good = null, label = name }, [x, y], radius) {
   const mark = good === false
     ? shape("rect", { x: -radius, y: -radius, width: 2 * radius, height: 2 * radius, rx: 2 })
     : shape("circle", { r: radius });
-  const label = shape("text", { transform: `scale(${Math.min(1.1, radius / 12.5)})` }, name.slice(0, 4));
-  return shape("g", { class: `electrode ${QUALITY[good]}`, transform: `translate(${x} ${y})` }, mark, label);
+  const text = shape("text", { transform: `scale(${Math.min(1.1, radius / 12.5)})` }, label.slice(0, 4));
+  return shape("g", { class: `electrode ${QUALITY[good]}`, transform: `translate(${x} ${y})` }, mark, text);
 }
 
 on("state", showElectrodes);

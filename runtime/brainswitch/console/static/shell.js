@@ -39,4 +39,4 @@ export function showView(fallback) {
   announce("view", current);
 }
 
-$("views").append(...links);
+$("views")?.append(...links);

@@ -38,6 +38,10 @@ class Result:
     is_better: bool | None = None
     """Than the model that it was to beat, if there was one."""
 
+    @property
+    def file_name(self) -> str:
+        return time.strftime("model-%Y%m%d-%H%M%S.bsm", time.localtime(self.at))
+
     def __post_init__(self) -> None:
         if not self.id.isalnum():
             raise UserError("That is not the name of a training.")

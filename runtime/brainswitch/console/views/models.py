@@ -1,0 +1,117 @@
+"""The device's models: taking up one that was trained or uploaded, and going back."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from aiohttp import web
+
+from brainswitch.console.shelf import Shelf
+from brainswitch.console.training.orders import WARM_UP, Order, kind_of
+from brainswitch.console.training.words import plain
+from brainswitch.console.view import Route, View, read_body, uploaded
+from brainswitch.console.views.training import Training
+from brainswitch.decode.bundle import MAX_BYTES
+from brainswitch.errors import UserError
+from brainswitch.files import read_bytes
+from brainswitch.loop import Device
+
+if TYPE_CHECKING:
+    from brainswitch.console.controller import Controller
+
+
+@dataclass(frozen=True)
+class Choice:
+    id: str
+
+
+class Models(View):
+    def __init__(self, controller: "Controller") -> None:
+        super().__init__(controller)
+        self._running = self.device.pipeline.model if isinstance(self.device, Device) else None
+        self._shelf = Shelf(self.device.config, self._running)
+        self.shelved: dict[str, Any] = {"models": [], "refusal": "", "fixed": ""}
+        self._has_learnt = False
+
+    def routes(self) -> list[Route]:
+        return [
+            Route("POST", "/page/models/use", self._use),
+            Route("POST", "/page/models/back", self._back),
+            Route("POST", "/page/models/upload", self._upload, MAX_BYTES),
+            Route("POST", "/page/models/retrain/{source:warm-up|use}", self._retrain),
+        ]
+
+    def state(self) -> dict[str, Any]:
+        return {"shelf": self.shelved | {"has_learnt": self._has_learnt}}
+
+    async def look(self) -> None:
+        self.shelved = await asyncio.to_thread(self._shelf.as_json)
+        self._has_learnt = bool(await asyncio.to_thread(self._training.recordings.learnt))
+
+    async def use(self, result_id: str) -> None:
+        """Take up the model that was last trained here."""
+        trainer = self._training.trainer
+        result = trainer.result
+        if result is None or result.id != result_id:
+            raise UserError("Another model has been trained meanwhile. Read its verdict first.")
+        if result.is_better is False:
+            raise UserError("That model did no better than the one that it was to replace.")
+        calibrations = tuple(n for n in result.order.recordings if kind_of(n) != WARM_UP)
+        await self._add(trainer.model_path(result), result.file_name, calibrations)
+
+    async def train_today(self) -> None:
+        """Train the running model again, with the newest warm-up."""
+        await self._training.look()
+        warm_ups = [each["name"] for each in self._training.listing if each["kind"] == WARM_UP]
+        if not warm_ups:
+            raise UserError("There is no warm-up yet. Record one under Today.")
+        await self._training.train(Order((*await self._basis(), warm_ups[0])))
+
+    @property
+    def _training(self) -> Training:
+        return self.controller.view(Training)
+
+    async def _basis(self) -> tuple[str, ...]:
+        """The calibrations behind the running model."""
+        if self._running is None:
+            raise UserError("There is no model yet. Follow the steps under First day.")
+        noted = await asyncio.to_thread(self._shelf.recordings_of_running)
+        present = {each["name"] for each in self._training.listing}
+        names = tuple(name for name in noted if name in present)
+        names = names or await asyncio.to_thread(self._training.recordings.like, self._running)
+        if not names:
+            raise UserError("This model's calibrations are not on the device. Record a new one.")
+        return names
+
+    async def _retrain(self, request: web.Request) -> web.Response:
+        if request.match_info["source"] == WARM_UP:
+            await self.train_today()
+        return self.done()
+
+    async def _use(self, request: web.Request) -> web.Response:
+        await self.use((await read_body(request, Choice)).id)
+        return self.done()
+
+    async def _back(self, request: web.Request) -> web.Response:
+        await self._change(partial(self._shelf.go_back_to, (await read_body(request, Choice)).id))
+        return self.done()
+
+    async def _upload(self, request: web.Request) -> web.Response:
+        async with uploaded(request, self._training.trainer.folder) as path:
+            await self._add(path, request.query.get("name") or "model.bsm")
+        return self.done()
+
+    async def _add(self, path: Path, name: str, recordings: tuple[str, ...] = ()) -> None:
+        await self._change(lambda: self._shelf.add(read_bytes(path, MAX_BYTES), name, recordings))
+
+    async def _change(self, change: Callable[[], None]) -> None:
+        if self.controller.calibrating.running:  # a new model restarts the device
+            raise UserError("A calibration is running. Let it finish, or stop it.")
+        try:
+            await asyncio.to_thread(change)
+        except UserError as error:
+            raise UserError(f"The model was not changed. {plain(str(error))}") from error
+        await self.look()

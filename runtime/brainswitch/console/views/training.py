@@ -1,0 +1,76 @@
+"""Training on the page: the recordings, the progress, and the model that came of it."""
+
+import asyncio
+import time
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from aiohttp import web
+
+from brainswitch.console.access import refuse
+from brainswitch.console.training.orders import Order, Recordings
+from brainswitch.console.training.process import is_trainer_installed
+from brainswitch.console.training.trainer import trainer_of
+from brainswitch.console.view import Route, View, read_body
+from brainswitch.errors import UserError
+
+if TYPE_CHECKING:
+    from brainswitch.console.controller import Controller
+
+NOT_INSTALLED = "This device cannot train, since the trainer is not installed on it. Use a laptop."
+
+_LISTED = 40
+
+
+class Training(View):
+    def __init__(self, controller: "Controller") -> None:
+        super().__init__(controller)
+        self.trainer = trainer_of(self.device.config.state_folder)
+        self.recordings = Recordings(self.device.config.state_folder)
+        self.listing: list[dict[str, Any]] = []
+        self.is_installed = is_trainer_installed()
+
+    def routes(self) -> list[Route]:
+        return [
+            Route("POST", "/page/training/start", self._start),
+            Route("POST", "/page/training/cancel", self._cancel),
+            Route("GET", "/page/training/model", self._download),
+        ]
+
+    def state(self) -> dict[str, Any]:
+        process, result = self.trainer.process, self.trainer.result
+        training = {
+            "installed": self.is_installed,
+            "recordings": self.listing[:_LISTED],
+            "progress": process and process.progress,
+            "failure": self.trainer.failure,
+            "result": result and asdict(result) | {"name": result.file_name},
+            "now": time.time(),
+        }
+        return {"training": training}
+
+    async def look(self) -> None:
+        self.listing = await asyncio.to_thread(self.recordings.listing)
+
+    async def train(self, order: Order, more: tuple[str, ...] = ()) -> None:
+        if not self.is_installed:
+            raise UserError(NOT_INSTALLED)
+        arguments = await asyncio.to_thread(self.recordings.arguments, order)
+        await asyncio.to_thread(self.trainer.start, order, [*more, *arguments])
+
+    async def _start(self, request: web.Request) -> web.Response:
+        await self.train(Order((await read_body(request, Order)).recordings))
+        return self.done()
+
+    async def _cancel(self, request: web.Request) -> web.Response:
+        self.trainer.cancel()
+        return self.done()
+
+    async def _download(self, request: web.Request) -> web.StreamResponse:
+        if (result := self.trainer.result) is None:
+            return refuse(404, "No model has been trained here yet.")
+        headers = {
+            "Content-Type": "application/octet-stream",
+            "Content-Disposition": f'attachment; filename="{result.file_name}"',
+        }
+        return web.FileResponse(self.trainer.model_path(result), headers=headers)
