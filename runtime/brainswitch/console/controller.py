@@ -37,7 +37,9 @@ _STREAMED = ("score", "vowel", "press", "release")
 
 
 class Controller:
-    def __init__(self, device: BaseDevice, settings: ConsoleSettings, kinds: Sequence[type[View]] = ()) -> None:
+    def __init__(
+        self, device: BaseDevice, settings: ConsoleSettings, kinds: Sequence[type[View]] = ()
+    ) -> None:
         """With no `kinds`, it has every view."""
         self.device = device
         self.viewers = Viewers(self._state_for_family, self._heard)

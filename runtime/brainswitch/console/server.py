@@ -25,7 +25,10 @@ _SOURCE = "console"
 
 
 def serve_page(
-    device: BaseDevice, settings: ConsoleSettings, home: str = INDEX, views: Sequence[type[View]] = ()
+    device: BaseDevice,
+    settings: ConsoleSettings,
+    home: str = INDEX,
+    views: Sequence[type[View]] = (),
 ) -> None:
     """With no `views`, it has them all."""
     controller = Controller(device, settings, views)

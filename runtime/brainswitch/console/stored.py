@@ -84,7 +84,9 @@ class SensitivityStore:
 
     async def save(self, sensitivity: float) -> None:
         async with self._writing:
-            await asyncio.to_thread(write_record, self._path, _Sensitivity(self._model, sensitivity))
+            await asyncio.to_thread(
+                write_record, self._path, _Sensitivity(self._model, sensitivity)
+            )
 
 
 def read_record(path: Path, kind: type[Record]) -> Record | None:

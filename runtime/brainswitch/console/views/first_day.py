@@ -52,7 +52,7 @@ class Progress:
     way: str = ""
     """The preset that was chosen."""
     result: str = ""
-    """The last training that moved it on."""
+    """The last training, or uploaded model, that moved it on."""
     earlier: tuple[str, ...] = ()
     """Recordings from before it was started again, which it leaves alone."""
 
@@ -121,6 +121,7 @@ class FirstDay(View):
             if recorded in self._recordings():
                 with suppress(UserError):  # the page then offers a button, or the laptop
                     await training.train(Order(self._recordings()))
+        await self._follow_upload()
         result, progress = training.trainer.result, self._progress
         if result is None or result.id == progress.result:
             return
@@ -129,6 +130,16 @@ class FirstDay(View):
                 await self._change(step="way", result=result.id, ranking=result.ranking)
             else:
                 await self._change(step="verdict", result=result.id)
+
+    async def _follow_upload(self) -> None:
+        """A model that came after this step's recordings was trained from them, on a laptop."""
+        names = self._recordings() if self._progress.step == "calibration" else ()
+        if not names or self._training.is_installed:
+            return
+        recorded_at = max(each["at"] for each in self._training.listing if each["name"] in names)
+        for model in self.controller.view(Models).shelved["models"][:1]:
+            if model["id"] != self._progress.result and (model["at"] or 0) > recorded_at:
+                await self._change(step="verdict", result=model["id"])
 
     @property
     def _training(self) -> Training:
@@ -146,7 +157,9 @@ class FirstDay(View):
         way = move.way.lower() or self._progress.way
         if move.way:
             await asyncio.to_thread(load_preset, way)
-        await self._change(step="way" if move.step == "calibration" and not way else move.step, way=way)
+        await self._change(
+            step="way" if move.step == "calibration" and not way else move.step, way=way
+        )
         return self.done()
 
     async def _use_layout(self, request: web.Request) -> web.Response:
