@@ -1,0 +1,118 @@
+"""`brainswitch run` on a thread, worn by a synthetic wearer who does what the cues ask."""
+
+import asyncio
+import json
+import threading
+import time
+from contextlib import ExitStack, contextmanager, suppress
+
+from brainswitch import assemble
+from brainswitch.calibration.events import Prompt
+from brainswitch.calibration.layout import DEFAULT_LAYOUT
+from brainswitch.cli import main
+from brainswitch.console.training.trainer import trainer_of
+from brainswitch.loop import BaseDevice
+from brainswitch_tools.recordings import write_recording
+from brainswitch_tools.simulator.wearer import SyntheticWearer, record_session
+from support.boards import simulated_board
+from support.console import Rig
+from support.pins import mock_pins
+
+_MOST_AHEAD_S = 0.25
+_PATIENCE_S = 0.25
+
+
+class Household(Rig):
+    """As a Rig, but it follows the device through its restarts."""
+
+    def __init__(self, folder, wearer, board, pins):
+        self.folder, self.wearer, self.board, self.pins = folder, wearer, board, pins
+        self.device, self.events = None, []
+        self.can_do = None
+        """The labels that the wearer can act on. None: all."""
+        self.listener = None
+        self._ahead_s, self._heard_s = 0.0, 0.0
+        self._advance, board.board.advance = board.board.advance, self._keep_in_step
+
+    def join(self, device):
+        self.device = device
+        device.add_output("test", self._hear)
+        device.add_tap("test", self._catch_up)
+
+    def _hear(self, event):
+        if event.noteworthy or event.name == "prompt":
+            self.events.append(event)
+        if isinstance(event, Prompt):
+            is_able = self.can_do is None or event.label in self.can_do
+            self.wearer.intend(event.label if is_able else None)
+        elif self.listener is not None:
+            self.listener(event)
+
+    def _catch_up(self, item):
+        self._ahead_s, self._heard_s = 0.0, time.monotonic()
+
+    def _keep_in_step(self, seconds):
+        """However fast the board and busy the machine, the wearer answers each cue in time."""
+        if self._ahead_s >= _MOST_AHEAD_S and time.monotonic() - self._heard_s < _PATIENCE_S:
+            return []
+        if self._ahead_s >= _MOST_AHEAD_S:  # a device that is connecting drops what comes
+            self._catch_up(None)
+        self._ahead_s += seconds
+        return self._advance(seconds)
+
+
+@contextmanager
+def household(folder, monkeypatch, speed=4, channels=DEFAULT_LAYOUT, more=""):
+    wearer = SyntheticWearer(channels, run=1)
+    with ExitStack() as stack:
+        pins = stack.enter_context(mock_pins())
+        board = stack.enter_context(simulated_board(wearer, speed))
+        home = Household(folder, wearer, board, pins)
+        config = folder / "config.toml"
+        if not config.exists():
+            config.write_text(
+                f'[board]\nport = "{folder / "cyton"}"\nchannels = {json.dumps(channels)}\n'
+                f"[switch]\npin = 17\n[console]\nport = 0\n{more}"
+            )
+        (folder / "cyton").unlink(missing_ok=True)
+        (folder / "cyton").symlink_to(board.port)
+        stack.callback(trainer_of.cache_clear)
+        stack.callback(lambda: trainer_of(folder / "state").cancel())
+        stack.enter_context(_running(config, home, stack.enter_context(monkeypatch.context())))
+        yield home
+    assert not [fault for fault in home.heard("fault") if fault.code == "internal"]
+
+
+@contextmanager
+def _running(config, home, monkeypatch):
+    run, leaving, stops = BaseDevice.run, threading.Event(), []
+
+    async def joined(device):
+        home.join(device)
+        if not leaving.is_set():
+            await run(device)
+
+    def catch(stop):
+        """Only the main thread gets signals."""
+        loop = asyncio.get_running_loop()
+        stops.append(lambda: loop.call_soon_threadsafe(stop))
+
+    monkeypatch.setattr(BaseDevice, "run", joined)
+    monkeypatch.setattr(assemble, "_catch_signals", catch)
+    thread = threading.Thread(target=main, args=(["run", f"--config={config}"],), daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        leaving.set()
+        with suppress(RuntimeError, IndexError):
+            stops[-1]()
+        thread.join(60)
+        assert not thread.is_alive()
+
+
+def calibration_file(folder, name="imagery-20260101-100000.bdf", labels=("left", "right"), **how):
+    """As if it had been recorded on the page."""
+    how = {"channels": DEFAULT_LAYOUT, "run": 100, "trials": 10, "idle_s": 30} | how
+    write_recording(folder / name, record_session(labels, **how))
+    return folder / name
