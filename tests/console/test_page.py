@@ -215,7 +215,7 @@ def test_it_says_when_the_device_is_gone_and_finds_it_again(tmp_path, visit):
 
 def test_a_first_calibration_with_no_model_downloads_a_file_that_mne_opens(tmp_path, visit):
     with running(tmp_path, None, speed=8) as rig:
-        page = visit(rig.url, width=375)
+        page = visit(f"{rig.url}#home", width=375)
         expect_state(page, "Ready to set up")
         expect(page.locator("#score")).to_be_hidden()
         rig.board.inject("railed-lead")

@@ -4,6 +4,7 @@ import asyncio
 import http.client
 import json
 import threading
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from urllib.parse import urlsplit
 
@@ -28,10 +29,10 @@ CHROMIUM_FLAGS = [
 
 
 def request(url, method="GET", path="/api/state", body=None, headers=None):
-    """The response, with its `body` read. A body that is not bytes is sent as JSON."""
+    """The response, with its `body` read. A body that is not bytes, or pieces of them, is sent as JSON."""
     place = urlsplit(url)
     connection = http.client.HTTPConnection(place.hostname, place.port, timeout=60)
-    data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
+    data = body if body is None or isinstance(body, bytes | Iterator) else json.dumps(body).encode()
     try:
         connection.request(method, path, data, headers or {})
         response = connection.getresponse()

@@ -2,24 +2,31 @@
 
 import asyncio
 import json
+import re
 import threading
 import time
 from contextlib import ExitStack, contextmanager, suppress
+from http.client import HTTPException
 
 from brainswitch import assemble
 from brainswitch.calibration.events import Prompt
 from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.cli import main
+from brainswitch.console.training import process
 from brainswitch.console.training.trainer import trainer_of
 from brainswitch.loop import BaseDevice
 from brainswitch_tools.recordings import write_recording
 from brainswitch_tools.simulator.wearer import SyntheticWearer, record_session
 from support.boards import simulated_board
 from support.console import Rig
-from support.pins import mock_pins
+from support.environment import COMMAND
+from support.pins import eventually, mock_pins
 
 _MOST_AHEAD_S = 0.25
 _PATIENCE_S = 0.25
+_JARGON = re.compile(
+    r"\w\+\w+|--[a-z]+|\[[a-z_]+\]|`|[a-z]+_[a-z]+|\.toml|brainswitch (?:train|run|deploy|doctor)"
+)
 
 
 class Household(Rig):
@@ -33,6 +40,21 @@ class Household(Rig):
         self.listener = None
         self._ahead_s, self._heard_s = 0.0, 0.0
         self._advance, board.board.advance = board.board.advance, self._keep_in_step
+
+    def state(self):
+        """Waits out a restart."""
+
+        def answer():
+            with suppress(OSError, HTTPException):
+                return Rig.state(self)
+
+        return eventually(answer)
+
+    def restarts(self, action):
+        """Do what makes the device start again, and wait until its page is back."""
+        starts = len(self.heard("console"))
+        action()
+        eventually(lambda: len(self.heard("console")) > starts)
 
     def join(self, device):
         self.device = device
@@ -78,7 +100,9 @@ def household(folder, monkeypatch, speed=4, channels=DEFAULT_LAYOUT, more=""):
         (folder / "cyton").symlink_to(board.port)
         stack.callback(trainer_of.cache_clear)
         stack.callback(lambda: trainer_of(folder / "state").cancel())
-        stack.enter_context(_running(config, home, stack.enter_context(monkeypatch.context())))
+        patches = stack.enter_context(monkeypatch.context())
+        patches.setattr(process, "COMMAND", COMMAND)  # at the lowest priority, other tests starve it
+        stack.enter_context(_running(config, home, patches))
         yield home
     assert not [fault for fault in home.heard("fault") if fault.code == "internal"]
 
@@ -109,6 +133,11 @@ def _running(config, home, monkeypatch):
             stops[-1]()
         thread.join(60)
         assert not thread.is_alive()
+
+
+def jargon_in(page):
+    """The class names, flags, commands and config keys on show."""
+    return _JARGON.findall(page.locator("body").inner_text())
 
 
 def calibration_file(folder, name="imagery-20260101-100000.bdf", labels=("left", "right"), **how):

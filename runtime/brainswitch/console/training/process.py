@@ -13,6 +13,8 @@ from typing import Any
 
 from brainswitch.errors import UserError
 
+COMMAND = (sys.executable, "-m", f"{__package__}.child")
+
 _LIBRARIES = ("brainswitch_tools", "scipy", "sklearn", "skl2onnx", "mne", "tqdm")
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _OWN_WORDS = "brainswitch: "
@@ -27,10 +29,9 @@ class TrainingProcess:
     def __init__(self, arguments: Sequence[str], folder: Path) -> None:
         self.progress = 0.0
         self._answer = folder / "answer.json"
-        command = [sys.executable, "-m", f"{__package__}.child", "train", "--json", *arguments]
         with self._answer.open("wb") as answer:
             self._process = subprocess.Popen(
-                command,
+                [*COMMAND, "train", "--json", *arguments],
                 stdin=subprocess.PIPE,
                 stdout=answer,
                 stderr=subprocess.PIPE,

@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from brainswitch.calibration.recipe import find_recipe
 from brainswitch.calibration.ways import preset_for
 from brainswitch.console.stored import recall, write_record
 from brainswitch.console.training.orders import Order
@@ -116,12 +117,13 @@ def _result(name: str, order: Order, answer: dict[str, Any]) -> Result:
         return describe(row["classes"], row["verdict"], row["estimate"], row["brain_signal"])
 
     rows = answer.get("ranking", [])
+    warnings = [each for each in answer["warnings"] if find_recipe([each]) is None]
     classes = [each for row in (answer, *rows) for each in row["classes"]]
     return Result(
         name,
         order,
         time.time(),
         described(answer),
-        tuple(filter(None, (plain(warning, classes) for warning in answer["warnings"]))),
+        tuple(filter(None, (plain(warning, classes) for warning in warnings))),
         tuple(described(row) | {"preset": preset_for(row["classes"])} for row in rows),
     )
