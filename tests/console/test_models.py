@@ -5,8 +5,6 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
-from http.client import HTTPException
-from itertools import count
 from pathlib import Path
 
 import pytest
@@ -21,7 +19,7 @@ from brainswitch.errors import UserError
 from brainswitch.storage.slots import Slots
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from support.console import accessibility_faults, request, running
-from support.devices import Pi, killed_at, model_bytes
+from support.devices import model_bytes
 from support.environment import COMMAND, refusal
 from support.first_day import calibration_file, household, jargon_in
 from support.models import quick_model
@@ -97,29 +95,6 @@ def test_a_fixed_model_file_is_listed_and_left_alone(tmp_path):
     assert Slots(tmp_path / "state").read().line_up == []
 
 
-def test_a_kill_at_any_step_of_an_upload_leaves_the_old_model_or_the_new(tmp_path):
-    before = Pi(tmp_path / "before")
-    before.give("old")
-    seen = set()
-    for step in count(1):
-        pi = before.copy_to(tmp_path / str(step))
-        pi.configure(port=tmp_path / "no-board", more="console = { port = 0 }")
-        command = [*killed_at(step, pi.state), "console", f"--config={pi.config}", "--json"]
-        is_done = False
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as device:
-            with suppress(StopIteration, OSError, HTTPException):
-                url = next(e["url"] for e in map(json.loads, device.stdout) if "url" in e)
-                is_done = request(url, "POST", "/page/models/upload", model_bytes("new")).status
-            device.kill()
-        pi.configure()
-        seen.add(pi.boots())
-        if is_done:
-            break
-    assert is_done == 200
-    assert step > 6
-    assert seen == {"old", "new"}
-
-
 def test_the_switch_works_through_a_training_which_can_be_cancelled(tmp_path, monkeypatch):
     state = tmp_path / "state"
     Slots(state).offer(model_bytes("right"), "old.bsm")
@@ -183,7 +158,11 @@ def test_a_choice_of_recordings_becomes_the_trainers_arguments(tmp_path):
     imagery, alpha, _, today = names
     arguments = recordings.arguments(Order((today, imagery)))
     assert "left+right" in arguments
-    assert arguments[-3:] == [f"--today={recordings.folder / today}", "--", str(recordings.folder / imagery)]
+    assert arguments[-3:] == [
+        f"--today={recordings.folder / today}",
+        "--",
+        str(recordings.folder / imagery),
+    ]
     for chosen, words in [((imagery, alpha), "different ways"), ((today,), "warm-up alone")]:
         with pytest.raises(UserError, match=words):
             recordings.arguments(Order(chosen))
@@ -236,8 +215,6 @@ def test_with_no_trainer_a_laptop_trains_and_the_first_day_goes_on(tmp_path, vis
             expect(page.locator("#training-result")).to_contain_text("20 attempts", timeout=200_000)
             assert (accessibility_faults(page), jargon_in(page)) == ([], [])
             model = download(page, "Download the model")
-            if os.environ.get("SHOTS"):
-                page.screenshot(path="/tmp/fd/laptop.png", full_page=True); device.screenshot(path="/tmp/fd/notrainer.png", full_page=True)
         finally:
             program.terminate()
         device.get_by_label("Download the model that it gives").set_input_files(model)

@@ -29,7 +29,7 @@ CHROMIUM_FLAGS = [
 
 
 def request(url, method="GET", path="/api/state", body=None, headers=None):
-    """The response, with its `body` read. A body that is not bytes, or pieces of them, is sent as JSON."""
+    """The response, with its `body` read. Any body but bytes, whole or in pieces, goes as JSON."""
     place = urlsplit(url)
     connection = http.client.HTTPConnection(place.hostname, place.port, timeout=60)
     data = body if body is None or isinstance(body, bytes | Iterator) else json.dumps(body).encode()

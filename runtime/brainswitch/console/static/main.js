@@ -4,6 +4,7 @@ import { announce, on, showView } from "./shell.js";
 import { showStage, stageLost, stageReply } from "./stage.js";
 
 let latest = null;
+let focused = null; // a restart of the device must not cost a keyboard user their place
 let home = null; // chosen once, so that the view never changes under the carer's finger
 
 on("state", showStage);
@@ -25,11 +26,16 @@ connect({
     for (const node of document.querySelectorAll("[data-needs-model]")) node.hidden = !state.model;
     showView((home ??= state.first_view ?? "home"));
     announce("state", state);
+    if (focused && document.activeElement === document.body) {
+      (focused.checkVisibility?.() === false ? $("main") : focused).focus({ preventScroll: true });
+    }
+    focused = null;
   },
   events: (events) => events.forEach((event) => announce("event", event)),
   samples: (samples) => announce("samples", samples),
   reply: () => ({ visible: !document.hidden, ...stageReply() }),
   lost() {
+    if (!$("main").inert) focused = document.activeElement;
     $("main").inert = true;
     announce("lost");
   },

@@ -4,12 +4,10 @@ The parent holds the other end of that pipe, so however the parent dies, this fo
 """
 
 import os
-import sys
+import runpy
 import threading
 from contextlib import suppress
 from pathlib import Path
-
-from brainswitch.cli import main
 
 
 def _yield_to_others() -> None:
@@ -37,4 +35,4 @@ def _end_with_parent() -> None:
 if __name__ == "__main__":
     _yield_to_others()
     _end_with_parent()
-    sys.exit(main())
+    runpy.run_module("brainswitch", run_name="__main__")

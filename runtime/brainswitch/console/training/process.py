@@ -13,7 +13,7 @@ from typing import Any
 
 from brainswitch.errors import UserError
 
-COMMAND = (sys.executable, "-m", f"{__package__}.child")
+COMMAND = (sys.executable, "-P", "-m", f"{__package__}.child")
 
 _LIBRARIES = ("brainswitch_tools", "scipy", "sklearn", "skl2onnx", "mne", "tqdm")
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
