@@ -1,3 +1,4 @@
+import asyncio
 import json
 import signal
 import subprocess
@@ -6,8 +7,12 @@ import time
 import numpy as np
 import pytest
 
+from brainswitch.boards import make_link
+from brainswitch.boards.electrode_meter import ElectrodeMeter
 from brainswitch.signal.electrodes import assess_electrodes, check_alpha, impedance_kohm
 from brainswitch_tools.recordings import Recording, write_recording
+from brainswitch_tools.simulator.board import SimulatedCyton
+from brainswitch_tools.simulator.dongle import SimulatedDongle
 from brainswitch_tools.simulator.firmware import Input
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from support.boards import settings_for, simulated_board
@@ -132,6 +137,25 @@ def test_check_outlasts_a_dropout(tmp_path, faults, wifi):
         (table,) = json_output("check", "--config", config_for(server, tmp_path))
         assert server.board.firmware.inputs == [Input()] * 16
     np.testing.assert_allclose([row["impedance_kohm"] for row in table["electrodes"]], truth, 0.04)
+
+
+def test_lost_samples_do_not_hide_the_tone():
+    class Lossy(SimulatedCyton):
+        def _stream_for(self, seconds):
+            first = self._packets_sent if self._stream == self.firmware.streams_begun else 0
+            data = super()._stream_for(seconds)
+            kept = [n for n in range(len(data) // 33) if not 185 <= first + n < 189]
+            return b"".join(data[33 * n : 33 * n + 33] for n in kept)
+
+    async def measure():
+        async with ElectrodeMeter(make_link(settings_for(server)), print) as meter:
+            return await meter.impedance_kohm(0), meter.lost_share
+
+    with SimulatedDongle(Lossy(SyntheticWearer(NAMES)), 20) as server:
+        server.board.amplifier.impedance_kohm[0] = 200
+        kohm, lost_share = asyncio.run(measure())
+    assert lost_share > 0
+    assert kohm == pytest.approx(200, rel=0.08)
 
 
 def test_check_gives_up_on_a_board_that_stays_off(tmp_path):

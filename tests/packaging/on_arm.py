@@ -121,9 +121,7 @@ def test_it_really_is_arm(arm_python):
 
 # A file waits for a slow reader. A board does not: once the emulator falls behind real time, late
 # samples are withheld and presses differ. Integer arithmetic comes to that on a busy machine.
-@pytest.mark.parametrize(
-    "case", ["csp serial float", "tangent file float", "csp file integer", "csp serial integer"]
-)
+@pytest.mark.parametrize("case", ["csp serial float", "tangent file float", "csp file integer"])
 def test_the_presses_are_the_same_as_here(arm_python, case, tmp_path):
     method, *how = case.split()
     model = quick_model(method=method)
