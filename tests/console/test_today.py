@@ -45,7 +45,7 @@ def test_a_warm_up_is_spoken_saved_and_still_in_force_after_a_restart(tmp_path, 
         eventually(lambda: rig.heard("finished"))
         eventually(lambda: rig.state()["today"]["warm_ups"])
         result = rig.state()["today"]["warm_up"]
-        assert result["text"] in [each.text for each in rig.heard("say")[-2:]]
+        assert f"{result['text']} Listening again." in [each.text for each in rig.heard("say")]
         assert not rig.state()["paused"]
     (day,) = read_days(tmp_path / "state")
     assert [each.responses for each in told] == [day.responses]
@@ -75,7 +75,7 @@ def test_practice_and_the_days_on_a_phone(tmp_path, visit):
             timeout=60_000
         )
         page.get_by_text("As a table").click()
-        assert "Weaker 1.2 (2.0) 7 of 12 1" in " ".join(
+        assert "Weaker 1.2 (2.0) 7/12 1" in " ".join(
             page.get_by_role("row", name="date not known").inner_text().split()
         )
         assert page.evaluate("document.documentElement.scrollWidth") <= 360

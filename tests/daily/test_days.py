@@ -82,7 +82,8 @@ def test_a_restart_takes_up_todays_warm_up_until_the_day_is_over(
         f'[board]\nport = "x"\nchannels = {json.dumps(model.channels)}'
     )
     device = bare_device(load_config(tmp_path / "c.toml"), model)
-    add_day(device.config.state_folder, day(model=None if is_same_model else "another"))
+    failed = replace(day(model=None if is_same_model else "another"), verdict="not working")
+    add_day(device.config.state_folder, failed)
     moments = [MORNING, MORNING, replace(MORNING, local_time="2031-03-05T09:00:00")]
 
     def now():
@@ -90,12 +91,14 @@ def test_a_restart_takes_up_todays_warm_up_until_the_day_is_over(
             raise asyncio.CancelledError
         return moments.pop(0)
 
-    told, jobs = [], []
+    told, jobs, warned = [], [], []
     monkeypatch.setattr(Moment, "now", now)
     monkeypatch.setattr(today, "LOOK_EVERY_S", 0)
     monkeypatch.setattr(device.pipeline, "tell", lambda event: told.append(event) or [])
     monkeypatch.setattr(device, "add_job", lambda name, job: jobs.append(job))
+    monkeypatch.setattr(device, "report", lambda source, problem: warned.append(bool(problem)))
     daily.attach(device)
     with pytest.raises(asyncio.CancelledError):
         asyncio.run(jobs[0]())
     assert [each.responses for each in told] == [WEAK, model.responses] * is_same_model
+    assert warned == [True, False] * is_same_model

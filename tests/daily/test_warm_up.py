@@ -74,12 +74,12 @@ def test_a_good_day_is_heard_as_one_with_no_sound_in_a_trial():
         assert not isinstance(event, Chime)
 
 
-def test_a_wearer_who_does_nothing_is_not_flattered():
+def test_a_wearer_who_does_nothing_is_not_flattered_yet_still_listened_for():
     sitting, words, events = sit(WarmUp, quick_model(), does=lambda label: None)
     assert words.startswith("Not working")
     assert said(events).count(MISS) >= sitting.day.tally.targets - 2
     today = sitting.day.responses["right"]
-    assert (today.active_mean - today.idle_mean) / today.spread < 1
+    assert (today.active_mean - today.idle_mean) / today.spread == pytest.approx(1)
 
 
 def test_practice_clicks_and_counts_presses_at_the_wrong_time_as_strays():
@@ -166,10 +166,10 @@ def test_a_clear_response_that_does_not_press_is_weaker():
 
 def test_the_fewer_the_trials_the_nearer_to_training():
     def mean_rise(trials):
-        found = (judged(0.5, trials=trials, seed=s).responses["right"] for s in range(100))
+        found = (judged(1.1, trials=trials, seed=s).responses["right"] for s in range(100))
         return np.mean([each.active_mean - each.idle_mean for each in found])
 
-    assert 2 > mean_rise(3) > mean_rise(12) + 0.2 > mean_rise(200) + 0.4 > 0.9
+    assert 2 > mean_rise(3) > mean_rise(12) + 0.1 > mean_rise(200) + 0.2 > 1.25
     moved = judged(2, level=5).responses["right"]
     assert (moved.idle_mean, moved.free_mean) == pytest.approx((5, 4.5), abs=0.7)
 

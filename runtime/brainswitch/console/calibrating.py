@@ -208,7 +208,8 @@ class Calibrating:
         if self._running is None:
             self._device.move(Cause.CALIBRATED)
             if words:  # last, since each prompt cuts off the one before
-                self._device.emit([Say(self._device.pipeline.t, words)])
+                ending = "" if self._device.is_held else " Listening again."
+                self._device.emit([Say(self._device.pipeline.t, words + ending)])
         if events:
             self._changed()
 

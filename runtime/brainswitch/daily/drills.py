@@ -19,7 +19,7 @@ UNLABELLED = "unlabelled"
 _UNMEASURED = Response(start_s=2.0, end_s=4.0, active_mean=0.0, idle_mean=0.0, spread=1.0)
 _KNOWN_TASKS = ("screening-full", "humming-published")
 _LIGHTS = ("First light", "Second light", "Third light", "Fourth light", "Fifth light")
-_WARM_UP = "This is the warm-up. Try when you are told to, as you did in the calibration."
+_WARM_UP = "This is the warm-up. Try when you are told to, as you did before."
 _PRACTICE = "This is practice. Try when you are told to, until you hear the click. Otherwise, rest."
 _ANNOUNCING_S = 2.1
 

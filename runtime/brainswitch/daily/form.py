@@ -22,6 +22,7 @@ AS_USUAL = 0.8
 LOST_CLASS = 0.33
 FEWEST_USUAL_HITS = 0.5
 MOST_FALSE_PRESSES = 4
+LEAST_LISTENED_FOR = 1.0
 AMPLE_SEPARATION = 5.0
 """More than this gains the wearer nothing, so losing it is no weakness."""
 
@@ -100,7 +101,10 @@ def _measure(usual: Response, efforts: Sequence[float], rests: Sequence[float]) 
 
     usual_rise = max(usual.active_mean - usual.idle_mean, 0.0)
     leeway = max(_RISE_SHARE * usual_rise, _LEAST_RISE_SPREADS * usual.spread)
-    new_rise = max(_between(usual_rise, leeway, rise, error * spread), 0.0)
+    # A wearer who dozed through the warm-up must still be able to call. Listening for more than
+    # is there costs time, but no false answers: those depend on rest, which is measured.
+    least_rise = min(usual_rise / usual.spread, LEAST_LISTENED_FOR) * spread
+    new_rise = max(_between(usual_rise, leeway, rise, error * spread), least_rise)
     level_error = spread / math.sqrt(len(rests))
     level = _between(usual.idle_mean, _LEVEL_SPREADS * spread, rest, level_error)
     shift = level - usual.idle_mean

@@ -8,11 +8,19 @@ from brainswitch.daily.moment import Moment
 from brainswitch.errors import UserError
 from brainswitch.intent.events import Refresh
 from brainswitch.loop import Device
+from brainswitch.stream import Problem
 
 log = logging.getLogger(__name__)
 
 LOOK_EVERY_S = 60.0
 """The clock may be set, or the day end, at any time."""
+SOURCE = "today"
+
+_NOT_WORKING = Problem(
+    "not-working",
+    "Today's warm-up could not tell trying from resting.",
+    "Check the cap, and do the warm-up again.",
+)
 
 
 class Today:
@@ -49,3 +57,5 @@ class Today:
             self.day, pipeline = day, self._device.pipeline
             responses = pipeline.model.responses | (day.responses if day else {})
             self._device.emit(pipeline.tell(Refresh(pipeline.t, responses)))
+            is_failing = day is not None and day.verdict == "not working"
+            self._device.report(SOURCE, _NOT_WORKING if is_failing else None)

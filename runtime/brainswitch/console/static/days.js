@@ -3,7 +3,7 @@
 import { get } from "./device.js";
 import { $, element, setList, setText, shape } from "./dom.js";
 
-const NAMES = { usual: "As good as usual", weaker: "Weaker", "not working": "Not working" };
+const NAMES = { usual: "As usual", weaker: "Weaker", "not working": "Not working" };
 const MARKS = {
   usual: "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
   weaker: "M-6-5h12L0 6z",
@@ -26,15 +26,15 @@ export async function showDays() {
 }
 
 function when({ time, number }, style) {
-  return time ? new Date(time).toLocaleString([], style) : `No. ${number}`;
+  return time ? new Date(time).toLocaleString([], style) : `#${number}`;
 }
 
 function row(day) {
-  const name = day.time ? when(day, { dateStyle: "medium", timeStyle: "short" }) : `${when(day)}, date not known`;
+  const name = day.time ? when(day, { dateStyle: "short", timeStyle: "short" }) : `${when(day)}, date not known`;
   const cells = [
     NAMES[day.verdict],
     `${day.separation.toFixed(1)} (${day.usual_separation.toFixed(1)})`,
-    `${day.hits} of ${day.targets}`,
+    `${day.hits}/${day.targets}`,
     String(day.false_presses),
   ];
   const heading = Object.assign(element("th", "", name), { scope: "row" });

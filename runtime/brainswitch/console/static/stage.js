@@ -98,6 +98,7 @@ function showCalibration({ title, prompt, trials, note, saves, trouble, fatigue,
   cue(prompt.text, prompt.kind);
   $("progress").value = prompt.progress;
   setText($("stage-note"), `${title} · ${note || `Trials done: ${trials}`}`);
+  $("stage-note").classList.toggle("tally", Boolean(note));
   setText($("stage-trouble"), trouble);
   setText($("stage-pause"), isPaused() ? "Continue" : "Pause");
   setText($("stage-stop"), saves ? "Stop and save" : "Stop");
