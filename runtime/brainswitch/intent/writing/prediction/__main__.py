@@ -1,6 +1,5 @@
 """The child process that builds a pack, so that the word lists never enter the device's memory."""
 
-import fcntl
 import os
 import sys
 from contextlib import suppress
@@ -15,19 +14,22 @@ KEPT = 3
 
 
 def main(language: str, path: Path) -> None:
-    os.nice(15)
     with suppress(OSError):  # short of memory, the kernel should end this and not the switch
         Path("/proc/self/oom_score_adj").write_text("1000")
     with (path.parent / ".lock").open("w") as lock:
         was_there = path.exists()  # and so is damaged
-        fcntl.flock(lock, fcntl.LOCK_EX)
+        if sys.platform != "win32":  # there, two at once only do the same work twice
+            import fcntl
+
+            os.nice(15)
+            fcntl.flock(lock, fcntl.LOCK_EX)
         if path.exists() and not was_there:
             return
         write_atomically(path, make_pack(read_sources(language)).to_bytes())
         packs = path.parent.glob(f"{language}.*.npz")
         older = sorted(set(packs) - {path}, key=lambda pack: -pack.stat().st_mtime)
         for stale in [*older[KEPT - 1 :], *path.parent.glob(".*.partial")]:
-            stale.unlink()
+            stale.unlink(missing_ok=True)
 
 
 if __name__ == "__main__":

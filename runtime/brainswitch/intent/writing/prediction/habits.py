@@ -9,9 +9,9 @@ MOST_WORDS = 6000
 """Of past sentences. The oldest are forgotten first."""
 
 _NAME_SHARE, _ALL_NAMES_SHARE = 0.004, 0.03
-_DOUBT = (3000.0, 40.0, 12.0, 4.0)
+_DOUBT = (6000.0, 300.0, 60.0, 12.0, 3.0)
 """By the number of words matched: how many sightings weigh as much as all else that is known."""
-_MOST_SHARE = (0.15, 0.4, 0.6, 0.9)
+_MOST_SHARE = (0.1, 0.15, 0.25, 0.6, 0.9)
 
 
 class Habits:

@@ -1,8 +1,7 @@
 """The wearer's names and past sentences. They stay on the device, and can be erased."""
 
-import fcntl
 import json
-import os
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -16,6 +15,7 @@ VERSION = 1
 MOST_NAMES, LONGEST_NAME = 200, 60
 MOST_SENTENCES, LONGEST_SENTENCE = 1000, 500
 _MOST_BYTES = 4_000_000
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class NewerStore(UserError):
@@ -64,13 +64,8 @@ class OwnWordsStore:
     @contextmanager
     def _changing(self) -> Iterator[OwnWords]:
         try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            lock = os.open(self.path.with_name(".own-words.lock"), os.O_CREAT | os.O_RDONLY, 0o600)
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX)
+            with _ONE_AT_A_TIME:
                 yield self._load_or_set_aside()
-            finally:
-                os.close(lock)
         except OSError as error:
             raise UserError(f"Cannot change {self.path}: {error.strerror}.") from error
 

@@ -70,7 +70,7 @@ class Predictor:
         self._expect.cache_clear()
 
     def with_apostrophes(self, text: str) -> str:
-        """For a voice, where the wearer left them out: "i dont" as "i don't", and "j ai" as "j'ai"."""
+        """Put back those that were left out: "i dont" as "i don't", and "j ai" as "j'ai"."""
 
         def restore(match: re.Match[str]) -> str:
             word = self._apostrophes.get(match[1], match[1])
