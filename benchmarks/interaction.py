@@ -18,7 +18,7 @@ from brainswitch.errors import UserError
 from brainswitch.events import Say
 from brainswitch.intent.choice import RELAX
 from brainswitch.intent.events import Answer, Ask, Called, Offer, Select, Woke
-from brainswitch.intent.reading_scale import scale_of
+from brainswitch.intent.engine.reading_scale import scale_of
 from brainswitch.pipeline import Pipeline
 from brainswitch.stream import Block
 from brainswitch_tools.recordings import Recording, read_recording

@@ -20,7 +20,7 @@ from brainswitch.events import Event, Score
 from brainswitch.features.interaction import conductor
 from brainswitch.intent.conductor import Conductor
 from brainswitch.intent.events import Offer
-from brainswitch.intent.reading_scale import scale_of
+from brainswitch.intent.engine.reading_scale import scale_of
 from brainswitch_tools.playback import replay
 from brainswitch_tools.recordings import Recording
 

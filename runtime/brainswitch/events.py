@@ -102,6 +102,8 @@ class Say(Event):
     voice: Literal["prompt", "wearer"] = "prompt"
     phonemes: bool = False
     """`text` is in espeak-ng's phoneme notation."""
+    spoken: str | None = field(default=None, repr=False, compare=False)
+    """What the voice is given, if it would misread `text`."""
 
 
 @dataclass(frozen=True, slots=True)

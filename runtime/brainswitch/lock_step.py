@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
@@ -11,15 +12,18 @@ import numpy as np
 
 from brainswitch.boards.link import Deliver, Wanted
 from brainswitch.config import Config
-from brainswitch.config.interaction import YesNoSettings
+from brainswitch.config.console import ConsoleSettings
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.events import Event
 from brainswitch.features import attach_interactions
 from brainswitch.intent.events import Ask, tidy_question
+from brainswitch.intent.states import Cause
 from brainswitch.loop import Device, Output
 from brainswitch.pipeline import Pipeline
 from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Block
+
+log = logging.getLogger(__name__)
 
 MAX_LINE_BYTES = 4_000_000
 
@@ -45,9 +49,14 @@ class _Feed:
         pipeline = Pipeline(
             model, self.channels, self.rate_hz, self.full_scale_microvolts, config.model.arithmetic
         )
-        config = replace(config, yes_no=config.yes_no or YesNoSettings())
+        # The program that feeds us stands for the page: it asks, answers calls, and is a screen.
+        config = replace(config, console=config.console or ConsoleSettings())
+        if config.write is not None:
+            _build_pack(config.language)
         self.device = Device(config, self, pipeline)
         attach_interactions(self.device)
+        assert pipeline.conductor.scene is not None
+        pipeline.conductor.scene.shows_board = True
         self._lines, self._show = lines, show
         # Shown from the feed and not as an output, so that a reader who has left ends the run.
         self._caused: list[Event] = []
@@ -55,6 +64,8 @@ class _Feed:
         self._actions: dict[str, Callable[[Any], None]] = {
             "microvolts": self._feed,
             "ask": self._ask,
+            "open": self._open,
+            "acknowledge": self._acknowledge,
         }
 
     async def run(self, deliver: Deliver, wanted: Wanted = int) -> None:
@@ -109,5 +120,26 @@ class _Feed:
     def _ask(self, question: Any) -> None:
         if not isinstance(question, str):
             raise UserError('ask must be "text", which may be empty.')
-        pipeline = self.device.pipeline
-        self.device.emit(pipeline.tell(Ask(pipeline.t, tidy_question(question))))
+        self.device.tell(Ask(self.device.pipeline.t, tidy_question(question)))
+
+    def _open(self, what: Any) -> None:
+        if what != "write":
+            raise UserError('only "write" can be opened.')
+        if self.device.config.write is None:
+            raise UserError("there is no writing board. Add [write] to the config.")
+        self.device.move(Cause.WRITE)
+
+    def _acknowledge(self, what: Any) -> None:
+        if what != "call":
+            raise UserError('only "call" can be acknowledged.')
+        self.device.acknowledge_call()
+
+
+def _build_pack(language: str) -> None:
+    """Now and not in the background, so that the same input always gives the same events."""
+    from brainswitch.intent.writing.prediction import build_pack
+
+    try:
+        build_pack(language, None)
+    except UserError as error:
+        log.warning("%s", error)

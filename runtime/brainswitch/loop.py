@@ -10,9 +10,9 @@ from typing import Any, Protocol
 
 from brainswitch.boards.link import Link
 from brainswitch.config import Config
-from brainswitch.events import Event, Fault, Ready, Recovered
+from brainswitch.events import Event, Fault, Ready, Recovered, Say
 from brainswitch.intent.conductor import Conductor
-from brainswitch.intent.events import Move
+from brainswitch.intent.events import Acknowledge, Move
 from brainswitch.intent.states import Cause, State
 from brainswitch.pipeline import Pipeline
 from brainswitch.stream import Block, Problem
@@ -100,8 +100,21 @@ class BaseDevice:
         """Say that an output has a problem, or no longer has. Safe from any thread."""
         self.call_soon(lambda: self._report(source, problem))
 
+    def tell(self, event: Event) -> None:
+        self.emit(self.pipeline.tell(event))
+
+    def say(self, text: str) -> None:
+        """In the device's own voice. An offer that this would cut into is made again."""
+        self.tell(Say(self.pipeline.t, text))
+
     def move(self, cause: Cause, limit_s: float | None = None) -> None:
-        self.emit(self.pipeline.tell(Move(self.pipeline.t, cause, limit_s)))
+        self.tell(Move(self.pipeline.t, cause, limit_s))
+
+    def acknowledge_call(self) -> bool:
+        """Whether there was one."""
+        was_calling = self.pipeline.conductor.memory.call is not None
+        self.tell(Acknowledge(self.pipeline.t))
+        return was_calling
 
     def pause(self, minutes: float = 0.0) -> None:
         """With 0, for ever."""

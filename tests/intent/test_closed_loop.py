@@ -4,7 +4,7 @@ import pytest
 
 from brainswitch.events import Chime, Press, Pulse
 from brainswitch.intent.events import Answer, Ask, Called, Offer, Select, Woke
-from brainswitch.intent.scanning.menus import BOARD, RETRACTION
+from brainswitch.intent.scanning.menus import BOARD
 from brainswitch_tools.simulator.aac import SimulatedAac
 from brainswitch_tools.simulator.follower import ScanFollower
 from brainswitch_tools.simulator.wearer import SyntheticWearer
@@ -59,7 +59,7 @@ def test_a_phrase_is_said_and_a_mistake_undone(model, tmp_path):
     with closed_loop("[scan]", model, wearer_of(model, wishes), tmp_path) as loop:
         loop.play(600)
     assert loop.items(Select) == wishes
-    assert loop.spoken() == ["Yes.", RETRACTION, "No."]
+    assert loop.spoken() == ["Yes.", "Sorry, I did not mean that.", "No."]
 
 
 def test_a_word_is_built_from_phonemes_and_spoken_whole(model, tmp_path):

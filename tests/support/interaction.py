@@ -14,7 +14,8 @@ from brainswitch.config.schema import build
 from brainswitch.decode.model import Model, Response, TriggerSettings
 from brainswitch.events import Fault, Press, Recovered, Release, Say, Score
 from brainswitch.features import ask_button, call_bell, interaction, scan_sensor
-from brainswitch.intent.events import Ask, Move, Offer
+from brainswitch.intent.engine.turn import FIND_S
+from brainswitch.intent.events import Ask, Move, Offer, Screen, Standby, Text
 from brainswitch.intent.odds import probability
 from brainswitch.intent.trigger import Trigger
 from brainswitch.loop import Device
@@ -22,6 +23,7 @@ from brainswitch.outputs.contact import Contacts
 from brainswitch.outputs.pins import output_pin
 from brainswitch.pipeline import Pipeline
 from brainswitch.stream import Block
+from brainswitch_tools.simulator.follower import Sentence
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train
@@ -59,7 +61,7 @@ class Rig(Heard):
     """Scores that rise by `effort` while `wish` is on offer or the wearer is `holding`.
 
     Noise is drawn once an offer, or every 4 s between offers; `spill` of one offer's rise stays
-    for the next.
+    for the next. A wish may be a Sentence.
     """
 
     def __init__(self, text, separation=5.0, *, noise=0.0, seed=0, model=None, folder=Path()):
@@ -68,10 +70,11 @@ class Rig(Heard):
         self.classes, self.trigger = model.classes, Trigger(model.classes, model.trigger)
         self.effort, self.noise, self.drift, self.spill = separation, noise, 0.0, 0.0
         self.wish, self.holding, self.uses = None, False, model.classes[0]
-        self.t, self.events = 0.0, []
+        self.t, self.events, self.tries = 0.0, [], []
         self.is_faulty = self.trigger_is_down = False
         self._chance = np.random.default_rng(seed)
-        self._rise = self._wobble = self._until = 0.0
+        self._rise = self._until = 0.0
+        self._wobbles, self._board = [0.0] * len(self.classes), None
 
     def tell(self, *events):
         for event in events:
@@ -79,8 +82,9 @@ class Rig(Heard):
                 self.trigger_is_down = isinstance(event, Press)
         for event in self.conductor.step(self.t, list(events)):
             if isinstance(event, Offer):
-                self._begin(self.effort if event.item == self.wish else self.spill * self._rise)
-                self._until = event.until + HOP_S / 2
+                self._answer(event)
+            elif isinstance(event, Text):
+                self._board = event
             if not isinstance(event, Score):
                 self.events.append(event)
 
@@ -93,8 +97,8 @@ class Rig(Heard):
                 self._begin(0.0)
             rise = self.effort if self.holding else self._rise
             scores = [
-                probability(self.drift + self._wobble + rise * (name == self.uses))
-                for name in self.classes
+                probability(self.drift + wobble + rise * (name == self.uses))
+                for name, wobble in zip(self.classes, self._wobbles, strict=True)
             ]
             score = Score(self.t, dict(zip(self.classes, scores, strict=True)))
             self.tell(*([] if self.is_faulty else [score, *self.trigger.step(self.t, scores)]))
@@ -103,10 +107,19 @@ class Rig(Heard):
                     return event
         return None
 
-    def hold(self, seconds):
+    def hold(self, seconds, until=None):
         self.holding = True
-        self.run(seconds)
+        found = self.run(seconds, until)
         self.holding = False
+        return found
+
+    def beat(self, pace=1.0):
+        """Make the announced rhythm, until the device speaks."""
+        done_s = 0
+        for on_s, off_s in self.of(Standby)[-1].efforts:
+            if self.run(pace * (on_s - done_s), Say) or self.hold(pace * (off_s - on_s), Say):
+                return
+            done_s = off_s
 
     def ask(self, question="Tea?"):
         self.tell(Ask(self.t, question))
@@ -114,9 +127,12 @@ class Rig(Heard):
     def move(self, cause, limit_s=None):
         self.tell(Move(self.t, cause, limit_s))
 
+    def show_screen(self, showing=True):
+        self.tell(Screen(self.t, showing))
+
     def break_signal(self, code):
         self.is_faulty = True
-        self.tell(*self.trigger.interrupt(self.t), Fault(self.t, "", "", code))
+        self.tell(*self.trigger.interrupt(self.t), Fault(self.t, f"It is {code}.", "", code))
 
     def mend_signal(self):
         self.is_faulty = False
@@ -128,11 +144,11 @@ class Rig(Heard):
         self.mend_signal()
 
     def strive(self, wish, until, seconds):
-        """Answer the offers, and when none comes, make the effort that asks for them."""
+        """Answer the offers, and when none comes, make the efforts that ask for them."""
         self.wish, seen, end_t = wish, len(self.events), self.t + seconds
         while self.t < end_t:
             if self.run(6, until) is None and self._last_offer_t() < self.t - 10:
-                self.hold(11)
+                self.beat() if self.conductor.machine.home == "standby" else self.hold(16, Say)
             if found := [event for event in self.events[seen:] if isinstance(event, until)]:
                 return found[0]
         return None
@@ -140,9 +156,21 @@ class Rig(Heard):
     def _last_offer_t(self):
         return next((each.t for each in reversed(self.events) if isinstance(each, Offer)), 0)
 
+    def _answer(self, offer):
+        wish = self.wish
+        if isinstance(wish, Sentence) and self._board is not None:
+            wish = wish.next_choice(self._board.text, self._board.choices)
+        wanted = {wish, f"<{wish}>".lower()}
+        groups = offer.groups or {self.uses: (offer.item,)}
+        name = next((name for name, items in groups.items() if wanted & {*items}), None)
+        self.uses = name or self.uses
+        self.tries += [offer] * bool(name)
+        self._begin(self.effort if name else self.spill * self._rise)
+        self._until = offer.until + FIND_S * (max(map(len, groups.values())) > 1) + HOP_S / 2
+
     def _begin(self, rise):
         self._rise, self._until = rise, self.t + 4
-        self._wobble = self.noise * self._chance.normal()
+        self._wobbles = (self.noise * self._chance.normal(size=len(self.classes))).tolist()
 
 
 @cache

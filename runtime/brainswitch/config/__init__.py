@@ -27,6 +27,7 @@ from brainswitch.config.outputs import (
 from brainswitch.config.prompt import PromptSettings
 from brainswitch.config.schema import build, read_toml
 from brainswitch.errors import UserError
+from brainswitch.language import load_language
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,10 @@ class Config:
     console: ConsoleSettings | None = None
 
     def __post_init__(self) -> None:
+        if self.language != "en":
+            object.__setattr__(
+                self, "speech", self.speech.in_voices_of(load_language(self.language))
+            )
         owners: dict[int, str] = {}
         for place, pin in self.pins():
             if pin in owners:

@@ -1,11 +1,12 @@
 """The sections that say what a press does, and what is kept."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
 from brainswitch.config.schema import Between, Pin
 from brainswitch.errors import UserError
+from brainswitch.language import Language
 
 PULLED_UP_AT_POWER_ON = range(9)
 FLICKER_HZ = Between(1, 60)
@@ -51,6 +52,13 @@ class SpeechSettings:
     words_per_minute: Annotated[int, Between(80, 400)] = 160
     volume: Annotated[float, Between(0, 1)] = 1.0
     device: str | None = None
+
+    def in_voices_of(self, language: Language) -> Self:
+        """A voice that was left as it is becomes the language's own."""
+        own = {"voice": language.voice, "prompt_voice": language.prompt_voice}
+        unset = (key for key in own if getattr(self, key) == getattr(SpeechSettings, key))
+        changes: dict[str, Any] = {key: own[key] for key in unset}
+        return replace(self, **changes)
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,12 @@
 
 import time
 from collections import deque
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from brainswitch.effort_names import plain_name
 from brainswitch.events import (
+    SIGNAL,
     Event,
     Fault,
     Paused,
@@ -15,7 +17,18 @@ from brainswitch.events import (
     Say,
     stops_decisions,
 )
-from brainswitch.intent.events import Answer, Ask, Called, Offer, Select, Standby, Woke, Word
+from brainswitch.intent.events import (
+    Answer,
+    Ask,
+    Called,
+    CallEnded,
+    Offer,
+    Ring,
+    Select,
+    Standby,
+    Woke,
+    Word,
+)
 
 _KEPT = 30
 _KEPT_SAID = 5
@@ -37,12 +50,22 @@ class Entry:
     count: int = 1
 
 
+@dataclass(frozen=True)
+class StoredHistory:
+    """Its entries' `at_s` count from `now_s`, which was `unix_s` by the clock on the wall."""
+
+    recent: tuple[Entry, ...] = ()
+    said: tuple[Entry, ...] = ()
+    now_s: float = 0.0
+    unix_s: float = 0.0
+
+
 class History:
     def __init__(self) -> None:
-        self.called_at_s: float | None = None
         self.question: dict[str, Any] | None = None
         self._offer: str | None = None
-        self._answer: tuple[float, str] | None = None
+        self._answered_t: float | None = None
+        self._rang_t: float | None = None
         self._word = self._word_before = ""
         self._recent: deque[Entry] = deque(maxlen=_KEPT)
         self._said: deque[Entry] = deque(maxlen=_KEPT_SAID)
@@ -53,9 +76,7 @@ class History:
 
     def follow(self, event: Event) -> None:
         self._follow_talk(event)
-        if isinstance(event, Called):
-            self.called_at_s = time.monotonic()
-        elif isinstance(event, Word):
+        if isinstance(event, Word):
             self._word, self._word_before = event.ipa, self._word
         if text := _describe(event):
             self.note(event.name, text)
@@ -71,9 +92,19 @@ class History:
             entry.count += recent.popleft().count
         recent.appendleft(entry)
 
+    def stored(self) -> StoredHistory:
+        return StoredHistory(tuple(self._recent), tuple(self._said), time.monotonic(), time.time())
+
+    def restore(self, stored: StoredHistory) -> None:
+        shift_s = time.monotonic() - stored.now_s - max(time.time() - stored.unix_s, 0)
+        for entries, kept in ((stored.recent, self._recent), (stored.said, self._said)):
+            kept.extend(replace(each, at_s=each.at_s + shift_s) for each in entries)
+
+    def newest_s(self, kind: str) -> float | None:
+        return next((each.at_s for each in self._recent if each.kind == kind), None)
+
     def as_json(self) -> dict[str, Any]:
         return {
-            "called_at_s": self.called_at_s,
             "offer": self._offer,
             "word": self._word,
             "question": self.question,
@@ -93,15 +124,19 @@ class History:
         elif isinstance(event, Answer):
             text = self.question["text"] if self.question and self.awaits_answer else ""
             self.question = {"text": text, "answer": event.answer, "at_s": time.monotonic()}
-            self._answer = (event.t, event.answer)
-        elif isinstance(event, Say) and event.voice == "wearer":
+            self.question["reason"] = event.reason
+            self._answered_t = event.t
+        elif isinstance(event, Ring):
+            self._rang_t = event.t
+        elif isinstance(event, Say) and event.voice == "wearer" and event.t != self._rang_t:
             self._hear(event)
 
     def _hear(self, say: Say) -> None:
-        if (say.t, say.text) == self._answer:  # already shown, with its question
+        if say.t == self._answered_t:  # already shown, with its question
             return
         # The phoneme board empties its word as it speaks it, and IPA reads better than espeak's.
         words = f"/{self._word or self._word_before or say.text}/" if say.phonemes else say.text
+        words = say.spoken or words
         self._said.appendleft(Entry(say.name, words, time.monotonic()))
         self.note(say.name, f"Said: {words}")
 
@@ -109,13 +144,17 @@ class History:
 def _describe(event: Event) -> str | None:
     match event:
         case Press():
-            return f"Pressed: {event.class_name}"
+            return f"Pressed: {plain_name(event.class_name)}"
         case Fault():
             return event.reason
         case Recovered():
-            return f"The {event.source} is working again"
+            return "The signal is good again" if event.source == SIGNAL else "Working again"
         case Ask():
             return f"Asked: {event.question}" if event.question else "Asked a question"
+        case Answer() if event.reason is not None:
+            return f"Could not ask. {event.reason}"
+        case CallEnded():
+            return "Someone answered the call" if event.acknowledged else "The call has ended"
         case Answer():
             return f"Answered: {event.answer}"
         case Select():

@@ -13,11 +13,28 @@ _STATUS_OF = {
 _WORDS = {
     "calibrating": ("Calibrating", "Nothing is pressed until it is over."),
     "starting": ("Starting", "Waiting for the first signal from the board."),
-    "setup": ("Ready to set up", "Get every electrode good, then run a calibration."),
+    "setup": ("Ready to set up", "Follow the steps under First day."),
     "paused": ("Paused", "Nothing is pressed or said for the wearer."),
     "standby": ("On standby", "Presses do nothing until the wearer wakes it."),
     "listening": ("Listening", "The wearer can use the switch."),
 }
+_DOING = {
+    State.SCANNING: ("Listening", "The wearer is being offered choices."),
+    State.WRITING: ("Writing", "The wearer has the writing board."),
+    State.CALLING: ("Listening", "Asking the wearer whether they want to call."),
+    State.QUESTION: ("Asking", "Waiting for the wearer's answer."),
+}
+# With a fault in one of these, the wearer cannot do something that they are meant to.
+_WEARER_NEEDS = (
+    "speech",
+    "switch",
+    "keyboard",
+    "call",
+    "scan",
+    "offers",
+    "offers-needed",
+    "lights",
+)
 
 
 def describe_status(device: BaseDevice, has_signal: bool) -> dict[str, str]:
@@ -33,6 +50,12 @@ def describe_status(device: BaseDevice, has_signal: bool) -> dict[str, str]:
         detail = f"{fault.reason} {fault.remedy}"
     else:
         title, detail = _WORDS[status]
-    if status == "listening" and device.faults:
+    if status == "listening":
+        title, detail = _DOING.get(device.state, (title, detail))
+    lacks = [fault for source, fault in device.faults.items() if source in _WEARER_NEEDS]
+    if status in ("listening", "standby") and lacks:
+        title, detail = "Needs attention", f"{lacks[0].reason} {lacks[0].remedy}"
+    elif status == "listening" and device.faults:
         detail = "The signal is good, but something else needs attention."
-    return {"status": status, "title": title, "detail": detail}
+    look = "fault" if title == "Needs attention" else status
+    return {"status": status, "look": look, "title": title, "detail": detail}

@@ -10,7 +10,7 @@ from brainswitch.loop import Device
 
 # Module, and the sections that turn it on (None: always).
 _INTERACTIONS = (
-    ("interaction", "wake call yes_no scan console"),
+    ("interaction", "wake call yes_no scan write console"),
     ("prompt", None),
     ("vowels", None),
     ("phoneme_voice", None),
@@ -25,6 +25,9 @@ _CONNECTIONS = (
     ("call_bell", "call"),
     ("scan_sensor", "scan"),
     ("flicker_leds", "flicker"),
+    ("writing", "write"),
+    ("memory", None),
+    ("needs", None),
     ("status", None),
     ("log", None),
     ("recording", "recording"),

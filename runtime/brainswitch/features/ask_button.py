@@ -14,7 +14,8 @@ def attach(device: Device) -> None:
         return
 
     def ask() -> None:
-        device.emit(device.pipeline.tell(Ask(device.pipeline.t)))
+        if not device.acknowledge_call():
+            device.tell(Ask(device.pipeline.t))
 
     button = device.cleanup.enter_context(input_pin(settings.button_pin, bounce_s=_BOUNCE_S))
     button.when_activated = lambda: device.call_soon(ask)

@@ -4,10 +4,13 @@ from functools import partial
 
 from brainswitch.config.outputs import SwitchSettings
 from brainswitch.events import Event, Pulse
-from brainswitch.intent.events import Called
+from brainswitch.intent.events import Ring
 from brainswitch.loop import Device
 from brainswitch.outputs.contact import Contacts
 from brainswitch.outputs.pins import output_pin
+
+TEST_JACK = 0
+"""No switch has it, so a pulse for it rings only the bell."""
 
 
 def attach(device: Device) -> None:
@@ -18,7 +21,7 @@ def attach(device: Device) -> None:
     bell = _bell(device, settings.pin, settings.pulse_ms)
 
     def ring(event: Event) -> None:
-        if isinstance(event, Called):
+        if isinstance(event, Ring) or (isinstance(event, Pulse) and event.jack == TEST_JACK):
             bell.handle(Pulse(event.t))
 
     device.add_output("call", ring)

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from functools import partial
 
+from brainswitch.calibration.events import Finished, Prompt
 from brainswitch.config.outputs import FLICKER_HZ, FlickerSettings
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Paused, Ready, Resumed
@@ -36,8 +37,11 @@ def attach(device: Device) -> None:
     flicker = device.cleanup.enter_context(Flicker(leds, partial(device.report, "flicker")))
 
     def follow(event: Event) -> None:
-        if isinstance(event, Ready | Paused | Resumed):
+        if isinstance(event, Ready | Paused | Resumed | Finished):
             flicker.shine(not device.is_held)
+        elif isinstance(event, Prompt):  # a calibration may ask for these very lights
+            asked_hz = set(event.flicker_hz or ())
+            flicker.shine(bool(asked_hz) and asked_hz <= set(frequencies_hz))
 
     device.add_output("flicker", follow)
 

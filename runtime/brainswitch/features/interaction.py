@@ -1,147 +1,192 @@
-"""[wake], [call], [yes_no] and [scan]: what an effort means."""
+"""[wake], [call], [yes_no], [scan] and [write]: what an effort means."""
 
 import logging
+import math
 
 from brainswitch.config import Config
-from brainswitch.config.interaction import ScanSettings, WakeSettings, YesNoSettings
+from brainswitch.config.interaction import CallSettings, ScanSettings, WakeSettings, YesNoSettings
 from brainswitch.decode.abilities import abilities
+from brainswitch.decode.effort import class_called, effort_class
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
+from brainswitch.intent import wake
 from brainswitch.intent.activity import Activity, Together
 from brainswitch.intent.caller import Caller
 from brainswitch.intent.conductor import Conductor
-from brainswitch.intent.reading_scale import ReadingScale, class_called, scale_of
-from brainswitch.intent.scanning.aac_sources import MOST_IN_A_ROW, SensorSource, StepSource
-from brainswitch.intent.scanning.menus import BOARD, CALL, Menus
-from brainswitch.intent.scanning.phrases import SHIPPED, read_phrases
-from brainswitch.intent.scanning.scanner import UNCOUNTED_ITEMS, Scanner, Source, can_select
-from brainswitch.intent.scanning.spoken_source import SpokenSource
-from brainswitch.intent.states import State
-from brainswitch.intent.turn import Pace
-from brainswitch.intent.wake import (
-    CANCEL,
-    QUIET_S,
-    QUIET_SCANNING_S,
-    WAKE,
-    Asleep,
-    Challenge,
-    Watch,
-)
-from brainswitch.intent.wake_effort import Hold, Tick
-from brainswitch.intent.yes_no import YesNo
+from brainswitch.intent.engine.pace import Pace
+from brainswitch.intent.question import Question
+from brainswitch.intent.scene import Scene
+from brainswitch.intent.states import Cause, State
+from brainswitch.intent.wake_effort import Effort, Hold, Rhythm, Tick
+from brainswitch.language import load_language
 from brainswitch.loop import Device
 from brainswitch.outputs.mapping import by_class
+from brainswitch.stream import Problem
 
 log = logging.getLogger(__name__)
 
-_WEAK = 1.5  # in separation
+CANNOT_WAKE = Problem(
+    "cannot-wake",
+    "This model is too weak for the wearer to wake the device, so it stays awake.",
+    "Record more calibrations, and train again.",
+)
+_WEAK = 1.2  # in separation
 
 
 def attach(device: Device) -> None:
     config, model = device.config, device.pipeline.model
-    device.pipeline.conductor = conductor(config, model)
-    if (config.wake or config.call or config.scan) and scale_of(model).separation < _WEAK:
-        log.warning(
-            "This model is weak, so waking, calling and scanning will take minutes and often "
-            "fail. Record more runs, and train again."
+    device.pipeline.conductor = built = conductor(config, model)
+    assert built.scene is not None
+    if config.wake is not None and State.STANDBY not in built.activities:
+        log.warning("%s %s", CANNOT_WAKE.reason, CANNOT_WAKE.remedy)
+        device.report("standby", CANNOT_WAKE)
+        words = built.language.words(
+            "Standby is off, because the signal is too weak to wake from it."
         )
-    if config.call is not None:
-        device.pipeline.interactions.append(Caller(config.call))
+        device.call_soon(lambda: device.say(words))
+    elif (config.wake or config.call or config.scan or config.write) and _best(built.scene) < _WEAK:
+        log.warning(
+            "This model is weak, so waking, calling, scanning and writing will take minutes and "
+            "often fail. Record more runs, and train again."
+        )
 
 
 def conductor(config: Config, model: Model) -> Conductor:
-    scale, pace = scale_of(model), Pace(config.speech.words_per_minute)
     settings = config.yes_no or YesNoSettings()
-    activities: dict[State, Activity] = {
-        State.QUESTION: YesNo(settings, _yes_no_scales(settings, model), pace),
-        **_gate(config, scale, pace),
-    }
+    answering = _answering_classes(settings, model)
+    pace = Pace(config.speech.words_per_minute)
+    scene = Scene(model, load_language(config.language), pace, answering)
+    yes, no = (*map(scene.action_of, answering), None)[:2]
+    assert yes is not None
+    activities: dict[State, Activity] = {State.QUESTION: Question(scene, settings, yes, no)}
+    activities |= _standby(config, scene) | _long_hold(config, scene)
+    can_sleep = State.STANDBY in activities
     if config.scan is not None:
-        scanner = _scanner(config, config.scan, scale)
-        activities[State.SCANNING] = Together(activities.pop(State.AWAKE, Activity()), scanner)
-    if config.wake is None:
-        return Conductor(activities)
-    usual_quiet_s = QUIET_S if config.scan is None else QUIET_SCANNING_S
-    return Conductor(activities, config.wake.standby_after_s or usual_quiet_s)
+        scanner = _scanner(config, config.scan, scene, can_sleep)
+        watch = activities.pop(State.AWAKE, None)
+        activities[State.SCANNING] = scanner if watch is None else Together(watch, scanner)
+    first, quiet_s = None, math.inf
+    if config.write is not None:
+        activities[State.WRITING] = _writer(config, scene, can_sleep)
+        first = State.WRITING if config.write.open_on_waking else None
+    if config.wake is not None and can_sleep:
+        usual_s = wake.QUIET_SCANNING_S if config.scan or config.write else wake.QUIET_S
+        first, quiet_s = State.STANDBY, config.wake.standby_after_s or usual_s
+    built = Conductor(activities, scene, first, quiet_s)
+    built.caller = Caller(
+        config.call or CallSettings(), scene.language, scene.memory, _can_acknowledge(config)
+    )
+    return built
 
 
-def _yes_no_scales(settings: YesNoSettings, model: Model) -> list[ReadingScale]:
+def _answering_classes(settings: YesNoSettings, model: Model) -> tuple[str, ...]:
+    """The one class that answers, or the class for yes and the class for no."""
     yes, no = (
         None if typed is None else next(iter(by_class({typed: key}, model.classes, key)))
         for typed, key in ((settings.yes, "[yes_no] yes"), (settings.no, "[yes_no] no"))
     )
     can_rest = model.idle is not None and model.epoch is None
     if no is None and yes is None and can_rest:
-        no = class_called(model, "no") if class_called(model, "yes") else None
+        no = class_called(model.classes, "no") if class_called(model.classes, "yes") else None
         if no is None and abilities(model).follows_lights and len(model.classes) > 1:
             no = model.classes[1]
-    yes_scale = scale_of(model, yes)
+    yes = yes or effort_class(model.classes)
     if no is None:
-        return [yes_scale]
-    if no == yes_scale.class_name:
+        return (yes,)
+    if no == yes:
         raise UserError(f"[yes_no] yes and no are both {no!r}. Name a different class for each.")
     if not can_rest:
         raise UserError(
             "[yes_no] no needs a free-running model that was trained with --idle, or doing "
             "nothing could be taken for an answer. Remove the key."
         )
-    return [yes_scale, scale_of(model, no)]
+    return yes, no
 
 
-def _gate(config: Config, scale: ReadingScale, pace: Pace) -> dict[State, Activity]:
-    if config.wake is None and config.call is None:
-        return {}
-    _need_speech(config, "[call]" if config.wake is None else "[wake]")
-    if config.wake is None and scale.cued and (config.scan is None or config.scan.mode != "speech"):
-        raise UserError(
-            '[call] with a cued model needs [wake], or [scan] mode = "speech", to offer the call. '
-            "Add one."
-        )
-    confidence = (config.wake or WakeSettings()).confidence
-    gate: dict[State, Activity] = {}
+def _standby(config: Config, scene: Scene) -> dict[State, Activity]:
+    """Whoever is given prompts can turn them off, so menus and writing have a standby too."""
     if config.wake is not None:
-        options = (WAKE, CANCEL if config.call is None else CALL.label)
-        gate[State.STANDBY] = Asleep(Tick(scale) if scale.cued else Hold(scale))
-        gate[State.WAKING] = Challenge(options, confidence, scale, pace)
-    menu_offers_call = config.scan is not None and config.scan.mode == "speech"
-    if config.call is not None and not scale.cued and not menu_offers_call:
-        gate[State.AWAKE] = Watch(Hold(scale, config.call.hold_s))
-        gate[State.CALLING] = Challenge((CANCEL, CALL.label), confidence, scale, pace)
-    return gate
+        _need_speech(config, "[wake]")
+    if not (config.wake or config.write or _has_menus(config)):
+        return {}
+    if _best(scene) < wake.LEAST_SEPARATION:
+        return {}
+    confidence = (config.wake or WakeSettings()).confidence
+    is_cued = scene.levels.scales[0].cued
+    effort: Effort = Tick(scene.levels) if is_cued else Rhythm(scene.levels, confidence)
+    opens_board = config.write is not None and (config.write.open_on_waking or _only_writes(config))
+    options = (wake.WAKE, wake.CANCEL if config.call is None else wake.CALL)
+    return {
+        State.STANDBY: wake.Asleep(scene, effort, opens_board),
+        State.WAKING: wake.Challenge(scene, options, confidence),
+    }
 
 
-def _scanner(config: Config, settings: ScanSettings, scale: ReadingScale) -> Scanner:
-    source = _source(config, settings, scale)
-    passes, remedy = settings.passes, "Raise passes"
-    if source.items is None:
-        passes = min(passes, MOST_IN_A_ROW if settings.mode == "step" else 1)
-        remedy = "Set items, so that passes add up"
-    if not can_select(scale, passes, source.items or UNCOUNTED_ITEMS, settings.confidence):
-        raise UserError(
-            f"[scan] could never select: this model is too weak to reach confidence = "
-            f"{settings.confidence:g}. {remedy}, lower confidence, or train a better model."
-        )
-    return Scanner(source, scale, settings)
+def _long_hold(config: Config, scene: Scene) -> dict[State, Activity]:
+    if config.call is None:
+        return {}
+    _need_speech(config, "[call]")
+    if _has_menus(config):
+        return {}
+    if scene.levels.scales[0].cued:
+        if config.wake is None and config.write is None:
+            raise UserError(
+                '[call] with a cued model needs [wake], or [scan] mode = "speech", to offer the '
+                "call. Add one."
+            )
+        return {}
+    confidence = (config.wake or WakeSettings()).confidence
+    return {
+        State.AWAKE: wake.Watch(Hold(scene.levels, config.call.hold_s)),
+        State.CALLING: wake.Challenge(scene, (wake.CANCEL, wake.CALL), confidence),
+    }
 
 
-def _source(config: Config, settings: ScanSettings, scale: ReadingScale) -> Source:
-    if settings.mode == "speech":
-        _need_speech(config, '[scan] mode = "speech"')
-        top = (
-            *([CALL] if config.call is not None else []),
-            *read_phrases(settings.phrases or SHIPPED),
-            *([BOARD] if settings.phonemes else []),
-        )
-        pace = Pace(config.speech.words_per_minute, settings.interval_s)
-        return SpokenSource(Menus(top), scale, pace)
-    contacts = [each for each in (config.switch, config.keyboard) if each is not None]
-    if not contacts:
-        raise UserError(f'[scan] mode = "{settings.mode}" needs [switch] or [keyboard]. Add one.')
-    if settings.mode == "sensor":
-        return SensorSource(scale, settings)
-    if config.keyboard is None and config.switch is not None and config.switch.second_pin is None:
-        raise UserError('[scan] mode = "step" needs two jacks. Add second_pin = 27 to [switch].')
-    return StepSource(scale, settings, max(each.pulse_ms for each in contacts) / 1000)
+def _scanner(config: Config, settings: ScanSettings, scene: Scene, can_sleep: bool) -> Activity:
+    if settings.mode != "speech":
+        from brainswitch.features.aac_scanning import aac_scanner
+
+        return aac_scanner(config, settings, scene.levels)
+    from brainswitch.intent.scanning.menu_scanner import MenuScanner
+    from brainswitch.intent.scanning.menus import BOARD, SLEEP, WRITE, Menus
+    from brainswitch.intent.scanning.phrases import phrases_for
+
+    _need_speech(config, '[scan] mode = "speech"')
+    ours = [WRITE] * bool(config.write) + [BOARD] * settings.phonemes + [SLEEP] * can_sleep
+    menus = Menus(phrases_for(config), ours, scene.language, config.call is not None)
+    return MenuScanner(scene, menus, settings)
+
+
+def _writer(config: Config, scene: Scene, can_sleep: bool) -> Activity:
+    from brainswitch.intent.writing.prediction import load_pack
+    from brainswitch.intent.writing.writer import Writer
+
+    assert config.write is not None
+    _need_speech(config, "[write]")
+    if config.write.keyboard and config.keyboard is None:
+        raise UserError("[write] keyboard = true needs [keyboard]. Add that section.")
+    pack = load_pack(config.language, config.state_folder)
+    way_out = Cause.SLEEP if can_sleep and _only_writes(config) else Cause.LEAVE
+    return Writer(scene, config.write, pack, way_out)
+
+
+def _best(scene: Scene) -> float:
+    return scene.levels.scales[scene.best_action() - 1].separation
+
+
+def _has_menus(config: Config) -> bool:
+    return config.scan is not None and config.scan.mode == "speech"
+
+
+def _only_writes(config: Config) -> bool:
+    """Then a wearer who left the board for a plain press would have nothing, and no way back."""
+    types = config.write is not None and config.write.keyboard
+    return not (config.scan or config.switch or (config.keyboard and not types))
+
+
+def _can_acknowledge(config: Config) -> bool:
+    ask_pin = None if config.yes_no is None else config.yes_no.button_pin
+    return any(each is not None for each in (config.console, config.status.button_pin, ask_pin))
 
 
 def _need_speech(config: Config, feature: str) -> None:

@@ -1,7 +1,7 @@
 """[prompt]: a `sequence` or `phoneme` model is asked at a steady pace what the wearer wants."""
 
 from brainswitch.errors import UserError
-from brainswitch.intent.reading_scale import scale_of
+from brainswitch.intent.engine.reading_scale import scale_of
 from brainswitch.intent.voicing.prompter import Prompter
 from brainswitch.loop import Device
 

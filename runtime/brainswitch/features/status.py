@@ -3,10 +3,12 @@
 import asyncio
 import time
 
-from brainswitch.events import Event, Fault, Paused, Recovered, Resumed, Say
+from brainswitch.config.console import ConsoleSettings
+from brainswitch.events import Event, Fault, Paused, Recovered, Resumed
 from brainswitch.intent.states import State
 from brainswitch.loop import Device
 from brainswitch.outputs.pins import Line, input_pin, output_pin
+from brainswitch.plain_words import for_family
 from brainswitch.sound.announcer import Announcer
 
 TICK_S = 0.25
@@ -14,6 +16,8 @@ BOUNCE_S = 0.05
 # One step a tick. Both stay under the 3 flashes a second that can bring on a seizure.
 FAULT_BLINKS = (True, False)
 PAUSED_BLINKS = (True, *[False] * 7)
+# These last for as long as the set-up does, or have been said in their own words.
+_ONLY_SHOWN = ("screen", "standby", "lights", "memory", "words", "learning", "today", "cap")
 
 
 def attach(device: Device) -> None:
@@ -45,10 +49,14 @@ class _Status:
             self._changed.set()
 
     def toggle_pause(self) -> None:
+        if self._device.acknowledge_call():
+            return
         if self._device.is_held:
             self._device.resume()
+        elif self._settings.pause_minutes is None:
+            self._device.pause((self._device.config.console or ConsoleSettings()).pause_minutes)
         else:
-            self._device.pause()
+            self._device.pause(self._settings.pause_minutes)
 
     async def run(self) -> None:
         tick = 0
@@ -72,10 +80,11 @@ class _Status:
             # A forgotten pause leaves the wearer with no voice.
             if self._device.state is State.PAUSED and time.monotonic() >= self._remind_at_s:
                 self._remind_at_s = time.monotonic() + self._settings.repeat_after_s
-                self._say("Still paused.")
+                self._say(self._device.pipeline.conductor.language.words("Still paused."))
         elif self._settings.speak_faults:
-            self._say(self._announcer.words(self._device.faults, time.monotonic()))
+            faults = {k: v for k, v in self._device.faults.items() if k not in _ONLY_SHOWN}
+            self._say(for_family(self._announcer.words(faults, time.monotonic())))
 
     def _say(self, text: str) -> None:
         if text:
-            self._device.emit([Say(self._device.pipeline.t, text)])
+            self._device.say(text)

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from brainswitch.decode.effort import effort_first
 from brainswitch.loop import Device
 from brainswitch.outputs.contact import Contacts
 from brainswitch.outputs.mapping import by_class
@@ -13,7 +14,7 @@ def attach(device: Device) -> None:
     assert settings is not None
     if settings.jacks is None:
         # A class beyond the last jack closes nothing: a "no" must not select.
-        jacks = {name: jack for jack, name in enumerate(classes, start=1)}
+        jacks = {name: jack for jack, name in enumerate(effort_first(classes), start=1)}
     else:
         jacks = by_class(settings.jacks, classes, "[switch] jacks")
     lines = [

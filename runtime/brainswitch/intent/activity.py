@@ -12,6 +12,16 @@ class Activity:
     limit_s = math.inf
     """How long its state may last. Read after `enter`."""
 
+    @property
+    def voids(self) -> int:
+        """How many of its offers in a row have been cut short."""
+        return 0
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether the wearer seems to be in the middle of choosing something."""
+        return False
+
     def enter(self, move: Move | None) -> list[Event]:
         """With None, the device has just started in this state."""
         return []
@@ -26,6 +36,9 @@ class Activity:
     def resume(self, t: float) -> None:
         """It is on top again, and may make itself heard from `t`."""
 
+    def make_way(self, t: float, until_t: float) -> None:
+        """Something else is being said, over any spoken offer."""
+
     def leave(self, move: Move) -> list[Event]:
         return []
 
@@ -33,6 +46,14 @@ class Activity:
 class Together(Activity):
     def __init__(self, *parts: Activity) -> None:
         self._parts = parts
+
+    @property
+    def voids(self) -> int:
+        return max(part.voids for part in self._parts)
+
+    @property
+    def is_busy(self) -> bool:
+        return any(part.is_busy for part in self._parts)
 
     def enter(self, move: Move | None) -> list[Event]:
         return [event for part in self._parts for event in part.enter(move)]
@@ -47,6 +68,10 @@ class Together(Activity):
     def resume(self, t: float) -> None:
         for part in self._parts:
             part.resume(t)
+
+    def make_way(self, t: float, until_t: float) -> None:
+        for part in self._parts:
+            part.make_way(t, until_t)
 
     def leave(self, move: Move) -> list[Event]:
         return [event for part in self._parts for event in part.leave(move)]

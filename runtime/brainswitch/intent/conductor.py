@@ -2,29 +2,27 @@
 
 import math
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from brainswitch.events import (
-    SIGNAL,
-    Event,
-    Fault,
-    Paused,
-    Press,
-    Recovered,
-    Release,
-    Resumed,
-    Say,
-)
+from brainswitch.events import SIGNAL, Event, Fault, Paused, Recovered, Resumed, Say
 from brainswitch.intent.activity import Activity
-from brainswitch.intent.events import Ask, Called, Move, Select
+from brainswitch.intent.caller import Caller
+from brainswitch.intent.events import Ask, Move, Ring, Select, Text
+from brainswitch.intent.memory import Memory
+from brainswitch.intent.press_filter import PressFilter
+from brainswitch.intent.signal_record import SignalRecord
 from brainswitch.intent.states import EXCHANGES, HOMES, Cause, Change, Machine, State
+from brainswitch.language import Language, load_language
 
-BRIEF_FAULTS = ("burst", "lost", "late")
-"""After one of these, the electrodes are as they were. After any other they may not be."""
-BRIEF_S = 10.0
+if TYPE_CHECKING:  # a plain switch has no use for the engine, and starts sooner without it
+    from brainswitch.intent.scene import Scene
+
 AFTERGLOW_S = 3.0
 """How long the last effort of a question or a wake pattern may go on raising the score."""
-CALL_S = 4.0
-"""How long the call sounds."""
+RING_S = 4.0
+"""How long the alarm and its words take."""
+MOST_OVERTIME_S = 300.0
+"""How long standby waits for a selection that is under way."""
 
 _ALWAYS = (State.AWAKE, State.FAULT, State.PAUSED, State.CALIBRATING)
 _NOTHING = Activity()
@@ -34,20 +32,27 @@ class Conductor:
     """The one owner of the conversation's state. The page, the LED and the voice only read it."""
 
     def __init__(
-        self, activities: Mapping[State, Activity] | None = None, quiet_s: float = math.inf
+        self,
+        activities: Mapping[State, Activity] | None = None,
+        scene: "Scene | None" = None,
+        first: State | None = None,
+        quiet_s: float = math.inf,
     ) -> None:
         """`quiet_s` is how long the device stays awake unused."""
-        self._activities = activities or {}
-        self._quiet_s = quiet_s
-        usual = State.SCANNING if State.SCANNING in self._activities else State.AWAKE
-        first = State.STANDBY if State.STANDBY in self._activities else usual
-        self.machine = Machine(first, usual, frozenset((*_ALWAYS, *self._activities)))
+        self.activities = activities or {}
+        self.scene = scene
+        self.memory = Memory() if scene is None else scene.memory
+        self.language: Language = load_language("en") if scene is None else scene.language
+        self.caller: Caller | None = None
+        usual = State.SCANNING if State.SCANNING in self.activities else State.AWAKE
+        self.machine = Machine(first or usual, usual, frozenset((*_ALWAYS, *self.activities)))
         self.is_held = False
         """Whether the carer has stopped it, by a pause or a calibration."""
-        self._begun = False
-        self._lasting_from_t = math.inf
-        self._pressed: str | None = None
-        self._free_t = 0.0
+        self._quiet_s = quiet_s
+        self._signal = SignalRecord()
+        self._presses = PressFilter()
+        self._begun = self._is_dropped = False
+        self._free_t = self._used_t = 0.0
 
     @property
     def state(self) -> State:
@@ -56,63 +61,102 @@ class Conductor:
     def step(self, t: float, events: list[Event]) -> list[Event]:
         added = [] if self._begun else self._begin(t)
         for event in events:
+            if self.scene is not None:
+                self.scene.follow(event)
             if event.noteworthy or isinstance(event, Move):
                 added += self._notice(t, event)
         added += self._keep_time(t)
-        if (activity := self._activities.get(self.machine.state)) is not None:
+        if (activity := self.activities.get(self.machine.state)) is not None:
             added += self._follow(t, activity.step(t, events))
-        return self._filter_presses(t, events) + added
+        if self.caller is not None:
+            added += self._ring(t, self.caller.step(t, events + added))
+        is_plain = self.machine.state is State.AWAKE and t >= self._free_t
+        passed = self._presses.step(t, events, is_plain)
+        if self._presses.is_down:
+            self._note_use(t)
+        return passed + added
 
     def pass_time(self, seconds: float) -> None:
-        """Time went by with no samples to count it. A pause must still end when it was due."""
+        """Time went by with no samples to count it. A pause must still end, and a call repeat."""
         for state in self.machine.deadlines_t.keys() - HOMES:
             self.machine.deadlines_t[state] -= seconds
+        if self.caller is not None:
+            self.caller.pass_time(seconds)
 
-    def seconds_left(self, t: float) -> float | None:
-        deadline_t = self.machine.deadlines_t[self.state]
+    def seconds_left(self, t: float, state: State | None = None) -> float | None:
+        deadline_t = self.machine.deadlines_t.get(state or self.state, math.inf)
         return None if deadline_t == math.inf else max(deadline_t - t, 0.0)
 
     def _activity(self, state: State) -> Activity:
-        return self._activities.get(state, _NOTHING)
+        return self.activities.get(state, _NOTHING)
 
     def _begin(self, t: float) -> list[Event]:
         self._begun = True
         self._note_use(t)
-        return self._activity(self.state).enter(None)
+        added = self._activity(self.state).enter(None)
+        if self.memory.is_writing and self.state not in (State.STANDBY, State.WRITING):
+            added.append(Move(t, Cause.WRITE))
+        return self._follow(t, added)
 
     def _notice(self, t: float, event: Event) -> list[Event]:
         if isinstance(event, Move):
             return self._move(event)
         if isinstance(event, Ask):
             return self._move(Move(t, Cause.ASK, text=event.question))
-        if isinstance(event, Fault) and event.source == SIGNAL:
-            lasting_t = t + BRIEF_S if event.code in BRIEF_FAULTS else t
-            self._lasting_from_t = min(self._lasting_from_t, lasting_t)
+        if isinstance(event, Say) and self.scene is not None:  # it cuts off any prompt
+            self._activity(self.state).make_way(t, t + self.scene.pace.speech_s(event.text))
+        elif isinstance(event, Fault) and event.source == SIGNAL:
+            self._signal.fail(t, event)
             return self._move(Move(t, Cause.BAD_SIGNAL))
-        if isinstance(event, Recovered) and event.source == SIGNAL:
-            self._lasting_from_t = math.inf
+        elif isinstance(event, Recovered) and event.source == SIGNAL:
+            self._signal.recover(t)
             return self._move(Move(t, Cause.GOOD_SIGNAL))
         return []
 
     def _keep_time(self, t: float) -> list[Event]:
         added: list[Event] = []
-        if (state := self.machine.overdue(t)) is not None:
+        if (state := self.machine.overdue(t)) is not None and not self._is_owed_time(t, state):
             added += self._move(Move(t, Cause.DEADLINE), only=state)
-        if self.is_held or t >= self._lasting_from_t:
-            added += self._move(Move(t, Cause.ABANDON))
-            self._activity(self.machine.home).suspend(t, lasting=True)
+        if self.is_held or self._signal.has_lasted(t):
+            why = "The device is paused." if self.is_held else self._signal.reason
+            added += self._move(Move(t, Cause.ABANDON, text=why))
+            self._drop_evidence(t)
+        else:
+            self._is_dropped = False
+        if self._signal.is_troubled:
+            covered = self.machine.uppermost_open
+            news = self._signal.judge(t, self._activity(covered).voids)
+            if self._signal.spoils_offers(self._activity(covered).voids):
+                news += self._move(Move(t, Cause.ABANDON, text=self._signal.VOIDED.reason))
+            added += news
         return added
+
+    def _is_owed_time(self, t: float, state: State) -> bool:
+        overtime_s = t - self._used_t - self._quiet_s
+        return state in HOMES and self._activity(state).is_busy and overtime_s < MOST_OVERTIME_S
+
+    def _drop_evidence(self, t: float) -> None:
+        if not self._is_dropped:
+            self._is_dropped = True
+            self._activity(self.machine.home).suspend(t, lasting=True)
+        if self.scene is not None and self._signal.has_lasted(t):
+            self.scene.levels.break_off(lasting=True)
 
     def _follow(self, t: float, events: list[Event]) -> list[Event]:
         """Act on what an activity has added."""
         added: list[Event] = []
         for event in events:
             added += self._move(event) if isinstance(event, Move) else [event]
-            if isinstance(event, Called):
-                self._free_t = t + CALL_S
-            elif isinstance(event, Select):
+            if isinstance(event, Select | Text):
                 self._note_use(t)
         return added
+
+    def _ring(self, t: float, events: list[Event]) -> list[Event]:
+        """The alarm drowns a prompt, so the offer is made again after it."""
+        if any(isinstance(event, Say) for event in events):
+            activity = self._activity(self.state)
+            activity.make_way(t, t + RING_S * any(isinstance(each, Ring) for each in events))
+        return events
 
     def _move(self, move: Move, only: State | None = None) -> list[Event]:
         before = self.state
@@ -132,46 +176,29 @@ class Conductor:
             self._free_t = max(self._free_t, t + AFTERGLOW_S)
         if change.entered in HOMES or set(change.left) - {State.FAULT}:
             self._note_use(t)
+        if change.entered is State.FAULT and self.scene is not None:
+            self.scene.levels.break_off(lasting=False)
         if self.state is before:
             return
-        self._activity(before).suspend(t, lasting=self.state is not State.FAULT)
-        if self.state in HOMES or self.state is not change.entered:
-            self._activity(self.state).resume(max(t, self._free_t * (self.state in HOMES)))
+        if before in self.machine:
+            self._activity(before).suspend(t, lasting=self.state is not State.FAULT)
+        if self.state in HOMES:
+            self._activity(self.state).resume(max(t, self._free_t - AFTERGLOW_S / 2))
+        elif self.state is not change.entered:
+            self._activity(self.state).resume(t)
 
     def _announce_hold(self, move: Move, change: Change) -> list[Event]:
-        was_held = self.is_held
+        t, words, was_held = move.t, self.language.words, self.is_held
         self.is_held = State.PAUSED in self.machine or State.CALIBRATING in self.machine
         if self.is_held == was_held:
             return []
         if self.is_held:
-            words = [Say(move.t, "Paused.")] if change.entered is State.PAUSED else []
-            return [Paused(move.t), *words]
+            return [Paused(t), *([Say(t, words("Paused."))] * (change.entered is State.PAUSED))]
         if State.CALIBRATING in change.left:
-            return [Resumed(move.t), Say(move.t, "The calibration is over. Listening again.")]
-        return [Resumed(move.t), Say(move.t, "Listening.")]
+            return [Resumed(t), Say(t, words("The calibration is over. Listening again."))]
+        return [Resumed(t), Say(t, words("Listening."))]
 
     def _note_use(self, t: float) -> None:
+        self._used_t = t
         if (home := self.machine.home) is not State.STANDBY:
             self.machine.deadlines_t[home] = t + self._quiet_s
-
-    def _filter_presses(self, t: float, events: list[Event]) -> list[Event]:
-        """A press that went out is always released, and no other is."""
-        is_plain = self.machine.state is State.AWAKE and t >= self._free_t
-        passed: list[Event] = []
-        for event in events:
-            if isinstance(event, Press):
-                if not is_plain:
-                    continue
-                self._pressed = event.class_name
-                self._note_use(t)
-            elif isinstance(event, Release):
-                if self._pressed is None:
-                    continue
-                self._pressed = None
-            elif isinstance(event, Move):
-                continue
-            passed.append(event)
-        if self._pressed is not None and not is_plain:
-            passed.append(Release(t, self._pressed))
-            self._pressed = None
-        return passed

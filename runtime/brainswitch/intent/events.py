@@ -1,4 +1,4 @@
-"""What the wake gate, yes/no and the scanner are told, and tell."""
+"""What the conversation is told, and tells."""
 
 import unicodedata
 from dataclasses import dataclass
@@ -33,6 +33,8 @@ class Woke(Event):
 @dataclass(frozen=True, slots=True)
 class Standby(Event):
     name = "standby"
+    efforts: tuple[tuple[float, float], ...] | None = None
+    """When to try, in seconds from the start, to begin waking. None for a cued model."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +42,30 @@ class Called(Event):
     """The wearer wants the carer."""
 
     name = "called"
+    about: str | None = None
+    """The urgent phrase that made the call."""
+
+
+@dataclass(frozen=True, slots=True)
+class Ring(Event):
+    """The call sounds, for the first time or again."""
+
+    name = "ring"
+
+
+@dataclass(frozen=True, slots=True)
+class Acknowledge(Event):
+    """Someone has come, or else the wearer has taken the call back."""
+
+    name = "acknowledge"
+    noteworthy = False
+    by_carer: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class CallEnded(Event):
+    name = "call-ended"
+    acknowledged: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +81,8 @@ class Answer(Event):
     name = "answer"
     answer: Literal["yes", "no", "not sure"]
     confidence: float | None = None
+    reason: str | None = None
+    """Why the question could not be asked."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +95,59 @@ class Offer(Event):
     """When the wearer is taken to have heard or seen it."""
     until: float | None = None
     next_item: str | None = None
+    groups: dict[str, tuple[str, ...]] | None = None
+    """For each class, the items that trying with it stands for."""
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """One place on the wearer's screen."""
+
+    item: str
+    """As offers name it. Empty for a place that is kept free."""
+    label: str
+    kind: Literal["letter", "word", "control", "phrase"]
+
+
+@dataclass(frozen=True, slots=True)
+class Layout(Event):
+    """What can be chosen now, each in its place."""
+
+    name = "layout"
+    noteworthy = False
+    cells: tuple[Cell, ...]
+    title: str = ""
+    page: Literal["menu", "letters", "signs", "confirm"] = "menu"
+
+
+@dataclass(frozen=True, slots=True)
+class Screen(Event):
+    """Whether a screen shows the wearer the offers."""
+
+    name = "screen"
+    noteworthy = False
+    showing: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Text(Event):
+    """The writing board has opened, or its draft or choices have changed."""
+
+    name = "text"
+    text: str
+    choices: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Written(Event):
+    """The wearer has spoken this sentence from the board, or wants it kept as a phrase."""
+
+    name = "written"
+    noteworthy = False
+    text: str
+    spelt: str
+    """With the apostrophes that the board does not ask for."""
+    keep: bool = False
 
 
 @dataclass(frozen=True, slots=True)

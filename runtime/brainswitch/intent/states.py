@@ -14,6 +14,7 @@ class State(StrEnum):
     STANDBY = "standby"
     AWAKE = "awake"
     SCANNING = "scanning"
+    WRITING = "writing"
     WAKING = "waking"
     CALLING = "calling"
     QUESTION = "question"
@@ -27,6 +28,8 @@ class Cause(StrEnum):
     """The wearer made, unprompted, the efforts that ask for attention."""
     WAKE = "wake"
     SLEEP = "sleep"
+    WRITE = "write"
+    LEAVE = "leave"
     ASK = "ask"
     DONE = "done"
     ABANDON = "abandon"
@@ -45,13 +48,14 @@ USUAL: Final = "usual"
 """To the state that the config makes of being awake."""
 Target = State | Literal["back", "usual"]
 
-HOMES = (State.STANDBY, State.AWAKE, State.SCANNING)
+HOMES = (State.STANDBY, State.AWAKE, State.SCANNING, State.WRITING)
 EXCHANGES = (State.WAKING, State.CALLING, State.QUESTION)
 LAYERS = (HOMES, EXCHANGES, (State.FAULT,), (State.PAUSED,), (State.CALIBRATING,))
 TEMPORARY = (*EXCHANGES, State.PAUSED, State.CALIBRATING)
 """Each has a deadline. A fault has none, since only good signal can end it."""
 
 FROM_ANY_HOME: dict[Cause, Target] = {
+    Cause.WRITE: State.WRITING,
     Cause.ASK: State.QUESTION,
     Cause.BAD_SIGNAL: State.FAULT,
     Cause.PAUSE: State.PAUSED,
@@ -68,7 +72,8 @@ TRANSITIONS: dict[State, dict[Cause, Target]] = {
     State.STANDBY: {Cause.EFFORTS: State.WAKING, Cause.WAKE: USUAL, **FROM_ANY_HOME},
     State.AWAKE: {**_WHILE_AWAKE, **FROM_ANY_HOME},
     State.SCANNING: {**_WHILE_AWAKE, **FROM_ANY_HOME},
-    State.WAKING: {Cause.WAKE: USUAL, Cause.SLEEP: BACK, **_ENDINGS},
+    State.WRITING: {Cause.LEAVE: USUAL, **_WHILE_AWAKE, **FROM_ANY_HOME},
+    State.WAKING: {Cause.WAKE: USUAL, Cause.WRITE: State.WRITING, Cause.SLEEP: BACK, **_ENDINGS},
     State.CALLING: _ENDINGS,
     State.QUESTION: _ENDINGS,
     State.FAULT: {Cause.GOOD_SIGNAL: BACK},
@@ -101,6 +106,11 @@ class Machine:
     @property
     def home(self) -> State:
         return min(self.deadlines_t, key=_LAYER_OF.__getitem__)
+
+    @property
+    def uppermost_open(self) -> State:
+        """The home or exchange that a fault or a pause may lie over."""
+        return next((state for state in EXCHANGES if state in self), self.home)
 
     def fire(self, cause: Cause, only: State | None = None) -> Change | None:
         """None if `cause` means nothing now. With `only`, no other state is offered it."""

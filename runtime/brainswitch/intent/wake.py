@@ -1,76 +1,80 @@
 """Standby, waking and calling the carer.
 
-Each takes two steps. An effort of the wearer's own starts the prompts. Then the wearer must act on
-one prompt and rest on the other, round after round, which drift and artefacts do not do.
+Each takes two steps. Efforts of the wearer's own start the prompts. Then the wearer must act on
+one prompt and rest on the other, which drift and artefacts do not do.
 """
 
 from brainswitch.events import Chime, Event, Say
 from brainswitch.intent.activity import Activity
-from brainswitch.intent.choice import RELAX, Choice, Rules
+from brainswitch.intent.either import Either, Rules
+from brainswitch.intent.engine.dealers import single
+from brainswitch.intent.engine.pace import SETTLE_S
+from brainswitch.intent.engine.turn import Deal
 from brainswitch.intent.events import Called, Move, Standby, Woke
-from brainswitch.intent.reading_scale import ReadingScale
+from brainswitch.intent.scene import Scene
 from brainswitch.intent.states import Cause
-from brainswitch.intent.turn import SETTLE_S, Pace
-from brainswitch.intent.wake_effort import Hold, Tick
+from brainswitch.intent.wake_effort import Effort, Rhythm
 
 WAKE, CALL, CANCEL = "Wake", "Call", "Cancel"
-IDLE_PRIOR = 0.8
-FEWEST_ROUNDS, MOST_ROUNDS = 2, 20
 QUIET_S, QUIET_SCANNING_S = 120.0, 600.0
+LEAST_SEPARATION = 0.4
+"""Under this, no wearer could wake the device in a bearable time."""
+_IDLE_PRIOR, _GIVE_UP, _MOST_ROUNDS = 0.5, 0.9, 8
 
 
 class Watch(Activity):
-    """Listens for the wearer's own effort."""
+    """Listens for the wearer's own efforts."""
 
-    def __init__(self, effort: Hold | Tick) -> None:
+    def __init__(self, effort: Effort) -> None:
         self._effort = effort
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
-        said = self._effort.step(t, events)
-        return [Move(t, Cause.EFFORTS)] if self._effort.heard else said
+        heard = self._effort.heard(t, events)
+        return heard if isinstance(heard, list) else [Move(t, Cause.EFFORTS)]
 
-    def suspend(self, t: float, lasting: bool) -> None:
+    def resume(self, t: float) -> None:
         self._effort.restart()
 
 
 class Asleep(Watch):
+    def __init__(self, scene: Scene, effort: Effort, opens_board: bool) -> None:
+        super().__init__(effort)
+        self._scene, self._opens_board = scene, opens_board
+        self._pattern = effort.pattern if isinstance(effort, Rhythm) else None
+
     def enter(self, move: Move | None) -> list[Event]:
-        return [Standby(0.0)] if move is None else [Standby(move.t), Chime(move.t, "standby")]
+        if move is None:
+            return [Standby(0.0, self._pattern)]
+        return [Standby(move.t, self._pattern), Chime(move.t, "standby")]
 
     def leave(self, move: Move) -> list[Event]:
-        return [Woke(move.t), Chime(move.t, "wake")]
+        events = [Woke(move.t), Chime(move.t, "wake")]
+        if move.cause is Cause.WAKE and (self._opens_board or self._scene.memory.is_writing):
+            events.append(Move(move.t, Cause.WRITE))
+        return events
 
 
-class Challenge(Activity):
-    """The prompts that follow the wearer's own effort."""
+class Challenge(Either):
+    """The prompts that follow the wearer's own efforts."""
 
-    _choice: Choice
-
-    def __init__(
-        self, options: tuple[str, str], confidence: float, scale: ReadingScale, pace: Pace
-    ) -> None:
-        self._rules = Rules(confidence, IDLE_PRIOR, MOST_ROUNDS, FEWEST_ROUNDS)
-        self._options, self._scale, self._pace = options, scale, pace
+    def __init__(self, scene: Scene, options: tuple[str, str], confidence: float) -> None:
+        super().__init__(scene, options, Rules(confidence, _IDLE_PRIOR, _GIVE_UP, _MOST_ROUNDS))
+        words = scene.language.words
+        prompts = {WAKE: words("Wake"), CALL: words("Call"), CANCEL: words("Cancel")}
+        self._deals = [
+            Deal(option, single(place, 2, scene.best_action()), (Say(0, prompts[option]),))
+            for place, option in enumerate(options)
+        ]
 
     def enter(self, move: Move | None) -> list[Event]:
         assert move is not None
-        t, wait_s = move.t, self._pace.speech_s(RELAX) + SETTLE_S
-        self._choice = Choice(t + wait_s, self._options, [self._scale], self._rules, self._pace)
-        self.limit_s = wait_s + self._choice.longest_s
-        return [Say(t, RELAX), self._choice.rehearsal(t)]
+        t, scene = move.t, self.scene
+        text = " ".join([scene.language.words("Relax"), *(each.text for each in scene.hint(t))])
+        return [Say(t, text), *self.put(t, scene.pace.speech_s(text) + SETTLE_S, self._deals)]
 
-    def step(self, t: float, events: list[Event]) -> list[Event]:
-        said = self._choice.step(t, events)
-        outcome = self._choice.outcome
-        if outcome is None:
-            return said
-        if outcome.option == WAKE:
+    def conclude(self, t: float, option: str | None, confidence: float) -> list[Event]:
+        if option == WAKE:
             return [Move(t, Cause.WAKE)]
-        refusal = Chime(t, "standby" if WAKE in self._options else "wake")
-        return [Called(t) if outcome.option == CALL else refusal, Move(t, Cause.DONE)]
-
-    def suspend(self, t: float, lasting: bool) -> None:
-        self._choice.interrupt()
-
-    def resume(self, t: float) -> None:
-        self._choice.resume(t)
+        if option == CALL:
+            return [Move(t, Cause.DONE), Called(t)]
+        return [Chime(t, "standby" if WAKE in self._options else "wake"), Move(t, Cause.DONE)]

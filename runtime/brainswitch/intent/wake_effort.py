@@ -1,95 +1,160 @@
 """How a wearer who is not being offered anything asks to be."""
 
-from collections import deque
+import math
+from typing import Protocol
 
-from brainswitch.events import Chime, Event, Score
-from brainswitch.intent.listener import Listener
-from brainswitch.intent.odds import log_odds
-from brainswitch.intent.reading_scale import ReadingScale
+import numpy as np
+
+from brainswitch.events import Chime, Event
+from brainswitch.intent.engine.levels import Levels
+from brainswitch.intent.engine.listener import Listener
+from brainswitch.stream import Floats
 
 TICK_S = 10.0
-_RARE_READING = 2.0
-_FIRST_MEMORY_S, _MEMORY_S = 30.0, 120.0
+Pattern = tuple[tuple[float, float], ...]
+
+_PACES = (0.9, 1.0, 1.1)  # nobody counts seconds exactly
+_RARE = 2.5  # in deviations of rest
+_SPAN_OF_REST = 0.25  # the variance of the resting level over a pattern, about its usual value
 
 
-def _level(scale: ReadingScale) -> float:
-    """Rare at rest if the model allows, but never out of reach of an average effort."""
-    return max(min(_RARE_READING, scale.separation), scale.separation / 2, _RARE_READING / 2)
+class Effort(Protocol):
+    def heard(self, t: float, events: list[Event]) -> bool | list[Event]:
+        """True once it is heard; until then, what to add to `events`."""
+
+    def restart(self) -> None: ...
 
 
-class _Baseline:
-    """Follows drift, which would otherwise knock all night or shut the wearer out."""
+class _FromRecent:
+    """Judges only the readings that have come, unbroken, since it was restarted."""
 
-    def __init__(self) -> None:
-        self._mean = 0.0
-        self._memory_s = _FIRST_MEMORY_S
-
-    def remove(self, log_odds: float, scale: ReadingScale, since_s: float) -> float:
-        """The reading, had there been no drift."""
-        reading = scale.reading(log_odds - self._mean)
-        self._memory_s = min(self._memory_s + since_s, _MEMORY_S)
-        self._mean += reading * scale.spread * since_s / self._memory_s
-        return reading
-
-
-class Hold:
-    """An effort that began from rest, fills one reading, and then lasts `longer_s`."""
-
-    def __init__(self, scale: ReadingScale, longer_s: float = 0.0) -> None:
-        self._scale = scale
-        self._hops = max(1, round((scale.end_s - scale.start_s) / scale.hop_s))
-        self._latest: deque[float] = deque(maxlen=self._hops)
-        self._readings: deque[float] = deque(maxlen=round(longer_s / scale.hop_s) + 1)
-        self._baseline = _Baseline()
-        self._armed = False
-        self.heard = False
+    def __init__(self, levels: Levels) -> None:
+        self._levels = levels
+        self._bins = 0
 
     def restart(self) -> None:
-        self._latest.clear()
-        self._readings.clear()
-        self._armed = self.heard = False
+        self._bins = 0
 
-    def step(self, t: float, events: list[Event]) -> list[Event]:
-        for event in events:
-            if isinstance(event, Score):
-                self._latest.append(log_odds(event.scores[self._scale.class_name]))
-                if len(self._latest) == self._hops:
-                    mean = sum(self._latest) / self._hops
-                    self._judge(self._baseline.remove(mean, self._scale, self._scale.hop_s))
-        return []
+    def heard(self, t: float, events: list[Event]) -> bool | list[Event]:
+        recent = self._levels.recent
+        if not recent.is_fresh:
+            return []
+        recent.is_fresh = False
+        self._bins = min(self._bins + 1, recent.unbroken)
+        return self._matches(self._bins * recent.bin_s) or []
 
-    def _judge(self, reading: float) -> None:
-        self._armed |= reading < _level(self._scale)
-        if reading < self._scale.separation / 4:
-            self._readings.clear()
-            return
-        self._readings.append(reading)
-        if self._armed and len(self._readings) == self._readings.maxlen:
-            self.heard = sum(self._readings) / len(self._readings) >= _level(self._scale)
+    def _matches(self, heard_s: float) -> bool:
+        raise NotImplementedError
+
+    def _rises(self) -> Floats:
+        """From unprompted rest."""
+        levels = self._levels
+        return np.maximum(levels.rises - [each.unprompted for each in levels.scales], 0.5)
+
+    def _means(self, spans_ago_s: Floats) -> Floats:
+        """Classes x spans, where each span is from and to so many seconds ago."""
+        recent = self._levels.recent
+        ago = np.clip(np.round(spans_ago_s / recent.bin_s).astype(int), 0, recent.bins.shape[1])
+        sums = np.pad(np.cumsum(recent.bins[:, : -ago.max() - 1 : -1], axis=1), ((0, 0), (1, 0)))
+        first, last = ago.T
+        means: Floats = (sums[:, first] - sums[:, last]) / np.maximum(first - last, 1)
+        return means
+
+
+class Rhythm(_FromRecent):
+    """A few efforts with rests as long between them, with any class. Rest does not imitate it."""
+
+    def __init__(self, levels: Levels, confidence: float) -> None:
+        super().__init__(levels)
+        scale = levels.scales[0]
+        self._effort_s = max(round(scale.end_s), 1)
+        count = 4 if scale.separation < 1.6 else 3 if scale.separation < 4 else 2
+        count = max(count, 3 if self._effort_s < 3 else 2)  # brief ones come in pairs by chance
+        self._period_s = self._effort_s + max(self._effort_s, 2)
+        starts_s = [self._period_s * each for each in range(count)]
+        self.pattern: Pattern = tuple((at_s, at_s + self._effort_s) for at_s in starts_s)
+        self._strictness = min(confidence / 0.95, 1.0)
+
+    def _matches(self, heard_s: float) -> bool:
+        recent, scale, length_s = self._levels.recent, self._levels.scales[0], self.pattern[-1][1]
+        if heard_s < min(_PACES) * length_s:
+            return False
+        level = recent.level(length_s) if recent.seconds > length_s + 10 else recent.level()
+        assert level is not None
+        spread = recent.spread(scale.end_s - scale.start_s, length_s)
+        rises = self._rises() / spread
+        for pace in (each for each in _PACES if each * length_s <= heard_s):
+            starts_s = pace * np.array(self.pattern)[:, 0]
+            edges_s = np.sort([*starts_s, *(starts_s + pace * self._effort_s)])
+            ago_s = edges_s[-1] - edges_s
+            lag_s = min(scale.start_s, pace * self._effort_s - recent.bin_s)
+            means = self._means(np.column_stack([ago_s[:-1] - lag_s, ago_s[1:]]))
+            if self._stands_out((means - level[:, None]) / spread[:, None], rises):
+                return True
+        return False
+
+    def _stands_out(self, means: Floats, rises: Floats) -> bool:
+        """`means` are of efforts and rests in turn. Clipped, so that no one burst is enough."""
+        means = np.clip(means, -2, rises[:, None] + 1)
+        efforts, rests = means[:, ::2], means[:, 1::2]
+        count, level_variance = efforts.shape[1], 1 / (1 / _SPAN_OF_REST + rests.shape[1])
+        heights = efforts - level_variance * rests.sum(axis=1, keepdims=True)
+        deviation = math.sqrt(1 / count + level_variance)
+        needed = self._strictness * np.maximum(_RARE * deviation, rises / 2)
+        has_gaps = efforts.mean(axis=1) - rests.mean(axis=1) > needed / 2
+        has_all = heights.min(axis=1) > np.minimum(rises / 2, rises - 2)
+        return bool(((heights.mean(axis=1) > needed) & has_gaps & has_all).any())
+
+
+class Hold(_FromRecent):
+    """One long effort, judged as a whole: at real separations it is sure to dip on the way."""
+
+    def __init__(self, levels: Levels, hold_s: float) -> None:
+        super().__init__(levels)
+        scale = levels.scales[0]
+        self._length_s = hold_s + scale.end_s - scale.start_s
+        self._armed = False
+
+    def restart(self) -> None:
+        super().restart()
+        self._armed = False
+
+    def _matches(self, heard_s: float) -> bool:
+        recent, length_s = self._levels.recent, self._length_s
+        level = recent.level(length_s)
+        if level is None or heard_s < length_s / 4:
+            return False
+        edges_s = np.linspace(min(length_s, heard_s), 0, 5)
+        quarters = self._means(np.column_stack([edges_s[:-1], edges_s[1:]]))[0] - level[0]
+        rise = self._rises()[0]
+        # A score that is stuck high asks once, and then must come down first.
+        self._armed |= quarters[-1] < rise / 2
+        is_long = quarters.mean() > max(0.62 * rise, 1.1) and quarters.min() > rise - 2.2
+        return bool(self._armed and heard_s >= length_s and is_long and quarters.min() > rise / 8)
 
 
 class Tick:
     """A cued model can answer only a cue, so a short tone comes now and then."""
 
-    def __init__(self, scale: ReadingScale) -> None:
-        self._scale = scale
+    def __init__(self, levels: Levels) -> None:
+        self._levels = levels
         self._listener: Listener | None = None
         self._next_t: float | None = None
-        self.heard = False
 
     def restart(self) -> None:
         self._listener = self._next_t = None
-        self.heard = False
 
-    def step(self, t: float, events: list[Event]) -> list[Event]:
+    def heard(self, t: float, events: list[Event]) -> bool | list[Event]:
+        scale = self._levels.scales[0]
         if self._next_t is None:
             self._next_t = t + TICK_S
         if self._listener is not None:
             self._listener.hear(t, events)
             if self._listener.done:
-                self.heard = (self._listener.reading or 0.0) >= _level(self._scale)
-                self._listener = None
+                reading, self._listener = self._listener.reading or 0.0, None
+                # Rare at rest if the model allows, but never out of reach of an average effort.
+                return reading >= max(min(2, scale.separation), scale.separation / 2, 1) or []
         elif t >= self._next_t:
-            self._listener, self._next_t = Listener(self._scale, t), t + TICK_S
+            self._listener, self._next_t = Listener(scale, t), t + TICK_S
             return [Chime(t, "cue"), *self._listener.cues()]
         return []

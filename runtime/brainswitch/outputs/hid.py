@@ -4,6 +4,7 @@ import os
 import re
 import select
 import string
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,6 +54,21 @@ def parse_key(text: str) -> Key:
             "ctrl+, shift+, alt+ or meta+."
         )
     return Key(code, sum(_MODIFIERS[each] for each in set(held)))
+
+
+def keys_for(text: str) -> list[Key]:
+    """As on a US keyboard, which has no accents: a key's code is its place, and not its letter."""
+    plain = unicodedata.normalize("NFKD", text.casefold().replace("œ", "oe").replace("æ", "ae"))
+    keys = {each: Key(code) for each, code in _CODES.items() if len(each) == 1} | {
+        " ": Key(_NAMED["space"]),
+        "-": Key(0x2D),
+        "'": Key(0x34),
+        ",": Key(0x36),
+        ".": Key(0x37),
+        "?": Key(0x38, _MODIFIERS["shift"]),
+        "!": Key(_CODES["1"], _MODIFIERS["shift"]),
+    }
+    return [keys[each] for each in plain if each in keys]
 
 
 def report_of(keys: Sequence[Key]) -> bytes:

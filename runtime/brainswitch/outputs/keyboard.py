@@ -30,7 +30,7 @@ class Keyboard:
     def __init__(self, device: Path, report: Callable[[Problem | None], None]) -> None:
         self._device = device
         self._report = report
-        self._strokes: SimpleQueue[_Stroke | None] = SimpleQueue()
+        self._strokes: SimpleQueue[_Stroke | list[Key] | None] = SimpleQueue()
         self._down: list[Key] = []
         self._failing = False
         self._thread = threading.Thread(target=self._serve, name="keyboard", daemon=True)
@@ -46,6 +46,9 @@ class Keyboard:
     def move(self, key: Key, is_down: bool) -> None:
         self._strokes.put(_Stroke(key, is_down, time.monotonic()))
 
+    def type(self, keys: list[Key]) -> None:
+        self._strokes.put(keys)
+
     def _serve(self) -> None:
         self._send(ALL_UP)
         while True:
@@ -56,7 +59,10 @@ class Keyboard:
                 continue
             if stroke is None:
                 break
-            self._strike(stroke)
+            if isinstance(stroke, _Stroke):
+                self._strike(stroke)
+            else:
+                self._send(ALL_UP, *(each for key in stroke for each in (report_of([key]), ALL_UP)))
         with suppress(OSError):
             send(self._device, ALL_UP)
 

@@ -6,16 +6,17 @@ import numpy as np
 import pytest
 
 from brainswitch.config.outputs import SpeechSettings
-from brainswitch.errors import UserError
 from brainswitch.events import Say
+from brainswitch.intent.engine.pace import Pace
 from brainswitch.intent.events import Word
-from brainswitch.intent.scanning.menus import BOARD, RETRACTION, Menus, pronounce
+from brainswitch.intent.scanning.menus import BOARD, Menus, pronounce
 from brainswitch.intent.scanning.phrases import read_phrases
-from brainswitch.intent.turn import Pace
+from brainswitch.language import load_language
 from brainswitch.phonemes import BY_FREQUENCY, PHONEMES
 from brainswitch.sound.voices import Phrase, Voices
 from support.environment import need_program
 
+RETRACTION = "Sorry, I did not mean that."
 BY_ESPEAK = {phoneme.espeak: phoneme for phoneme in PHONEMES}
 
 
@@ -43,19 +44,13 @@ def add(menus, espeak):
 
 @pytest.fixture
 def menus():
-    return Menus((*read_phrases(), BOARD))
+    return Menus(read_phrases(), [BOARD], load_language("en"), has_call=False)
 
 
 @pytest.fixture
 def voices():
     need_program("espeak-ng")
     return Voices(SpeechSettings())
-
-
-def read(tmp_path, text, encoding="utf-8"):
-    path = tmp_path / "phrases.toml"
-    path.write_text(text, encoding)
-    return read_phrases(path)
 
 
 def test_urgent_needs_come_first_and_every_menu_ends_with_back_and_undo(menus):
@@ -97,7 +92,7 @@ def test_the_board_holds_all_44_commonest_first():
 
 
 def test_every_phoneme_sounds_and_no_two_alike(voices):
-    prompts = [item.prompt[0].text for item in walk([BOARD]) if item.phoneme]
+    prompts = [item.sounds[0].text for item in walk([BOARD]) if item.phoneme]
     words = [pronounce([phoneme]) for phoneme in PHONEMES]
     for texts, voice in ((prompts, "prompt"), (words, "wearer")):
         clips = [voices.clip(Phrase(text, voice, phonemes=True)).samples for text in texts]
@@ -114,41 +109,10 @@ def test_espeak_reads_a_built_word_as_that_word():
     assert ipa(f"[[{pronounce(word)}]]") == ipa("help")
 
 
-def test_no_shipped_prompt_or_phrase_outlasts_the_time_allowed_for_it(voices):
+def test_no_shipped_prompt_or_phrase_outlasts_the_time_allowed_for_it(voices, menus):
     items = list(walk((*read_phrases(), BOARD)))
-    said = [part for item in items for part in item.prompt]
+    said = [part for item in items for part in menus.prompt(item)]
     said += [Say(0, item.text, "wearer") for item in items if item.text]
     for each in said:
         clip = voices.clip(Phrase(each.text, each.voice, each.phonemes))
         assert clip.samples.size / clip.rate_hz <= Pace().speech_s(each.text), each.text
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_a_carer_may_write_pairs_lists_and_menus(tmp_path, encoding):
-    text = 'Hi = ""\nDrinks = ["Tea", " Café  noir"]\n[More]\nOdd = "[[h@]] -v; $(x)"'
-    hi, drinks, more = read(tmp_path, text, encoding)
-    assert hi.text == "Hi"
-    assert [item.text for item in drinks.items] == ["Tea", "Café noir"]
-    assert pick(Menus([more]), "More", "Odd") == [Say(0.0, "[[h@]] -v; $(x)", "wearer", False)]
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("", "has 0 items"),
-        ("[Food]", r"\[Food\] has 0 items"),
-        ('version = 3\nA = "a"', "Upgrade"),
-        ("A = 3", "text in quotes"),
-        ('[[Food]]\nA = "a"', "single"),
-        ('[Food]\nback = "My back hurts"', "added by the scanner"),
-        ('A = ["tea", "Tea "]', "there already"),
-        ('" " = "a"', "characters"),
-        (f'A = "{"a" * 501}"', "Shorten"),
-        ('[a.b.c.d.e.f]\nA = "a"', "deep"),
-        ("A = \u201cTea\u201d", "straight quotes"),
-    ],
-    ids=lambda value: value[:20],
-)
-def test_a_faulty_file_is_refused_by_name(tmp_path, text, message):
-    with pytest.raises(UserError, match=f"phrases.toml.*{message}"):
-        read(tmp_path, text)

@@ -1,14 +1,36 @@
-"""The conversation: questions, what was said, and the wearer's call."""
+"""The conversation: questions, what was said, the draft, standby and the wearer's call."""
 
+import time
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from aiohttp import web
 
+from brainswitch.console.history import StoredHistory
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.errors import UserError
 from brainswitch.events import Event
-from brainswitch.intent.events import Ask, tidy_question
+from brainswitch.intent.events import Ask, Called, Standby, tidy_question
+from brainswitch.intent.states import Cause, State
+from brainswitch.kept_phrases import keep_as_phrase
+from brainswitch.storage.keeper import Keeper
+
+if TYPE_CHECKING:
+    from brainswitch.console.controller import Controller
+
+HISTORY_FILE = "history.json"
+STORE_EVERY_S = 60.0
+"""Presses come too often to write each one to an SD card."""
+
+_STORED_AT_ONCE = ("called", "answer", "select", "say")
+_NEEDS = {
+    Cause.WAKE: (State.STANDBY, "There is no standby to wake from."),
+    Cause.SLEEP: (
+        State.STANDBY,
+        "Standby is off, or the wearer could not wake from it.",
+    ),
+    Cause.WRITE: (State.WRITING, "Writing is off. Turn it on under Settings."),
+}
 
 
 @dataclass(frozen=True)
@@ -17,24 +39,88 @@ class _Question:
 
 
 class Talk(View):
+    def __init__(self, controller: "Controller") -> None:
+        super().__init__(controller)
+        self._history, self._conductor = controller.history, self.device.pipeline.conductor
+        path = self.device.config.state_folder / HISTORY_FILE
+        self._keeper = Keeper(path, StoredHistory(), lambda problem: None)
+        self._history.restore(self._keeper.latest)
+        self._called_s = self._history.newest_s("called") or time.monotonic()
+        self._stored_s = time.monotonic()
+        self._efforts: Any = None
+        self.device.add_job("history", self._keeper.keep)
+        self.device.cleanup.callback(self._close)
+
     def routes(self) -> list[Route]:
-        return [Route("POST", "/api/ask", self._ask), Route("POST", "/page/seen", self._seen)]
+        return [
+            Route("POST", "/api/ask", self._ask),
+            Route("POST", "/page/seen", self._seen),
+            Route("POST", "/page/talk/{cause:wake|sleep|write}", self._move),
+            Route("POST", "/page/talk/keep", self._keep),
+        ]
 
     def state(self) -> dict[str, Any]:
-        return self.controller.history.as_json()
+        conductor = self._conductor
+        memory, home = conductor.memory, conductor.machine.home
+        return {
+            **self._history.as_json(),
+            "called_at_s": None if memory.call is None else self._called_s,
+            "talk": {
+                "state": conductor.state,
+                "call_about": memory.call,
+                "draft": memory.draft,
+                "asleep": home is State.STANDBY,
+                "writing": home is State.WRITING,
+                "can_sleep": State.STANDBY in conductor.activities,
+                "can_write": State.WRITING in conductor.activities,
+                "efforts": self._efforts,
+            },
+        }
 
     def follow(self, event: Event) -> None:
-        if event.noteworthy:
-            self.controller.history.follow(event)
+        if not event.noteworthy:
+            return
+        self._history.follow(event)
+        if isinstance(event, Called):
+            self._called_s = time.monotonic()
+        elif isinstance(event, Standby):
+            self._efforts = event.efforts
+        if event.name in _STORED_AT_ONCE or time.monotonic() - self._stored_s > STORE_EVERY_S:
+            self._store()
+
+    def _store(self) -> None:
+        self._stored_s, stored = time.monotonic(), self._history.stored()
+        if stored.recent != self._keeper.latest.recent:
+            self._keeper.set(stored)
+
+    def _close(self) -> None:
+        self._store()
+        self._keeper.flush()
 
     async def _ask(self, request: web.Request) -> web.Response:
         question = tidy_question((await read_body(request, _Question)).question)
         pipeline = self.controller.need_switch()
         if self.device.is_held:
             raise UserError("The wearer cannot answer while it is paused. Resume first.")
-        self.device.emit(pipeline.tell(Ask(pipeline.t, question)))
+        self.device.tell(Ask(pipeline.t, question))
         return self.done()
 
     async def _seen(self, request: web.Request) -> web.Response:
-        self.controller.history.called_at_s = None
+        self.device.acknowledge_call()
+        return self.done()
+
+    async def _move(self, request: web.Request) -> web.Response:
+        self.controller.need_switch()
+        cause = Cause(request.match_info["cause"])
+        needed, refusal = _NEEDS[cause]
+        if needed not in self._conductor.activities:
+            raise UserError(refusal)
+        self.device.move(cause)
+        return self.done()
+
+    async def _keep(self, request: web.Request) -> web.Response:
+        said = self._history.as_json()["said"]
+        if not said:
+            raise UserError("The wearer has said nothing yet.")
+        await keep_as_phrase(self.device, said[0]["text"])
         return self.done()

@@ -5,11 +5,12 @@ from collections import deque
 
 from brainswitch.config.interaction import ScanSettings
 from brainswitch.events import Chime, Event, Fault, Pulse, Recovered
+from brainswitch.intent.engine.levels import Levels
+from brainswitch.intent.engine.listener import Listener
+from brainswitch.intent.engine.pace import SETTLE_S, Pace
+from brainswitch.intent.engine.reading_scale import ReadingScale
 from brainswitch.intent.events import Highlight, Offer, Select
-from brainswitch.intent.listener import Listener
-from brainswitch.intent.reading_scale import ReadingScale
 from brainswitch.intent.scanning.scanner import Heard
-from brainswitch.intent.turn import SETTLE_S, Pace
 
 SELECT_JACK, ADVANCE_JACK = 1, 2
 PRESS_S = 0.3
@@ -19,19 +20,25 @@ MOST_IN_A_ROW = 4
 
 _OPEN_S = 0.3  # between two pulses, so that the AAC device sees two
 _AFTER_SELECTION_S = 3.0
+_LET_GO_S = 0.5  # between the end of one reading and the next step
+_TRUST_REST_S = 10.0
 _STEP_TOLERANCE = 0.2
 _SOURCE = "scan"
 
 
 class _AacSource:
-    def __init__(self, scale: ReadingScale, settings: ScanSettings) -> None:
+    def __init__(self, levels: Levels, settings: ScanSettings) -> None:
         self.items = settings.items
         self.lost_count = False
-        self._scale = scale
+        self._levels = levels
         self._delay_s = settings.cue_delay_s
         self._listener: Listener | None = None
         self._steps = 0
         self._quiet_until_t = SETTLE_S
+
+    @property
+    def _scale(self) -> ReadingScale:
+        return self._levels.scales[0]
 
     def select(self, t: float, confidence: float) -> list[Event]:
         events = [Select(t, self._label(), confidence), Pulse(t, SELECT_JACK)]
@@ -61,16 +68,24 @@ class _AacSource:
         if not self._listener.done:
             return None
         reading, self._listener = self._listener.reading, None
-        return None if reading is None else Heard(self._item(), reading)
+        if reading is None:
+            return None
+        if (rest := self._levels.unprompted_rest()) is not None:
+            seconds = self._levels.recent.seconds  # a short past may be all effort
+            reading -= rest[0] * seconds / (seconds + _TRUST_REST_S)
+        # Clipped, so that one artefact counts for little more than one good attempt.
+        return Heard(self._item(), min(max(reading, -4.0), self._scale.separation + 1))
 
 
 class StepSource(_AacSource):
     """We pulse one jack to advance and the other to select. A tone offers the same item again."""
 
-    def __init__(self, scale: ReadingScale, settings: ScanSettings, pulse_s: float) -> None:
-        super().__init__(scale, settings)
+    def __init__(self, levels: Levels, settings: ScanSettings, pulse_s: float) -> None:
+        super().__init__(levels, settings)
+        scale = self._scale
         self._pulse_s = pulse_s
         busy_s = max(self._delay_s + scale.end_s, pulse_s + _OPEN_S)
+        busy_s += scale.hop_s if scale.cued else _LET_GO_S
         self._step_s = Pace(interval_s=settings.interval_s).step_s(scale, busy_s)
         self._most_offers = min(settings.passes, MOST_IN_A_ROW)
         self._offers = 0
@@ -113,8 +128,9 @@ class StepSource(_AacSource):
 class SensorSource(_AacSource):
     """The AAC device scans by itself, and a sensor tells us of each step."""
 
-    def __init__(self, scale: ReadingScale, settings: ScanSettings) -> None:
-        super().__init__(scale, settings)
+    def __init__(self, levels: Levels, settings: ScanSettings) -> None:
+        super().__init__(levels, settings)
+        scale = self._scale
         self._needed_s = self._delay_s + scale.end_s + scale.hop_s + PRESS_S
         self._gaps_s: deque[float] = deque(maxlen=5)
         self._last_t: float | None = None

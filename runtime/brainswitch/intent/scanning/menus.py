@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from brainswitch.events import Event, Say
-from brainswitch.intent.events import Called, Word
+from brainswitch.intent.events import Acknowledge, Called, Move, Word
+from brainswitch.intent.states import Cause
+from brainswitch.language import Language
 from brainswitch.phonemes import BY_FREQUENCY, Phoneme
 
-RETRACTION = "Sorry, I did not mean that."
 MOST_UNDOS = 50
 LONGEST_WORD = 30
 _ROW_SIZES = (6, 6, 6, 6, 6, 7, 7)
@@ -18,7 +19,7 @@ _ROW_SIZES = (6, 6, 6, 6, 6, 7, 7)
 @dataclass(frozen=True)
 class Item:
     label: str
-    action: Literal["open", "say", "add", "speak", "call", "back", "undo"]
+    action: Literal["open", "say", "add", "speak", "call", "back", "undo", "write", "sleep"]
     items: tuple["Item", ...] = ()
     text: str = ""
     urgent: bool = False
@@ -27,13 +28,12 @@ class Item:
     sounds: tuple[Say, ...] = ()
     """The prompt, if it is not simply the label."""
 
-    @property
-    def prompt(self) -> tuple[Say, ...]:
-        return self.sounds or (Say(0, self.label),)
-
 
 BACK, UNDO = Item("Back", "back"), Item("Undo", "undo")
 CALL, SPEAK = Item("Call", "call"), Item("Speak", "speak")
+WRITE, SLEEP = Item("Write", "write"), Item("Sleep", "sleep")
+VOICED = ("say", "speak", "call")
+"""Actions that cannot be taken back."""
 
 
 def _phoneme_item(phoneme: Phoneme) -> Item:
@@ -76,22 +76,53 @@ class _Place:
 
 
 class Menus:
-    def __init__(self, top: Sequence[Item]) -> None:
-        self._top = tuple(top)
+    def __init__(
+        self, phrases: Sequence[Item], ours: Sequence[Item], language: Language, has_call: bool
+    ) -> None:
+        """`ours` follow the phrases in the top menu. With `has_call`, Call leads every menu."""
+        self.phrases, self._ours = tuple(phrases), tuple(ours)
+        self._words = words = language.words
+        self._has_call = has_call
         self._place = _Place()
         self._history: deque[tuple[_Place, Item]] = deque(maxlen=MOST_UNDOS)
+        # Offers name these in English, whatever the wearer hears.
+        self._prompts = {
+            BACK: words("Back"),
+            UNDO: words("Undo"),
+            CALL: words("Call"),
+            SPEAK: words("Speak"),
+            WRITE: words("Write"),
+            SLEEP: words("Sleep"),
+            BOARD: words("Sounds"),
+        }
 
     @property
     def items(self) -> tuple[Item, ...]:
         path, word = self._place.path, self._place.word
-        items = path[-1].items if path else self._top
+        items = path[-1].items if path else (*self.phrases, *self._ours)
         speak = (SPEAK,) if word and path == (BOARD,) else ()
-        return (*speak, *items, BACK, UNDO)
+        return (*[CALL] * self._has_call, *speak, *items, BACK, UNDO)
+
+    @property
+    def title(self) -> str:
+        return self.name(self._place.path[-1]) if self._place.path else ""
+
+    @property
+    def undo_is_voiced(self) -> bool:
+        return bool(self._history) and self._history[-1][1].action in VOICED
+
+    def name(self, item: Item) -> str:
+        return self._prompts.get(item, item.label)
+
+    def prompt(self, item: Item) -> tuple[Say, ...]:
+        return item.sounds or (Say(0, self.name(item)),)
 
     def choose(self, t: float, item: Item) -> list[Event]:
         before = self._place
         if item.action == "undo":
             events = self._undo(t)
+        elif item.action in ("write", "sleep"):
+            events = [Move(t, Cause.WRITE if item.action == "write" else Cause.SLEEP)]
         else:
             self._history.append((before, item))
             self._place, events = self._do(t, item, before)
@@ -113,17 +144,22 @@ class Menus:
         if item.phoneme is not None:
             word = (*place.word, item.phoneme)[:LONGEST_WORD]
             return replace(place, path=(BOARD,), word=word), [_echo(t, word)]
-        return replace(place, path=(), came_from=place.path), [Say(t, item.text, "wearer")]
+        events = [Say(t, item.text, "wearer"), *[Called(t, item.text)] * item.urgent]
+        return replace(place, path=(), came_from=place.path), events
 
     def _undo(self, t: float) -> list[Event]:
         if not self._history:
-            return [Say(t, "Nothing to undo.")]
+            return [Say(t, self._words("Nothing to undo."))]
         self._place, undone = self._history.pop()
-        if undone.action in ("say", "speak", "call"):
-            return [Say(t, RETRACTION, "wearer")]
+        # A wearer who is undoing mistakes must not be left one slip away from an alarm.
+        while any(item.urgent for item in self.items) and self._place.path:
+            self._place = self._history.pop()[0] if self._history else replace(self._place, path=())
+        if undone.action in VOICED:
+            call_off = [Acknowledge(t, by_carer=False)] * (undone.urgent or undone is CALL)
+            return [Say(t, self._words("Sorry, I did not mean that."), "wearer"), *call_off]
         if undone.action == "add" and self._place.word:
             return [_echo(t, self._place.word)]
-        return [Say(t, "Undone.")]
+        return [Say(t, self._words("Undone."))]
 
 
 def _echo(t: float, word: Sequence[Phoneme]) -> Say:

@@ -28,7 +28,6 @@ from brainswitch.language import load_language
 
 log = logging.getLogger(__name__)
 
-SHIPPED = None
 EDITED, PREVIOUS, KEPT = "phrases/edited.toml", "phrases/previous.toml", "phrases/kept.json"
 """In the state folder."""
 KEPT_VERSION = 1

@@ -1,4 +1,4 @@
-"""One scanner for every model and every source of timing: it selects an item once sure of it."""
+"""Scanning an AAC device, which sets the order of the items: it selects one once sure of it."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -6,8 +6,8 @@ from typing import Protocol
 from brainswitch.config.interaction import ScanSettings
 from brainswitch.events import Event
 from brainswitch.intent.activity import Activity
-from brainswitch.intent.evidence import CONTEXT, Evidence, confidences
-from brainswitch.intent.reading_scale import ReadingScale
+from brainswitch.intent.engine.reading_scale import ReadingScale
+from brainswitch.intent.scanning.evidence import CONTEXT, Evidence, confidences
 
 IDLE_PRIOR = 0.9
 LARGEST_MENU = 35
@@ -45,8 +45,17 @@ class Source(Protocol):
 class Scanner(Activity):
     def __init__(self, source: Source, scale: ReadingScale, settings: ScanSettings) -> None:
         self._source = source
+        self._voids = self._hopeful_steps = 0
         self._confidence = settings.confidence
         self._evidence = Evidence(scale.separation, settings.passes, settings.items or LARGEST_MENU)
+
+    @property
+    def voids(self) -> int:
+        return self._voids
+
+    @property
+    def is_busy(self) -> bool:
+        return self._hopeful_steps > 0
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
         added, heard = self._source.step(t, events)
@@ -58,6 +67,10 @@ class Scanner(Activity):
         self._evidence.add(heard.item, heard.reading)
         ratio = self._evidence.lately(heard.item)
         sure = confidences([ratio, *self._rivals(heard.item)], IDLE_PRIOR)[0]
+        # A promising item is given until it comes round again.
+        self._voids, self._hopeful_steps = 0, self._hopeful_steps - 1
+        if ratio > _PROMISING:
+            self._hopeful_steps = self._source.items or 1
         if sure < self._confidence:
             return added + self._source.decline(t, ratio > _PROMISING)
         self._evidence.settle(heard.item)
@@ -65,6 +78,7 @@ class Scanner(Activity):
 
     def suspend(self, t: float, lasting: bool) -> None:
         self._source.interrupt(t, lasting)
+        self._voids = 0 if lasting else self._voids + 1
         if lasting:
             self._evidence.forget()
 

@@ -1,8 +1,7 @@
 """Takes one reading of how the wearer answered one cue."""
 
 from brainswitch.events import Cue, Event, Score
-from brainswitch.intent.odds import log_odds
-from brainswitch.intent.reading_scale import ReadingScale
+from brainswitch.intent.engine.reading_scale import ReadingScale
 
 _LEAST_COVERAGE = 0.8
 
@@ -22,7 +21,7 @@ class Listener:
         scale = self._scale
         for event in events:
             if isinstance(event, Score) and self._answers(event):
-                self._heard.append(log_odds(event.scores[scale.class_name]))
+                self._heard.append(scale.read(event))
         overdue_s = t - self._cue_t - scale.end_s
         if scale.cued:
             self.done = bool(self._heard) or overdue_s > 2 * scale.hop_s
@@ -36,7 +35,7 @@ class Listener:
         expected = 1 if scale.cued else (scale.end_s - scale.start_s) / scale.hop_s
         if len(self._heard) < max(1, int(_LEAST_COVERAGE * expected)):
             return None
-        return scale.reading(sum(self._heard) / len(self._heard))
+        return sum(self._heard) / len(self._heard)
 
     def _answers(self, score: Score) -> bool:
         if self._scale.cued:

@@ -7,9 +7,9 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from brainswitch.events import Score
-from brainswitch.intent.evidence import BASELINE_VARIANCE, Evidence, confidences
-from brainswitch.intent.listener import Listener
-from brainswitch.intent.reading_scale import MAX_SEPARATION, scale_of
+from brainswitch.intent.engine.listener import Listener
+from brainswitch.intent.engine.reading_scale import MAX_SEPARATION, scale_of
+from brainswitch.intent.scanning.evidence import BASELINE_VARIANCE, Evidence, confidences
 from brainswitch_tools.training.responses import cautious_response
 from support.interaction import model_with
 

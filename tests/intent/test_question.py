@@ -6,9 +6,9 @@ import pytest
 
 from brainswitch.errors import UserError
 from brainswitch.events import Fault, Press, Release, Say
+from brainswitch.intent.engine.pace import Pace
 from brainswitch.intent.events import Answer, Offer
 from brainswitch.intent.states import Cause
-from brainswitch.intent.turn import Pace
 from support.interaction import Rig, model_with
 
 

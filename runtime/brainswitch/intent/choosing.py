@@ -1,0 +1,34 @@
+"""An activity that makes offers."""
+
+from brainswitch.intent.activity import Activity
+from brainswitch.intent.engine.chooser import Chooser
+from brainswitch.intent.engine.pace import Pace
+from brainswitch.intent.scene import Scene
+
+_UNDER_WAY = 0.5
+
+
+class Choosing(Activity):
+    def __init__(self, scene: Scene, pace: Pace | None = None) -> None:
+        self.scene = scene
+        self.pace = pace or scene.pace
+        self.chooser = Chooser(scene.levels, self.pace)
+
+    @property
+    def voids(self) -> int:
+        return self.chooser.voids
+
+    @property
+    def is_busy(self) -> bool:
+        return self.chooser.belief.idle < _UNDER_WAY
+
+    def suspend(self, t: float, lasting: bool) -> None:
+        self.chooser.interrupt()
+        self.chooser.voids = 0 if lasting else self.chooser.voids + 1
+
+    def resume(self, t: float) -> None:
+        self.chooser.resume(t)
+
+    def make_way(self, t: float, until_t: float) -> None:
+        self.chooser.interrupt()
+        self.chooser.resume(until_t)

@@ -1,0 +1,1 @@
+"""The writing board: letters, predicted words, and the draft."""
