@@ -198,12 +198,11 @@ def test_a_last_number_cut_short_is_not_a_sample(read):
         (table().replace("\n2.000,", "\n2.000,x", 1), "Line 502, column 2"),
         (table().replace(".", ","), "semicolons"),
         (table("time,C3,c3,label"), "Two of its channels"),
-        (table("time,C3 (\u00b5V),C4,label").encode("cp1252"), "UTF-8"),
         (",".join(["1.5"] * 5000) + "\n", "limit"),
         ("Sample rate = 1e9 Hz\n" + table("C3,C4,label", time=None), "limits are"),
         (b"PK\3\4" + bytes(range(256)), "save as CSV"),
     ],
-    ids=range(13),
+    ids=range(12),
 )
 def test_a_bad_table_names_its_cause(read, data, cause):
     with pytest.raises(UserError, match=cause):

@@ -20,6 +20,7 @@ from brainswitch_tools.recordings.reading import read_with_remarks
 from brainswitch_tools.recordings.writing import check_writable
 
 _MOST_LABELS_SHOWN = 50
+_WIDEST_COLUMN = 78
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,10 +66,13 @@ def _summary(recording: Recording) -> str:
     lengths_s: dict[str, list[float]] = {}
     for each in recording.annotations:
         lengths_s.setdefault(each.label, []).append(each.duration_s)
-    lines.append(f"{'Label':<30} Count  Usual length" if lengths_s else "No labels.")
-    for label, lengths in sorted(lengths_s.items())[:_MOST_LABELS_SHOWN]:
+    shown = sorted(lengths_s.items())[:_MOST_LABELS_SHOWN]
+    # Labels are never cut: long ones, such as JSON, often differ only near their ends.
+    width = max([30, *(len(label) for label, _ in shown if len(label) <= _WIDEST_COLUMN)])
+    lines.append(f"{'Label':<{width}} Count  Usual length" if shown else "No labels.")
+    for label, lengths in shown:
         length = f"{median(lengths):.1f} s" if median(lengths) else "none"
-        lines.append(f"{label:<30.30} {len(lengths):>5}  {length}")
+        lines.append(f"{label:<{width}} {len(lengths):>5}  {length}")
     if len(lengths_s) > _MOST_LABELS_SHOWN:
         lines.append(f"and {len(lengths_s) - _MOST_LABELS_SHOWN} more; --json lists them all")
     return "\n".join(lines)

@@ -6,13 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from brainswitch.errors import UserError
-from brainswitch.files import read_text
 from brainswitch.stream import Floats
 from brainswitch_tools.recordings.contents import Contents
+from brainswitch_tools.recordings.encoding import read_any_text
 from brainswitch_tools.recordings.layout import name_and_unit, seconds_per
 from brainswitch_tools.recordings.limits import MAX_EVENTS_BYTES
 from brainswitch_tools.recordings.recording import Annotation
 from brainswitch_tools.recordings.table import Table
+from brainswitch_tools.recordings.timing.stamps import unix_scale
+from brainswitch_tools.recordings.timing.timeline import Timeline
 
 # Of two columns that could serve, the one whose name comes first here does.
 _NAMES = {
@@ -21,9 +23,10 @@ _NAMES = {
     "duration": "duration length dur",
     "end": "end stop offset endtime",
     "label": "label trialtype description annotation class condition event eventtype type marker "
-    "name cue trigger value code",
+    "name cue trigger value code identifier",
 }
 _UNNAMED = {2: ["onset", "label"], 3: ["onset", "duration", "label"]}
+_NOTABLE_DRIFT_S = 0.25
 
 
 def find_events_file(recording: Path) -> Path | None:
@@ -38,14 +41,15 @@ def find_events_file(recording: Path) -> Path | None:
         return None
 
 
-def read_events(path: Path, contents: Contents, rate_hz: float) -> list[Annotation]:
-    text = read_text(path, MAX_EVENTS_BYTES)
+def read_events(path: Path, contents: Contents, timeline: Timeline) -> list[Annotation]:
+    notes: list[str] = []
+    text = read_any_text(path, MAX_EVENTS_BYTES, notes)
     try:
         table = Table(text)
-        events = _Events(table).read(contents, rate_hz)
+        events = _Events(table).read(contents, timeline)
     except UserError as error:
         raise UserError(f"{path}: {error}") from error
-    contents.notes += [f"{path.name}: {note}" for note in table.notes]
+    contents.notes += [f"{path.name}: {note}" for note in notes + table.notes]
     return events
 
 
@@ -65,13 +69,14 @@ class _Events:
                 f"perhaps one named duration. It has: {', '.join(table.header) or 'no names':.200}."
             )
 
-    def read(self, contents: Contents, rate_hz: float) -> list[Annotation]:
+    def read(self, contents: Contents, timeline: Timeline) -> list[Annotation]:
         if "onset" in self._columns:
             starts_s = self._seconds("onset")
             ends_s = self._seconds("end") if "end" in self._columns else starts_s
-            onsets_s = _on_sample_clock(starts_s, contents)
+            onsets_s, scale = _on_sample_clock(starts_s, contents, timeline)
+            starts_s, ends_s = starts_s * scale, ends_s * scale
         else:
-            onsets_s = starts_s = ends_s = self._seconds("sample") / rate_hz
+            onsets_s = starts_s = ends_s = timeline.at_rows(self._seconds("sample"))
         durations_s = (
             self._seconds("duration") if "duration" in self._columns else ends_s - starts_s
         )
@@ -82,11 +87,16 @@ class _Events:
                 f"Line {self._table.line_number(index)} has no onset, or ends before it starts. "
                 "Correct or remove that line."
             )
-        seconds = contents.values.shape[1] / rate_hz
+        seconds = timeline.seconds
         if np.mean((onsets_s < 0) | (onsets_s >= seconds)) > 0.5:
+            remedy = "If they are not in seconds, name their column onset_ms or sample."
+            if unix_scale(np.median(onsets_s)):
+                remedy = (
+                    "They are clock times, and the recording has no time stamps that cover them. "
+                    "Check the file and the time zone, or count seconds from the first sample."
+                )
             raise UserError(
-                f"Most of its onsets lie outside the recording's {seconds:.1f} s. If they are not "
-                "in seconds, name their column onset_ms or sample."
+                f"Most of its onsets lie outside the recording's {seconds:.1f} s. {remedy}"
             )
         return list(map(Annotation, onsets_s.tolist(), durations_s.tolist(), labels))
 
@@ -95,14 +105,29 @@ class _Events:
         return self._table.seconds(column) * (seconds_per(self._titles[column][1]) or 1.0)
 
 
-def _on_sample_clock(onsets_s: Floats, contents: Contents) -> Floats:
-    """Onsets count from the first sample, unless they fall within the recording's own times."""
+def _on_sample_clock(
+    onsets_s: Floats, contents: Contents, timeline: Timeline
+) -> tuple[Floats, float]:
+    """Onsets count from the first sample, unless they fall within the recording's own times.
+
+    Also gives the seconds in their unit, since Unix time may be in milliseconds.
+    """
     clock_s = contents.clock_s
-    if clock_s is None or clock_s[0] == 0 or contents.rate_hz is None:
-        return onsets_s
-    for scale in (1.0, 1e-3) if clock_s[0] > 1e9 else (1.0,):  # Unix time may be in milliseconds
-        stamps_s = onsets_s * scale
-        if np.mean((clock_s[0] <= stamps_s) & (stamps_s <= clock_s[-1])) > 0.9:
-            contents.notes.append("The events' onsets were matched to the recording's own times.")
-            return np.array([contents.onset_s(stamp_s) for stamp_s in stamps_s])
-    return onsets_s
+    if clock_s is not None and clock_s[0] != 0 and np.isfinite(onsets_s).all():
+        scale = unix_scale(np.median(onsets_s)) or 1.0
+        # Small numbers could be meant either way, so nearly all of them must fit.
+        enough = 0.5 if clock_s[0] > timeline.seconds else 0.9
+        for offset_s in (0.0, contents.wall_clock_offset_s):
+            found_s = timeline.at_stamps(onsets_s * scale - offset_s)
+            if np.mean((found_s >= 0) & (found_s < timeline.seconds)) >= enough:
+                contents.notes.append(
+                    "The events' onsets were matched to the recording's own times."
+                )
+                return found_s, scale
+    if abs(timeline.drift_s) > _NOTABLE_DRIFT_S:
+        contents.notes.append(
+            f"The computer's clock and the samples drift apart by {abs(timeline.drift_s):.1f} s. "
+            "The onsets were counted in samples; if the computer timed them, give them as its "
+            "clock times."
+        )
+    return onsets_s, 1.0

@@ -1,14 +1,13 @@
 """From a file's markers and annotations to the trials that the user means."""
 
-import re
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from unicodedata import normalize
+from itertools import accumulate
 
 import numpy as np
-from numpy.typing import NDArray
 
 from brainswitch.calibration.marks import (
     NOTE_PREFIX,
@@ -19,29 +18,33 @@ from brainswitch.calibration.marks import (
 )
 from brainswitch.errors import UserError
 from brainswitch_tools.recordings.limits import MAX_ANNOTATIONS
-from brainswitch_tools.recordings.numbers import is_blank
+from brainswitch_tools.recordings.markers import Markers, plain_label, unmarked
 from brainswitch_tools.recordings.options import ReadingOptions
 from brainswitch_tools.recordings.recording import Annotation, Recording
+from brainswitch_tools.recordings.timing.timeline import Timeline
 
 _PULSE_S = 0.2
 """A marker held no longer than this only says when something began."""
+_CUE_MARGIN_S = 1.0
+"""A cue with no length is judged by the signal this near to it."""
 
 
-def from_markers(
-    markers: NDArray[np.str_], rate_hz: float, options: ReadingOptions
-) -> list[Annotation]:
-    """One annotation for each stretch of one marker. 0 is no marker, unless it is given a name."""
-    spellings, codes = np.unique(markers, return_inverse=True)
-    names = [_plain(each) for each in spellings]
-    meanings = np.unique([name.casefold() for name in names], return_inverse=True)[1]
-    starts = np.flatnonzero(np.diff(meanings[codes], prepend=-1))
+def from_markers(markers: Markers, timeline: Timeline, options: ReadingOptions) -> list[Annotation]:
+    """One annotation for each stretch of one marker."""
+    meanings = np.unique([label.casefold() for label in markers.labels], return_inverse=True)[1]
+    starts = np.union1d(
+        np.flatnonzero(np.diff(meanings[markers.codes], prepend=-1)), timeline.joins
+    )
     _check_count(len(starts) // 2)
-    lengths = np.diff(starts, append=len(codes))
-    unmarked = ("",) if "0" in map(_plain, options.markers) else ("", "0")
+    firsts = timeline.samples[starts]
+    lengths = timeline.samples[np.append(starts[1:] - 1, -1)] - firsts + 1
+    rate_hz, blanks = timeline.rate_hz, unmarked(options)
     return [
-        Annotation(start / rate_hz, length / rate_hz if length > 1 else 0.0, label)
-        for start, length in zip(starts.tolist(), lengths.tolist(), strict=True)
-        if (label := names[codes[start]]) not in unmarked
+        Annotation(first / rate_hz, length / rate_hz if length > 1 else 0.0, markers.labels[code])
+        for first, length, code in zip(
+            firsts.tolist(), lengths.tolist(), markers.codes[starts].tolist(), strict=True
+        )
+        if markers.labels[code] not in blanks
     ]
 
 
@@ -50,7 +53,7 @@ def settle_labels(
 ) -> tuple[Annotation, ...]:
     _check_count(len(annotations))
     trials, remarks = split_remarks(annotations)
-    trials = [replace(each, label=_plain(each.label)) for each in trials]
+    trials = [replace(each, label=plain_label(each.label)) for each in trials]
     trials = _one_spelling([each for each in trials if each.label], notes)
     trials = _renamed(trials, options.markers, notes)
     trials = _with_lengths(trials, options, notes)
@@ -68,7 +71,7 @@ def without_remarks(recording: Recording) -> Recording:
     """Only trials remain, and none of them covers signal that is marked as bad."""
     microvolts, notes = recording.microvolts, list(recording.notes)
     trials, remarks = split_remarks(recording.annotations)
-    spoiled = 0
+    bad = []
     for remark in remarks:
         start = round(remark.onset_s * recording.rate_hz)
         if remark.label.startswith(NOTE_PREFIX):
@@ -76,18 +79,32 @@ def without_remarks(recording: Recording) -> Recording:
         elif remark.label == PADDING_LABEL and start and _end_s(remark) > recording.seconds - 1e-3:
             microvolts = microvolts[:, :start]
         else:
-            spoiled += sum(_overlap(trial, remark) for trial in trials)
-            trials = [part for trial in trials for part in _around(trial, remark)]
+            bad.append(remark)
+    trials, spoiled = _clear_of(trials, bad)
     if spoiled:
         notes.append(f"Labels shortened or left out for covering bad or lost signal: {spoiled}.")
     trials.sort(key=lambda each: each.onset_s)
     return replace(recording, microvolts=microvolts, annotations=tuple(trials), notes=tuple(notes))
 
 
+def _clear_of(trials: list[Annotation], bad: list[Annotation]) -> tuple[list[Annotation], int]:
+    """What is left of the trials, and how many were touched. `bad` is in order of onset."""
+    onsets_s, reaches_s = [each.onset_s for each in bad], list(accumulate(map(_end_s, bad), max))
+    clear, spoiled = [], 0
+    for trial in trials:
+        first = bisect_left(reaches_s, trial.onset_s - _CUE_MARGIN_S)
+        parts = [trial]
+        for mark in bad[first : bisect_right(onsets_s, _end_s(trial) + _CUE_MARGIN_S)]:
+            if parts:  # marks come in order, so only the last part can meet the next
+                parts[-1:] = _around(parts[-1], mark)
+        clear += parts
+        spoiled += parts != [trial]
+    return clear, spoiled
+
+
 def _overlap(trial: Annotation, bad: Annotation) -> bool:
-    # A cue with no length is judged by the second around it.
     start_s, end_s = trial.onset_s, _end_s(trial)
-    margin_s = 0.0 if trial.duration_s else 1.0
+    margin_s = 0.0 if trial.duration_s else _CUE_MARGIN_S
     return bad.onset_s < end_s + margin_s - 1e-6 and start_s - margin_s + 1e-6 < _end_s(bad)
 
 
@@ -119,17 +136,6 @@ def _check_count(labels: int) -> None:
         )
 
 
-def _plain(label: str) -> str:
-    """`1.000000` as `1`."""
-    text = (
-        ""
-        if is_blank(label) and label.lower() != "none"
-        else " ".join(normalize("NFKC", label).split())
-    )
-    whole = re.fullmatch(r"(-?\d+)[.,]0*(e\+?0+)?", text, re.IGNORECASE)
-    return whole[1] if whole else text
-
-
 def _one_spelling(trials: list[Annotation], notes: list[str]) -> list[Annotation]:
     usual: dict[str, str] = {}
     for label, _ in Counter(each.label for each in trials).most_common():
@@ -144,7 +150,7 @@ def _renamed(
     labels = list(dict.fromkeys(each.label for each in trials))
     new: dict[str, str] = {}
     for marker, name in names.items():
-        pattern = _plain(marker).casefold().replace("[", "[[]").replace("?", "[?]")
+        pattern = plain_label(marker).casefold().replace("[", "[[]").replace("?", "[?]")
         matches = [label for label in labels if fnmatchcase(label.casefold(), pattern)]
         if not matches:
             notes.append(f"It has no marker {marker}. It has: {', '.join(labels) or 'none':.200}.")

@@ -24,8 +24,10 @@ def find_header(rows: list[Row]) -> tuple[Row, int]:
     if not usual:
         raise UserError("It holds no rows of numbers. Check that it is the right file.")
     start = next((i for i, row in enumerate(rows) if _is_data(row, numeric[i], usual)), 0)
-    if len(rows[start]) > 3 and rows[start] == [str(i) for i in range(len(rows[start]))]:
-        return [], min(start + 1, len(rows) - 1)  # the column numbers that pandas writes
+    for place in range(min(start + 1, len(rows) - 1)):
+        if _numbers_columns(rows[place]):
+            names = rows[place][: filled(rows[place])]
+            return [] if all(map(str.isdigit, names)) else names, place + 1
     named = [i for i in range(start) if _names_columns(rows[i], len(usual))]
     width = max(map(filled, later_half(rows)))
     certain = [i for i in named if not numeric[i] and filled(rows[i]) >= width]
@@ -65,6 +67,12 @@ def _is_data(row: Row, numeric: set[int], usual: set[int]) -> bool:
     if len(row) <= max(usual) or min(usual) not in numeric:
         return False
     return all(is_blank(row[i]) for i in usual - numeric)
+
+
+def _numbers_columns(row: Row) -> bool:
+    """Whether it is the 0, 1, 2... that pandas writes, with perhaps an index or a label added."""
+    numbers = [cell for cell in row if is_number(cell)]
+    return len(numbers) > 3 and numbers == [str(i) for i in range(len(numbers))]
 
 
 def _names_columns(row: Row, numeric_columns: int) -> bool:

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,9 +23,13 @@ class ReadingOptions:
     trial_s: float | None = None
     paired_markers: bool = False
     events: Path | None = None
+    label_column: str | None = None
+    stream: str | None = None
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    # argparse takes a value that starts with - for a flag, unless it passes for a negative number.
+    parser._negative_number_matcher = re.compile(r"-(,|\.?\d)")
     group = parser.add_argument_group("what a recording may not say itself")
     add = group.add_argument
     add("--file-rate", type=positive_number, metavar="HZ", help="the rate at which it was recorded")
@@ -44,6 +49,8 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--paired-markers", action="store_true", help="each marker comes again to end its trial")
     add("--events", type=Path, metavar="FILE", help="a table of onset, duration and label")
+    add("--label-column", metavar="NAME", help="the column or channel that holds its labels")
+    add("--stream", metavar="NAME", help="the stream of an XDF file that holds the EEG")
 
 
 def reading_options(args: argparse.Namespace) -> ReadingOptions:
@@ -56,6 +63,8 @@ def reading_options(args: argparse.Namespace) -> ReadingOptions:
         trial_s=args.trial_seconds,
         paired_markers=args.paired_markers,
         events=args.events,
+        label_column=args.label_column,
+        stream=args.stream,
     )
 
 

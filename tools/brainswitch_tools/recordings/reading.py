@@ -1,5 +1,6 @@
 """One way in for every format: find what a file holds, then settle what it leaves open."""
 
+import codecs
 import gzip
 import stat
 import tempfile
@@ -10,11 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from brainswitch.calibration.marks import fill_gaps
-from brainswitch.channels import canonical, tidy
 from brainswitch.errors import UserError
 from brainswitch.storage import raw_format
+from brainswitch_tools.recordings.channels import settle_channels
 from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.events import find_events_file, read_events
+from brainswitch_tools.recordings.formats.foreign import refuse_foreign
 from brainswitch_tools.recordings.labels import (
     from_markers,
     settle_labels,
@@ -22,19 +24,28 @@ from brainswitch_tools.recordings.labels import (
     without_remarks,
 )
 from brainswitch_tools.recordings.limits import MAX_BINARY_BYTES, check_size
+from brainswitch_tools.recordings.markers import choose_markers
 from brainswitch_tools.recordings.options import ReadingOptions
 from brainswitch_tools.recordings.recording import Annotation, Recording
-from brainswitch_tools.recordings.units import likely_unit, microvolts_per
+from brainswitch_tools.recordings.scale import scale_to_microvolts
+from brainswitch_tools.recordings.timing.timeline import Timeline, settle_time
 
 # Modules of `formats` by a file's first bytes, because names mislead. Any other file is text.
 _FORMATS = {
     b"0       ": "edf",
     b"\xffBIOSEMI": "edf",
     b"\0\0\0\x64\0\0\0\x1f": "fif",
+    b"Brain Vision Data Exchange Header": "brainvision",
+    b"BrainVision Data Exchange Header": "brainvision",
+    b"Brain Vision V-Amp Data Header": "brainvision",
+    b"GDF 1.": "gdf",
+    b"GDF 2.": "gdf",
+    b"MATLAB ": "eeglab",
     b"XDF:": "xdf",
     raw_format.MAGIC: "bsr",
 }
 _GZIP = b"\x1f\x8b"
+_NO_SAMPLES = "It holds no whole samples. Check that it is the right file."
 _NO_OPTIONS = ReadingOptions()
 
 
@@ -77,10 +88,11 @@ def _read_contents(path: Path, options: ReadingOptions) -> Contents:
 def _head(path: Path) -> bytes:
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
+        refuse_foreign(path, b"")
         raise UserError("It is not a file. Name the recording itself.")
     _check_bytes(status.st_size)
     with path.open("rb") as file:
-        return file.read(16)
+        return file.read(64)
 
 
 def _check_bytes(size: int) -> None:
@@ -97,71 +109,33 @@ def _unpack(path: Path, target: Path) -> Path:
 
 
 def _read_format(path: Path, head: bytes, options: ReadingOptions) -> Contents:
+    head = head.removeprefix(codecs.BOM_UTF8)
     name = next((name for start, name in _FORMATS.items() if head.startswith(start)), "text")
     contents: Contents = import_module(f"{__package__}.formats.{name}").read(path, options)
+    if options.stream is not None and name != "xdf":
+        contents.notes.append("It is not an XDF file, so --stream was not used.")
     return contents
 
 
 def _settle(path: Path, contents: Contents, options: ReadingOptions) -> Recording:
-    rate_hz = _settle_rate(contents, options)
-    check_size("It", len(contents.values), contents.values.shape[1], rate_hz)
-    channels = _settle_channels(contents, options)
-    gaps = _settle_gaps(contents, rate_hz)
-    unit = options.unit or likely_unit(contents.values, contents.unit, contents.notes)
-    if contents.unit not in (None, options.unit) and options.unit is not None:
-        contents.notes.append(f"It gives its unit as {contents.unit}; {unit} was used as asked.")
-    microvolts = np.ascontiguousarray(contents.values)
-    microvolts *= microvolts_per(unit, options.gain)
-    found = _find_annotations(path, contents, rate_hz, options) + gaps
-    annotations = settle_labels(found, microvolts.shape[1] / rate_hz, options, contents.notes)
-    return Recording(path.name, microvolts, rate_hz, channels, annotations, tuple(contents.notes))
-
-
-def _settle_rate(contents: Contents, options: ReadingOptions) -> float:
-    stated_hz, asked_hz = contents.rate_hz, options.rate_hz
-    if stated_hz is not None and asked_hz is not None and stated_hz != asked_hz:
-        contents.notes.append(f"It points to {stated_hz:g} Hz; {asked_hz:g} Hz was used as asked.")
-        stretch = stated_hz / asked_hz
-        contents.annotations = [
-            replace(each, onset_s=each.onset_s * stretch, duration_s=each.duration_s * stretch)
-            for each in contents.annotations
-        ]
-    contents.rate_hz = stated_hz if asked_hz is None else float(asked_hz)
-    if contents.rate_hz is None:
-        raise UserError(
-            "Its sampling rate cannot be told from the file. Give it with --file-rate: a Cyton's "
-            "is 250, or 125 with a Daisy over the dongle."
-        )
-    return contents.rate_hz
-
-
-def _settle_channels(contents: Contents, options: ReadingOptions) -> tuple[str, ...]:
-    count = len(contents.values)
-    given = () if contents.has_given_names else options.channel_names
-    names = list(given or contents.channels or [""] * count)
-    if not given and not contents.channels:
-        contents.notes.append("It does not name its electrodes. --channel-names can name them.")
-    if len(names) != count:
-        raise UserError(
-            f"It has {count} EEG channels, but --channel-names has {len(names)} names. "
-            "Give one for each, with - for any to leave out."
-        )
-    names = [tidy(name) or f"ch{i + 1}" for i, name in enumerate(names)]
-    has_values = [np.isfinite(row).any() for row in contents.values]
-    rows = [i for i, name in enumerate(names) if name != "-" and has_values[i]]
-    contents.note_left_out([name for i, name in enumerate(names) if not has_values[i]])
-    if len(rows) < count:
-        contents.values = contents.values[rows]
-    keys = [canonical(names[i]) for i in rows]
-    for twice in [names[i] for i, key in zip(rows, keys, strict=True) if keys.count(key) > 1][:1]:
-        raise UserError(f"Two of its channels are {twice}. Name each with --channel-names.")
-    return tuple(names[i] for i in rows)
+    check_size("It", *contents.values.shape)
+    if not np.isfinite(contents.values).any():
+        raise UserError(_NO_SAMPLES)
+    channels = settle_channels(contents, options.channel_names)
+    timeline = settle_time(contents, options.rate_hz)
+    scale_to_microvolts(contents, channels, timeline.rate_hz, options)
+    found = _find_annotations(path, contents, timeline, options)
+    contents.values = timeline.spread(contents.values)
+    found += _settle_gaps(contents, timeline.rate_hz)
+    annotations = settle_labels(found, timeline.seconds, options, contents.notes)
+    notes = tuple(contents.notes)
+    return Recording(path.name, contents.values, timeline.rate_hz, channels, annotations, notes)
 
 
 def _settle_gaps(contents: Contents, rate_hz: float) -> list[Annotation]:
     is_whole = np.isfinite(contents.values).all(axis=0)
-    if not contents.values.size or not is_whole.any():
-        raise UserError("It holds no whole samples. Check that it is the right file.")
+    if not is_whole.any():
+        raise UserError(_NO_SAMPLES)
     if is_whole.all():
         return []
     contents.note_missing(int(np.sum(~is_whole)))
@@ -169,17 +143,43 @@ def _settle_gaps(contents: Contents, rate_hz: float) -> list[Annotation]:
 
 
 def _find_annotations(
-    path: Path, contents: Contents, rate_hz: float, options: ReadingOptions
+    path: Path, contents: Contents, timeline: Timeline, options: ReadingOptions
 ) -> list[Annotation]:
-    own = list(contents.annotations)
-    if contents.markers is not None:
-        own += from_markers(contents.markers, rate_hz, options)
+    own = _own_annotations(contents, timeline)
     trials, remarks = split_remarks(own)
     events = options.events or find_events_file(path)
+    if options.events is None:
+        pins = not trials and events is None
+        for markers in choose_markers(
+            contents.markers, options, contents.notes, pins=pins, guesses=not trials
+        ):
+            own += from_markers(markers, timeline, options)
+        trials, remarks = split_remarks(own)
     if events is None:
         return own
     if trials and options.events is None:
         contents.notes.append(f"Its own labels were used. To use {events.name}, give --events.")
         return own
     contents.notes.append(f"Its labels come from {events.name}.")
-    return remarks + read_events(events, contents, rate_hz)
+    return remarks + read_events(events, contents, timeline)
+
+
+def _own_annotations(contents: Contents, timeline: Timeline) -> list[Annotation]:
+    stretch = (contents.rate_hz or timeline.rate_hz) / timeline.rate_hz
+    found = [
+        Annotation(each.onset_s * stretch, each.duration_s * stretch, each.label)
+        for each in contents.annotations
+    ]
+    if contents.stamped and not timeline.stretches:
+        contents.notes.append("Its markers were left out: it has no time stamps to place them by.")
+    elif contents.stamped:
+        onsets_s = timeline.at_stamps(np.array([each.onset_s for each in contents.stamped]))
+        found += [
+            replace(each, onset_s=onset_s)
+            for each, onset_s in zip(contents.stamped, onsets_s.round(6).tolist(), strict=True)
+        ]
+    rows_s = timeline.at_rows(np.array([row for row, _ in contents.on_rows], float)).tolist()
+    return found + [
+        replace(each, onset_s=round(row_s + each.onset_s, 6))
+        for row_s, (_, each) in zip(rows_s, contents.on_rows, strict=True)
+    ]

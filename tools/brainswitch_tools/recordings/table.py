@@ -3,7 +3,8 @@
 import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from contextlib import suppress
+from functools import cached_property
 from statistics import mode
 
 import numpy as np
@@ -14,14 +15,14 @@ from brainswitch_tools.recordings.layout import filled, find_header, later_half
 from brainswitch_tools.recordings.limits import MAX_CHANNELS
 from brainswitch_tools.recordings.numbers import (
     decimal_mark,
+    is_blank,
     is_number,
     to_number,
     to_seconds,
 )
 
 _SAMPLE_LINES = 200
-_MOST_CODES = 64
-_CODE = re.compile(r"(-?\d{1,3}([.,]0*)?)?")
+_PADDING = " \t\0\x1a\u00a0\u200b\ufeff"
 _MAX_COLUMNS = 2 * MAX_CHANNELS
 _MAX_LINE_CHARACTERS = 100_000
 _FILLER = ' \t,;|"\0\x1a\u00a0\u200b\ufeff'
@@ -66,19 +67,24 @@ class Table:
         return self._split(self._lines[index])
 
     def is_numeric(self, column: int) -> bool:
-        cells = [row[column] for row in self._spread() if len(row) > column and row[column]]
+        cells = [cell for cell in self.some(column) if not is_blank(cell)]
         return 2 * sum(map(is_number, cells)) > len(cells)
 
-    def is_stepwise(self, column: int) -> bool:
-        """Whether it holds a few small whole numbers that seldom change, as class codes do."""
-        cells = [row[column] for row in self._spread() if len(row) > column]
-        if len(set(cells)) > _MOST_CODES or not all(map(_CODE.fullmatch, cells)):
-            return False
-        cells = self.texts(column)
-        return 0 < sum(a != b for a, b in pairwise(cells)) < len(cells) / 10
+    def some(self, column: int) -> list[str]:
+        """Some cells from all over a column, blanks aside."""
+        return [row[column] for row in self._spread if len(row) > column and row[column]]
+
+    def some_numbers(self, column: int) -> Floats:
+        """The numbers and times among them."""
+        numbers = []
+        for cell in self.some(column):
+            with suppress(ValueError):
+                numbers.append(to_seconds(cell, self._decimal))
+        return np.array([each for each in numbers if np.isfinite(each)])
 
     def texts(self, column: int) -> list[str]:
-        return [row[column].strip() if len(row) > column else "" for row in self._rows()]
+        rows = map(self._cells, self._lines)
+        return [row[column].strip(_PADDING).strip() if len(row) > column else "" for row in rows]
 
     def numbers(self, columns: Sequence[int]) -> Floats:
         """Columns x rows, with NaN for a blank."""
@@ -130,16 +136,18 @@ class Table:
     def _rows(self) -> Iterator[list[str]]:
         return map(self._split, self._lines)
 
+    @cached_property
     def _spread(self) -> list[list[str]]:
         """Some rows from all over the table."""
         return [self._split(line) for line in self._lines[:: len(self) // _SAMPLE_LINES + 1]]
 
     def _split(self, line: str) -> list[str]:
+        return [cell.strip(_PADDING) for cell in self._cells(line)]
+
+    def _cells(self, line: str) -> list[str]:
         if '"' in line:
-            cells = next(csv.reader([line], delimiter=self._delimiter, skipinitialspace=True))
-        else:
-            cells = line.split(None if self._delimiter == " " else self._delimiter)
-        return [cell.strip(" \t\0\x1a\u00a0\u200b\ufeff") for cell in cells]
+            return next(csv.reader([line], delimiter=self._delimiter, skipinitialspace=True))
+        return line.split(None if self._delimiter == " " else self._delimiter)
 
     def _choose_delimiter(self) -> None:
         lines = [re.sub(r'"[^"]*"', "", line) for line in later_half(self._lines[:_SAMPLE_LINES])]
@@ -183,7 +191,7 @@ class Table:
 
     def _check_widths(self) -> None:
         """With no header, a column that is empty at first may yet be in use."""
-        most = len(self.header) or max(self.width, mode(map(len, self._spread())))
+        most = len(self.header) or max(self.width, mode(map(len, self._spread)))
         for index, line in enumerate(self._lines):
             if line.count('"') % 2:
                 raise UserError(
@@ -200,7 +208,7 @@ class Table:
                 )
 
     def _find_decimal_mark(self) -> str:
-        mark = decimal_mark(cell for row in self._spread() for cell in row)
+        mark = decimal_mark(cell for row in self._spread for cell in row)
         if mark is None and self._delimiter != ";":
             raise UserError(
                 "A comma in its numbers, as in 1,234, could mark decimals or thousands. "

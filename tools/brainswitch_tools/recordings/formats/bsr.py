@@ -10,7 +10,7 @@ from brainswitch_tools.recordings.recording import Annotation
 
 def read(path: Path, options: ReadingOptions) -> Contents:
     raw = read_journal(path)
-    contents = Contents(raw.microvolts, raw.rate_hz, "uV", list(raw.channels))
+    contents = Contents(raw.microvolts, raw.rate_hz, "uV", list(raw.channels), are_electrodes=True)
     contents.annotations = [Annotation(*mark) for mark in raw.annotations]
     if raw.gaps:
         contents.note_missing(sum(length for _, length in raw.gaps))

@@ -1,143 +1,243 @@
-"""Text files of the OpenBCI GUI and of BrainFlow, and the hex files on a Cyton's SD card."""
+"""Text files of the OpenBCI GUI and of BrainFlow, also after columns were added or dropped.
+
+A row is a counter and the EEG, and then either BrainFlow's other columns (with the time of day
+added, from version 5 of the GUI) or, in earlier versions, aux values, time of day and Unix time.
+"""
 
 import re
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from brainswitch.errors import UserError
-from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Floats
+from brainswitch.stream import Floats
+from brainswitch_tools.recordings.channels import Behaviour, behaviour_of
 from brainswitch_tools.recordings.contents import Contents
+from brainswitch_tools.recordings.formats.triggers import from_aux_bytes, from_aux_values
 from brainswitch_tools.recordings.limits import check_size
+from brainswitch_tools.recordings.markers import Evidence, Markers
+from brainswitch_tools.recordings.names import is_electrode_name, is_marker_name
 from brainswitch_tools.recordings.numbers import is_number
-from brainswitch_tools.recordings.options import GAINS, ReadingOptions
 from brainswitch_tools.recordings.table import Table
-from brainswitch_tools.recordings.timing import OPENING_BURST_S, lost_by_counter
-from brainswitch_tools.recordings.units import USUAL_GAIN, microvolts_per_count
+from brainswitch_tools.recordings.timing.counters import read_counter
+from brainswitch_tools.recordings.timing.stamps import unix_scale
 
-SD_ROW = re.compile(
-    r"^([0-9A-F]{2})((?:,[0-9A-F]{6}){16}|(?:,[0-9A-F]{6}){8})(?:,[0-9A-F]{4}){0,3},?\r?$",
-    re.MULTILINE | re.IGNORECASE,
+# EEG channels, by how far the time stamp lies from the counter: Cyton, Daisy, Ganglion, its WiFi.
+_BRAINFLOW_CHANNELS = {22: 8, 30: 16, 13: 4, 23: 4}
+_MOST_ADDED_IN_FRONT = 3
+_AUX_COLUMNS = (1, 2, 3, 5)
+_GUI_NAME = re.compile(
+    r"sample index|(exg|accel|digital|analog) channel.*|(other|not used|timestamp).*", re.IGNORECASE
 )
-_SD_RATE_HZ = 250.0
-
-# By number of columns: EEG channels, and the column of arrival times. Markers follow it, if any.
-_BRAINFLOW_LAYOUTS = {
-    14: (4, 13), 15: (4, 13), 23: (8, 22), 24: (8, 22), 31: (16, 30), 32: (16, 30),
-}  # fmt: skip
-_MOST_OFFSET_MICROVOLTS = 500_000
+_PIN_NAME = re.compile(r"digital channel.*", re.IGNORECASE)
 
 
-def is_gui(table: Table) -> bool:
-    return "%openbci" in table.preamble.lower() or "exg channel 0" in map(str.lower, table.header)
+@dataclass
+class _Layout:
+    counter: int | None
+    eeg: list[int]
+    unix_time: int | None = None
+    time_of_day: int | None = None
+    marker: int | None = None
+    aux_values: list[int] = field(default_factory=list)
+    aux_bytes: list[int] = field(default_factory=list)
+    """The stop byte, and the six before it."""
+    own: range = range(0)
+    """The columns that the program wrote; any other was added."""
 
 
-def read_gui(table: Table, options: ReadingOptions) -> Contents:
-    channels = _gui_channels(table)
-    columns = table.numbers(range(1 + channels))
-    contents = Contents(columns[1:], table.stated_rate_hz(), "uV")
-    # From version 5 on, a row is BrainFlow's with the time of day added.
-    layout = _BRAINFLOW_LAYOUTS.get(table.width - 1)
-    if layout is not None and layout[1] + 2 < table.width:
-        contents.markers = np.array(table.texts(layout[1] + 1))
-    counter = columns[0]
+def read_openbci(table: Table) -> Contents | None:
+    """None if it is no such file."""
+    layout = _find_layout(table)
+    if layout is None:
+        return None
+    check_size("It", len(layout.eeg), len(table))
+    numbers = table.numbers(layout.eeg + ([] if layout.counter is None else [layout.counter]))
+    contents = Contents(numbers[: len(layout.eeg)], table.stated_rate_hz(), "uV")
+    contents.are_electrodes = contents.is_from_openbci = True
+    contents.counter = None if layout.counter is None else numbers[-1]
+    if not _is_gui(table):
+        contents.notes.append(
+            f"By its layout, it comes from an OpenBCI board, with EEG in columns "
+            f"{layout.eeg[0] + 1} to {layout.eeg[-1] + 1}."
+        )
+    _read_clock(table, layout, contents)
+    _read_added(table, layout, contents)
+    if layout.marker is not None:
+        name = _name(table, layout.marker, "Marker")
+        contents.markers.append(Markers.of_texts(name, table.texts(layout.marker)))
+    _read_aux(table, layout, contents)
     if set(table.row(0)) == {"0"}:  # one version has zeros where the names should be
-        contents.drop_opening(1)
-        counter = counter[1:]
-    _correct_gain(contents, options.gain)
-    contents.open_gaps(lost_by_counter(counter))
+        contents.keep_rows(slice(1, None))
     return contents
 
 
-def _gui_channels(table: Table) -> int:
+def _is_gui(table: Table) -> bool:
+    is_named = any(name.lower().startswith("exg channel") for name in table.header)
+    return is_named or "%openbci" in table.preamble.lower()
+
+
+def _find_layout(table: Table) -> _Layout | None:
+    names = [name.lower() for name in table.header]
+    exg = [i for i, name in enumerate(names) if name.startswith("exg channel")]
+    is_gui = _is_gui(table)
+    is_unnamed = 2 * sum(name[:1].isalpha() for name in names) <= len(names)
+    if not is_gui and not is_unnamed:
+        return None
+    columns = range(table.width)
+    of_day = next((i for i in columns if _holds_times_of_day(table, i)), None)
+    unix = next((i for i in columns if _holds_unix_times(table, i)), None)
+    if "timestamp" in names and unix is None and of_day != names.index("timestamp"):
+        unix = names.index("timestamp")
     stated = re.search(r"number of channels\W+(\d{1,18})", table.preamble, re.IGNORECASE)
-    named = sum(name.lower().startswith("exg channel") for name in table.header)
-    numbers = sum(is_number(cell) and ":" not in cell for cell in table.row(0))
-    channels = int(stated[1]) if stated else named or next((n for n in (16, 8) if n < numbers), 4)
-    check_size("It", channels, len(table))
-    if channels >= table.width:
+    channels = len(exg) or (int(stated[1]) if stated else None)
+    if unix is not None and (of_day is None or of_day > unix):
+        layout = _brainflow_layout(table, unix, of_day, channels)
+        if layout is not None and exg in ([], layout.eeg):
+            return layout
+    if exg:
+        counter = names.index("sample index") if "sample index" in names else None
+        marker = names.index("marker channel") if "marker channel" in names else None
+        return _Layout(counter, exg, unix, of_day, marker)
+    return _early_gui_layout(table, unix, of_day, channels, is_gui=is_gui)
+
+
+def _brainflow_layout(
+    table: Table, unix: int, of_day: int | None, channels: int | None
+) -> _Layout | None:
+    for distance, count in _BRAINFLOW_CHANNELS.items():
+        first = unix - distance
+        if not 0 <= first <= _MOST_ADDED_IN_FRONT or channels not in (None, count):
+            continue
+        if not _holds_bytes(table, first):
+            continue
+        after = unix + 1
+        name = _name(table, after, "Marker").lower()
+        has_marker = after < table.width and after != of_day
+        has_marker &= name.startswith(("marker", "other")) or not name[0].isalpha()
+        layout = _Layout(first, list(range(first + 1, first + 1 + count)), unix, of_day)
+        layout.marker, layout.own = after if has_marker else None, range(first, after)
+        if count > 4:
+            layout.aux_bytes = list(range(unix - 10, unix - 3))
+        return layout
+    return None
+
+
+def _early_gui_layout(
+    table: Table, unix: int | None, of_day: int | None, channels: int | None, *, is_gui: bool
+) -> _Layout | None:
+    front = range(min(_MOST_ADDED_IN_FRONT + 1, table.width))
+    counters = [i for i in front if _counts(table, i)]
+    first = counters[-1] if counters else 0
+    ends = [each for each in (of_day, unix) if each is not None and each > first]
+    row = table.row(0)
+    end = min(ends, default=first + sum(map(is_number, row[first:])))
+    count = next((n for n in (16, 8) if n < end - first), 4) if channels is None else channels
+    check_size("It", count, len(table))
+    start_of_aux = first + 1 + count
+    if not is_gui and not (counters and end == of_day and end - start_of_aux in _AUX_COLUMNS):
+        return None
+    if start_of_aux > min([*ends, table.width]):
         raise UserError(
-            f"It should have {channels} channels, but its rows hold only {table.width} values. "
+            f"It should have {count} channels, but its rows hold only {table.width} values. "
             "Use the file as the OpenBCI GUI saved it."
         )
-    return channels
+    aux = range(start_of_aux, end if ends else min(end, start_of_aux + 3))
+    aux_values = [i for i in aux if not is_marker_name(_name(table, i, ""))]
+    layout = _Layout(first, list(range(first + 1, start_of_aux)), unix, of_day)
+    layout.aux_values = aux_values if len(aux) <= max(_AUX_COLUMNS) else []
+    layout.own = range(first, max(aux_values, default=start_of_aux - 1) + 1)
+    return layout
 
 
-def is_brainflow(table: Table) -> bool:
-    if table.header or table.width not in _BRAINFLOW_LAYOUTS:
-        return False
-    row, time_column = table.row(0), _BRAINFLOW_LAYOUTS[table.width][1]
-    return len(row) > time_column and re.match(r"\d{10}\b", row[time_column]) is not None
+def _holds_times_of_day(table: Table, column: int) -> bool:
+    cells = table.some(column)
+    return 2 * sum(":" in cell and is_number(cell) for cell in cells) > len(cells)
 
 
-def read_brainflow(table: Table, options: ReadingOptions) -> Contents:
-    channels, time_column = _BRAINFLOW_LAYOUTS[table.width]
-    columns = table.numbers([*range(1 + channels), time_column])
-    counter, arrivals_s = columns[0], columns[-1]
-    contents = Contents(columns[1:-1], None, "uV", clock_s=arrivals_s)
-    if time_column + 1 < table.width:
-        contents.markers = np.array(table.texts(time_column + 1))
-    lost = lost_by_counter(counter)
-    # What a buffer still held from an earlier stream comes first, at once, and then breaks off.
-    breaks = np.flatnonzero((lost > 0) & (arrivals_s[1:] < arrivals_s[0] + OPENING_BURST_S / 5))
-    if len(breaks):
-        stale = int(breaks[-1]) + 1
-        contents.drop_opening(stale)
-        contents.notes.append(f"Its first {stale} samples were stale, and were left out.")
-        lost = lost[stale:]
-    _correct_gain(contents, options.gain)
-    contents.open_gaps(lost)
-    contents.find_rate()
-    return contents
+def _holds_unix_times(table: Table, column: int) -> bool:
+    numbers = table.some_numbers(column)
+    is_unix = len(numbers) and unix_scale(np.median(numbers)) is not None
+    return bool(is_unix) and not _holds_times_of_day(table, column)
 
 
-def _correct_gain(contents: Contents, true_gain: int | None) -> None:
-    """Packets do not carry the gain, so a program can scale them for the wrong one."""
-    sizes = np.abs(np.nan_to_num(contents.values))
-    if true_gain is None and sizes.max(initial=0) <= 1.001 * CYTON_FULL_SCALE_MICROVOLTS:
+def _holds_bytes(table: Table, column: int) -> bool:
+    numbers = table.some_numbers(column)
+    return len(numbers) > 0 and bool(np.isin(numbers, range(256)).all())
+
+
+def _counts(table: Table, column: int) -> bool:
+    rows = (table.row(i) for i in range(min(len(table), 200)))
+    cells = [row[column].partition(".")[0] for row in rows if len(row) > column]
+    is_whole = all(cell.isdecimal() and len(cell) < 10 for cell in cells)
+    return is_whole and read_counter(np.array(cells, float)) is not None
+
+
+def _name(table: Table, column: int, otherwise: str) -> str:
+    return (table.header[column] if column < len(table.header) else "") or otherwise
+
+
+def _read_clock(table: Table, layout: _Layout, contents: Contents) -> None:
+    """From Unix time, unless a spreadsheet rounded it more than it did the time of day."""
+    unix, of_day = layout.unix_time, layout.time_of_day
+    if unix is not None and of_day is not None:
+        unix = unix if 2 * len(set(table.some(unix))) > len(set(table.some(of_day))) else None
+    column = of_day if unix is None else unix
+    if column is None or not table.is_numeric(column):
         return
-    scaled_for = _gain_of_steps(contents.values)
-    if true_gain is None and np.median(sizes) < _MOST_OFFSET_MICROVOLTS:
-        contents.notes.append(
-            f"It holds values that a Cyton cannot give at the usual gain of {USUAL_GAIN}. "
-            "If they are too large, give the board's true gain with --gain."
-        )
+    try:
+        stamps = table.seconds(column)
+    except UserError as error:
+        contents.notes.append(f"Its time stamps were not used. {error}")
         return
-    gain = true_gain or USUAL_GAIN
-    if scaled_for != gain:
-        contents.values *= scaled_for / gain
-        contents.notes.append(
-            f"Its values were scaled for a gain of {scaled_for}, which made them "
-            f"{gain / scaled_for:.3g} times their size at the board's gain of {gain}. "
-            "They were corrected. If the board had another gain, give --gain."
-        )
+    scale = unix_scale(np.nanmedian(stamps)) or 1.0
+    contents.clock_s = stamps * scale
+    if unix is not None and of_day is not None:
+        local_s, unix_s = table.some_numbers(of_day), table.some_numbers(unix) * scale
+        if len(local_s) == len(unix_s):
+            contents.wall_clock_offset_s = float(np.round(np.median(local_s - unix_s)))
 
 
-def _gain_of_steps(microvolts: Floats) -> int:
-    """The lowest gain of whose step every value is a multiple, to the two decimals written."""
-    some = np.nan_to_num(microvolts[:, :500])
-    for gain in GAINS:
-        step = microvolts_per_count(gain)
-        if some.any() and np.abs(some - step * np.round(some / step)).max() < 0.006:
-            return gain
-    return USUAL_GAIN
+def _read_added(table: Table, layout: _Layout, contents: Contents) -> None:
+    """Columns that someone added are never EEG, but may be labels."""
+    known = {*layout.own, *layout.eeg, layout.counter, layout.marker}
+    known |= {layout.unix_time, layout.time_of_day}
+    left_out = []
+    for column in (i for i in range(table.width) if i not in known):
+        name = _name(table, column, f"column {column + 1}")
+        name = f"column {column + 1}" if name.isdigit() else name
+        if _PIN_NAME.fullmatch(name) and set(table.some_numbers(column)) <= {0, 1}:
+            levels = Markers.of_texts(name, table.texts(column), Evidence.PIN)
+            levels.labels = [name if label == "1" else "" for label in levels.labels]
+            contents.markers += [levels] if levels.changes() else []
+        elif _GUI_NAME.fullmatch(name):
+            continue
+        elif is_marker_name(name):
+            contents.markers.append(Markers.of_texts(name, table.texts(column)))
+        elif not table.is_numeric(column) or _holds_codes(table.numbers([column])[0]):
+            contents.markers.append(Markers.of_texts(name, table.texts(column), Evidence.GUESSED))
+        else:
+            left_out.append(name)
+    contents.note_left_out(left_out)
+    names = [_name(table, column, "") for column in layout.eeg]
+    if all(is_electrode_name(name) and not name[0].isdigit() for name in names):
+        contents.channels = [] if names[0].lower().startswith("exg") else names
 
 
-def read_sd_card(text: str, options: ReadingOptions) -> Contents:
-    rows = SD_ROW.findall(text.partition("\0")[0])
-    if not rows:
-        raise UserError("It holds no samples. Check that it is the right file.")
-    # A row cut short can pass for one of fewer channels.
-    length = len(rows[0][1])
-    rows = [row for row in rows if len(row[1]) == length]
-    counter = np.frombuffer(bytes.fromhex("".join(row[0] for row in rows)), np.uint8)
-    digits = "".join(row[1] for row in rows).replace(",", "")
-    triples = np.frombuffer(bytes.fromhex(digits), np.uint8).reshape(len(rows), -1, 3).T
-    counts = triples[0].astype(np.int8) * 65536.0 + triples[1] * 256.0 + triples[2]
-    contents = Contents(counts, _SD_RATE_HZ, "counts")
-    if options.gain is None:
-        contents.notes.append(
-            f"An SD file does not hold the gain; the usual {USUAL_GAIN} was used. "
-            "If the board had another, give --gain."
-        )
-    contents.open_gaps(lost_by_counter(counter.astype(np.float64)))
-    return contents
+def _holds_codes(column: Floats) -> bool:
+    return behaviour_of(column) in (Behaviour.CODES, Behaviour.FLAT)
+
+
+def _read_aux(table: Table, layout: _Layout, contents: Contents) -> None:
+    columns = layout.aux_bytes or layout.aux_values
+    if not columns:
+        return
+    try:
+        aux = np.nan_to_num(table.numbers(columns), copy=False)
+    except UserError as error:
+        contents.notes.append(f"Its aux columns were not read. {error}")
+        return
+    if layout.aux_bytes:
+        contents.markers += from_aux_bytes(aux[0], aux[1:], contents.notes)
+    else:
+        contents.markers += from_aux_values(aux, contents.notes)

@@ -1,4 +1,7 @@
-"""A table with a column for each channel, and perhaps columns of times and labels."""
+"""A table with a column for each channel, and perhaps columns of times and labels.
+
+This also covers what OpenViBE, Mind Monitor, muse-lsl and Emotiv's programs save.
+"""
 
 import re
 
@@ -6,12 +9,21 @@ import numpy as np
 
 from brainswitch.errors import UserError
 from brainswitch.stream import Floats
-from brainswitch_tools.recordings.contents import Contents, is_eeg_name, is_marker_name
+from brainswitch_tools.recordings.contents import Contents
+from brainswitch_tools.recordings.formats.event_columns import read_event_columns
 from brainswitch_tools.recordings.layout import name_and_unit, seconds_per
 from brainswitch_tools.recordings.limits import check_size
+from brainswitch_tools.recordings.markers import Evidence, Markers
+from brainswitch_tools.recordings.names import (
+    hints_at_markers,
+    is_eeg_name,
+    is_electrode_name,
+    is_marker_name,
+    raw_electrode,
+)
 from brainswitch_tools.recordings.options import ReadingOptions
 from brainswitch_tools.recordings.table import Table
-from brainswitch_tools.recordings.timing import lost_by_times
+from brainswitch_tools.recordings.timing.stamps import unix_scale
 from brainswitch_tools.recordings.units import MICROVOLTS_PER, unit_named
 
 _TIME = re.compile(r"t|secs?|seconds|ms|(\w+[ _])?(date)?time[ _]?(stamp)?s?(\W.*)?", re.IGNORECASE)
@@ -20,7 +32,11 @@ _COUNT = re.compile(
     r"([\W_].*)?",
     re.IGNORECASE,
 )
-_UNIX_MILLISECONDS = 1e11
+_COUNTER = re.compile(
+    r"(eeg\.)?(sample|counter|packet|package)([ _]?(index|counter|num|number|id))?", re.IGNORECASE
+)
+_RATE = re.compile(r"sampl(e|ing)[ _]?(rate|frequency)|srate|sfreq", re.IGNORECASE)
+_OPENVIBE_TIME = re.compile(r"time:(\d+(?:\.\d+)?)hz", re.IGNORECASE)
 _NAME_THE_COLUMNS = (
     "It has no row of names; --channel-names can name every column, as in time,C3,C4,label."
 )
@@ -31,14 +47,14 @@ def read_csv(table: Table, options: ReadingOptions) -> Contents:
     if not titles:
         return _unnamed(table)
     names = [name for name, _ in titles]
+    if names[0].lower().startswith("time:") and "End Time" in names:
+        raise UserError(
+            "It holds OpenViBE's features or spectra. Connect the CSV writer to the signal itself."
+        )
     times = [i for i, name in enumerate(names) if _TIME.fullmatch(name)]
-    markers = [i for i, name in enumerate(names) if is_marker_name(name)]
-    others = [i for i, name in enumerate(names) if i not in times and not _COUNT.fullmatch(name)]
-    unknown = [i for i in others if is_eeg_name(names[i])]
-    # Whatever it is called, a column of classes taken for a channel would give the answer away.
-    labels = [i for i in unknown if not table.is_numeric(i) or table.is_stepwise(i)]
-    eeg = [i for i in unknown if i not in labels]
-    markers = markers or (labels if len(labels) == 1 else [])
+    others = [i for i, name in enumerate(names) if i not in times and not _is_bookkeeping(name)]
+    raw = [i for i in others if raw_electrode(names[i])]
+    eeg = raw or [i for i in others if _may_be_eeg(table, i, names[i])]
     if not eeg:
         raise UserError(
             f"None of its columns ({', '.join(names):.200}) holds EEG. If it lists events, give "
@@ -47,17 +63,57 @@ def read_csv(table: Table, options: ReadingOptions) -> Contents:
     check_size("It", len(eeg), len(table))
     contents = _signals(table, eeg, titles)
     contents.has_given_names = not table.header
-    contents.note_left_out([names[i] for i in others if i not in eeg and i not in markers[:1]])
-    if markers:
-        contents.markers = np.array(table.texts(markers[0]), dtype="U100")
-        if markers[0] in labels:
-            contents.notes.append(f"Its column {names[markers[0]]} was read as labels.")
-    if times:
-        contents.clock_s = _clock_s(table, times[0], " ".join(titles[times[0]]))
-    contents.find_rate()
-    if contents.rate_hz and contents.clock_s is not None:
-        contents.open_gaps(lost_by_times(contents.clock_s, contents.rate_hz))
+    if raw:
+        contents.channels = [str(raw_electrode(names[i])) for i in raw]
+        contents.unit, contents.are_electrodes = contents.unit or "uV", True
+    _read_timing(table, titles, times, contents)
+    others = [i for i in others if i not in eeg]
+    markers = _read_markers(table, names, others, contents, options)
+    events = read_event_columns(table, names, contents)
+    contents.markers = [each for i, each in markers.items() if i not in events]
+    contents.note_left_out([names[i] for i in others if i not in markers and i not in events])
     return contents
+
+
+def _is_bookkeeping(name: str) -> bool:
+    return any(each.fullmatch(name) for each in (_COUNT, _COUNTER, _RATE))
+
+
+def _may_be_eeg(table: Table, column: int, name: str) -> bool:
+    if not is_eeg_name(name) or not table.is_numeric(column):
+        return False
+    # One value throughout is a setting or a fact about the wearer, unless it is an electrode's.
+    is_constant = len(set(table.some(column))) == 1 and len(set(table.texts(column))) == 1
+    return is_electrode_name(name) or not is_constant or len(table) == 1
+
+
+def _read_markers(
+    table: Table, names: list[str], columns: list[int], contents: Contents, options: ReadingOptions
+) -> dict[int, Markers]:
+    asked = (options.label_column or "").lower()
+    found = {}
+    for column, name in enumerate(names):
+        is_named = is_marker_name(name) or name == "MarkerValueInt"  # Emotiv's
+        may_be = hints_at_markers(name) or not table.is_numeric(column)
+        may_be &= not contents.are_electrodes and (is_eeg_name(name) or hints_at_markers(name))
+        if (asked and name.lower() == asked) or (column in columns and (is_named or may_be)):
+            evidence = Evidence.NAMED if is_named else Evidence.GUESSED
+            found[column] = Markers.of_texts(name, table.texts(column), evidence)
+    return found
+
+
+def _read_timing(
+    table: Table, titles: list[tuple[str, str]], times: list[int], contents: Contents
+) -> None:
+    for column, (name, _) in enumerate(titles):
+        if stated := _OPENVIBE_TIME.fullmatch(name):
+            contents.rate_hz = float(stated[1])
+        elif _RATE.fullmatch(name) and len(rates := set(table.some_numbers(column))) == 1:
+            contents.rate_hz = float(rates.pop())
+        elif _COUNTER.fullmatch(name) and contents.counter is None and table.is_numeric(column):
+            contents.counter = table.numbers([column])[0]
+    clocks = (_clock_s(table, column, " ".join(titles[column])) for column in times)
+    contents.clock_s = next((each for each in clocks if each is not None), None)
 
 
 def _unnamed(table: Table) -> Contents:
@@ -66,10 +122,11 @@ def _unnamed(table: Table) -> Contents:
         values = table.numbers(range(table.width))
     except UserError as error:
         raise UserError(f"{error} {_NAME_THE_COLUMNS}") from error
-    if len(table) > 2 and (np.diff(values[0]) > 0).all():
+    has_unix_time = any(unix_scale(value) for value in values[:, -1])
+    if len(table) > 2 and (np.diff(values[0]) > 0).all() and not has_unix_time:
         raise UserError(f"Its first column only rises, so it is not EEG. {_NAME_THE_COLUMNS}")
     contents = Contents(values, table.stated_rate_hz(), None)
-    contents.notes.append("It has no row of names, so every column was read as EEG.")
+    contents.notes.append("It has no row of names, so its columns were told apart by their values.")
     return contents
 
 
@@ -81,9 +138,15 @@ def _given_header(table: Table, options: ReadingOptions) -> tuple[str, ...]:
 def _signals(table: Table, columns: list[int], titles: list[tuple[str, str]]) -> Contents:
     values = table.numbers(columns)
     units = [unit_named(titles[i][1]) for i in columns]
-    unit = units[0] if len(set(units)) == 1 else None
-    if unit is None and all(each in MICROVOLTS_PER for each in units):
-        values *= np.array([[MICROVOLTS_PER[str(each)]] for each in units])
+    # A column of classes beside channels in mV has no unit, and must not hide theirs.
+    stated = {
+        unit
+        for i, unit in zip(columns, units, strict=True)
+        if unit or is_electrode_name(titles[i][0])
+    }
+    unit = next(iter(stated)) if len(stated) == 1 else None
+    if len(stated) > 1 and all(each in MICROVOLTS_PER for each in stated):
+        values *= np.array([[MICROVOLTS_PER.get(str(each), 1.0)] for each in units])
         unit = "uV"
     return Contents(values, table.stated_rate_hz(), unit, [titles[i][0] for i in columns])
 
@@ -94,11 +157,16 @@ def _clock_s(table: Table, column: int, title: str) -> Floats | None:
         return None
     times = table.seconds(column)
     known = np.flatnonzero(np.isfinite(times))
-    times = np.interp(np.arange(len(times)), known, times[known])
-    stated = seconds_per(title.split()[-1])
-    if stated is not None:
-        return times * stated
-    step = (times[-1] - times[0]) / max(len(times) - 1, 1)
-    if times[0] > _UNIX_MILLISECONDS or step > 1.5:  # no EEG has seconds between samples
-        return times / 1000
+    if len(known) < 2 or np.ptp(times[known]) == 0:
+        return None
+    is_clock_time = ":" in table.some(column)[0]
+    stated = 1.0 if is_clock_time else seconds_per(title.split()[-1])
+    scale = stated or unix_scale(np.median(times[known]))
+    if scale is not None:
+        return times * scale
+    # The mean step of a usual eighth of the file, which neither lumps nor a pause can sway.
+    edges = np.unique(known[np.linspace(0, len(known) - 1, 9).astype(int)])
+    step = np.median(np.diff(times[edges]) / np.diff(edges))
+    if step > 1.5:  # no EEG has seconds between samples
+        return times / (1e3 if step < 100 else 1e6)
     return times if step < 0.5 else None

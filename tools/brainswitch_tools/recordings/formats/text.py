@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
-from brainswitch.errors import UserError
-from brainswitch.files import read_bytes, read_text
+from brainswitch.files import read_bytes
 from brainswitch_tools.recordings.contents import Contents
-from brainswitch_tools.recordings.formats import openbci
+from brainswitch_tools.recordings.encoding import read_any_text
+from brainswitch_tools.recordings.formats.foreign import refuse_foreign
+from brainswitch_tools.recordings.formats.openbci import read_openbci
 from brainswitch_tools.recordings.formats.plain_csv import read_csv
+from brainswitch_tools.recordings.formats.sd_card import SD_ROW, read_sd_card
 from brainswitch_tools.recordings.limits import MAX_TEXT_BYTES
 from brainswitch_tools.recordings.options import ReadingOptions
 from brainswitch_tools.recordings.table import Table
@@ -17,25 +19,19 @@ _HEAD_CHARACTERS = 2000
 def read(path: Path, options: ReadingOptions) -> Contents:
     with path.open("rb") as file:
         head = file.read(_HEAD_CHARACTERS)
-    if openbci.SD_ROW.search(head.decode("latin-1")):
+    if SD_ROW.search(head.decode("latin-1")):
         # What follows the samples is whatever the card held before, which need not be text.
         text = read_bytes(path, MAX_TEXT_BYTES).decode("utf-8-sig", "replace")
-        return openbci.read_sd_card(text, options)
-    if sum(0 < byte < 8 for byte in head) > len(head) / 200 and b"\xfe" not in head[:4]:
-        raise UserError(
-            "It is not a recording of a known kind. These can be read: EDF, BDF, FIF, XDF, CSV, "
-            "OpenBCI GUI, BrainFlow and SD-card text, and brainswitch's own .bsr. "
-            "From a spreadsheet, save as CSV."
-        )
-    text = read_text(path, MAX_TEXT_BYTES)
-    if openbci.SD_ROW.search(text[:_HEAD_CHARACTERS]):
-        return openbci.read_sd_card(text, options)
+        return read_sd_card(text, options)
+    refuse_foreign(path, head)
+    notes: list[str] = []
+    text = read_any_text(path, MAX_TEXT_BYTES, notes)
+    if SD_ROW.search(text[:_HEAD_CHARACTERS]):
+        return read_sd_card(text, options)
     table = Table(text)
-    if openbci.is_gui(table):
-        contents = openbci.read_gui(table, options)
-    elif openbci.is_brainflow(table):
-        contents = openbci.read_brainflow(table, options)
-    else:
-        contents = read_csv(table, options)
-    contents.notes += table.notes
+    del text  # the table has it as lines, and it can be hundreds of megabytes
+    names_every_column = not table.header and len(options.channel_names) == table.width
+    contents = None if names_every_column else read_openbci(table)
+    contents = contents or read_csv(table, options)
+    contents.notes += notes + table.notes
     return contents

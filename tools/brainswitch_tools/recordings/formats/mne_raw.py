@@ -1,0 +1,73 @@
+"""What is common to the formats that are read through MNE."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from brainswitch.calibration.marks import BAD_PREFIX
+from brainswitch.errors import UserError
+from brainswitch_tools.recordings.contents import Contents
+from brainswitch_tools.recordings.limits import check_size
+from brainswitch_tools.recordings.markers import Markers
+from brainswitch_tools.recordings.recording import Annotation
+
+# As EEGLAB, BrainVision and MNE mark where a recording was paused, cut or joined.
+_BREAKS = ("boundary", "New Segment/", "EDGE boundary", "BAD boundary")
+_BREAK_LABEL = f"{BAD_PREFIX}boundary"
+
+
+def contents_of(raw: Any) -> Contents:
+    rate_hz = float(raw.info["sfreq"])
+    check_size("It", len(raw.ch_names), raw.n_times, rate_hz)
+    kinds = raw.get_channel_types()
+    eeg = [i for i, kind in enumerate(kinds) if kind == "eeg"]
+    if not eeg:
+        raise UserError(
+            f"None of its channels is marked as EEG; their types are {', '.join(sorted({*kinds}))}."
+            " Mark them with MNE's set_channel_types."
+        )
+    names = [raw.ch_names[i] for i in eeg]
+    contents = Contents(raw.get_data(eeg, verbose="critical"), rate_hz, "V", names)
+    _read_annotations(raw, contents)
+    contents.markers = [
+        Markers.of_numbers(raw.ch_names[i], raw.get_data([i], verbose="critical")[0].round())
+        for i, kind in enumerate(kinds)
+        if kind == "stim"
+    ]
+    contents.note_left_out(
+        [name for name, k in zip(raw.ch_names, kinds, strict=True) if k not in ("eeg", "stim")]
+    )
+    if raw.info["bads"]:
+        contents.notes.append(f"It marks these channels as bad: {', '.join(raw.info['bads'])}.")
+    return contents
+
+
+@contextmanager
+def needing_companions(endings: str) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError as error:
+        missing = Path(error.filename).name if error.filename else f"{error!s:.200}"
+        raise UserError(
+            f"A file that goes with it is missing ({missing}). Keep its {endings} files together "
+            "in one folder, unpacked, under the names that they were saved with."
+        ) from error
+
+
+def _read_annotations(raw: Any, contents: Contents) -> None:
+    breaks = set()
+    for each in raw.annotations:
+        onset_s, label = float(each["onset"] - raw.first_time), str(each["description"])
+        if label in _BREAKS:
+            breaks.add(onset_s)
+        else:
+            label = BAD_PREFIX + label if label.startswith("Bad Interval/") else label
+            contents.annotations.append(Annotation(onset_s, float(each["duration"]), label))
+    inside = sorted(each for each in breaks if each > 1 / raw.info["sfreq"])
+    contents.annotations += [Annotation(onset_s, 0.0, _BREAK_LABEL) for onset_s in inside]
+    if inside:
+        contents.notes.append(
+            f"Places where it was paused, cut or joined: {len(inside)}, the first at "
+            f"{inside[0]:.1f} s. No trial runs across one."
+        )

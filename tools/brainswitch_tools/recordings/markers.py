@@ -1,0 +1,114 @@
+"""Columns and channels that hold a marker for every row, and the choice among them."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Self
+from unicodedata import normalize
+
+import numpy as np
+from numpy.typing import NDArray
+
+from brainswitch.errors import UserError
+from brainswitch.stream import Floats
+from brainswitch_tools.recordings.numbers import is_blank, is_number
+from brainswitch_tools.recordings.options import ReadingOptions
+
+_NO_MARKER = ("", "0")
+
+
+class Evidence(Enum):
+    NAMED = auto()
+    """Its name or its place in a known layout says that it holds markers."""
+    GUESSED = auto()
+    """It only behaves like labels."""
+    PIN = auto()
+    """It is an auxiliary input that switches. Several can be in use together."""
+
+
+@dataclass
+class Markers:
+    source: str
+    codes: NDArray[np.int64]
+    """For every row, an index into `labels`."""
+    labels: list[str]
+    evidence: Evidence = Evidence.NAMED
+
+    @classmethod
+    def of_texts(
+        cls, source: str, cells: Iterable[str], evidence: Evidence = Evidence.NAMED
+    ) -> Self:
+        seen: dict[str, int] = {}
+        codes = np.fromiter((seen.setdefault(cell, len(seen)) for cell in cells), np.int64)
+        return cls(source, codes, list(map(plain_label, seen)), evidence)
+
+    @classmethod
+    def of_numbers(cls, source: str, values: Floats, evidence: Evidence = Evidence.NAMED) -> Self:
+        levels, codes = np.unique(np.nan_to_num(values), return_inverse=True)
+        whole = np.round(levels)
+        # A format that stores scaled integers leaves whole codes slightly off.
+        if np.abs(levels - whole).max(initial=0) < 0.11 and np.all(np.diff(whole)):
+            levels = whole
+        labels = [plain_label(repr(level + 0.0)) for level in levels.tolist()]
+        return cls(source, codes, labels, evidence)
+
+    def copy_back(self, originals: NDArray[np.int64]) -> None:
+        """A marker on a repeated row belongs to the row that it repeats."""
+        is_marked = np.isin(self.labels, _NO_MARKER, invert=True)[self.codes]
+        copies = np.flatnonzero(is_marked & ~is_marked[originals])
+        self.codes[originals[copies]] = self.codes[copies]
+
+    def changes(self) -> int:
+        return int(np.count_nonzero(np.diff(self.codes)))
+
+
+def unmarked(options: ReadingOptions) -> tuple[str, ...]:
+    """0 is no marker, unless it is given a name."""
+    return ("",) if "0" in map(plain_label, options.markers) else _NO_MARKER
+
+
+def choose_markers(
+    found: list[Markers], options: ReadingOptions, notes: list[str], *, pins: bool, guesses: bool
+) -> list[Markers]:
+    """The one asked for, or else the best that is in use. The rest are named."""
+    if options.label_column is not None:
+        asked = [each for each in found if each.source.lower() == options.label_column.lower()]
+        if not asked:
+            raise UserError(
+                f"It has no labels in a column named {options.label_column}. These could hold "
+                f"labels: {', '.join(each.source for each in found) or 'none':.200}."
+            )
+        return asked[:1]
+    used = [each for each in found if set(each.labels) - set(unmarked(options))]
+    steady = [each for each in used if not _is_signal(each)]
+    named, guessed, switching = (
+        [each for each in steady if each.evidence is evidence] for evidence in Evidence
+    )
+    guessed = [each for each in guessed if each.changes()] or guessed
+    chosen = named[:1] or (guessed if guesses and len(guessed) == 1 else [])
+    chosen = chosen or (switching if pins else [])
+    if chosen and (len(used) > len(chosen) or not named):
+        notes.append(f"Read as labels: {', '.join(each.source for each in chosen)}.")
+    if others := [each.source for each in used if not any(each is one for one in chosen)]:
+        notes.append(
+            f"Not read as labels: {', '.join(others):.200}. --label-column can choose one."
+        )
+    return chosen
+
+
+def plain_label(label: str) -> str:
+    """`1.000000` as `1`."""
+    text = (
+        ""
+        if is_blank(label) and label.lower() != "none"
+        else " ".join(normalize("NFKC", label).split())
+    )
+    whole = re.fullmatch(r"(-?\d+)[.,]0*(e\+?0+)?", text, re.IGNORECASE)
+    return whole[1] if whole else text
+
+
+def _is_signal(markers: Markers) -> bool:
+    is_restless = len(markers.labels) > 20 and markers.changes() > len(markers.codes) / 2
+    is_named_text = markers.evidence is Evidence.NAMED and not is_number(markers.labels[-1])
+    return is_restless and not is_named_text
