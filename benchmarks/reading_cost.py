@@ -47,7 +47,7 @@ def write_gui_text(path: Path, minutes: float) -> None:
 
 
 def main() -> None:
-    print("Minutes  File MB  CPU s (of which system)  Peak MB  CPU s a minute  MB a minute")
+    print("Minutes  File MB  User s  System s  Peak MB  CPU s a minute  MB a minute")
     with TemporaryDirectory() as folder:
         path = Path(folder) / "OpenBCI-RAW.txt"
         for minutes in _MINUTES:
@@ -61,8 +61,8 @@ def main() -> None:
             user_s, system_s, kilobytes = map(float, cost.split())
             cpu_s, peak_mb = user_s + system_s, kilobytes * 1024 / 1e6
             print(
-                f"{minutes:>7g}  {path.stat().st_size / 1e6:>7.0f}  {cpu_s:>5.1f} {f'({system_s:.1f})':<17}  "
-                f"{peak_mb:>7.0f}  {cpu_s / minutes:>14.2f}  {peak_mb / minutes:>11.1f}",
+                f"{minutes:>7g}  {path.stat().st_size / 1e6:>7.0f}  {user_s:>6.1f}  "
+                f"{system_s:>8.1f}  {peak_mb:>7.0f}  {cpu_s / minutes:>14.2f}  {peak_mb / minutes:>11.1f}",
                 flush=True,
             )
 

@@ -58,7 +58,7 @@ def _number(cell: str) -> float:
 
 def _read_mind_monitor(elements: list[str], contents: Contents) -> None:
     """Each event has a row of its own, which is no sample. The headband's own are no labels."""
-    is_sample = np.isfinite(contents.values).any(axis=0) | [not each for each in elements]
+    is_sample = (np.isfinite(contents.values).sum(axis=0) > 0) | [not each for each in elements]
     next_rows = np.cumsum(is_sample) - is_sample
     contents.on_rows = [
         (int(row), Annotation(0.0, 0.0, text.removeprefix("/Marker/")))

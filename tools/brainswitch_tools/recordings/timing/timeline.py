@@ -73,7 +73,7 @@ class Timeline:
                     "label's time fits more than one place. Save each part as a file of its own."
                 )
             found[is_inside] = samples[is_inside]
-        return found / self.rate_hz
+        return np.asarray(found / self.rate_hz)
 
     def spread(self, values: Floats) -> Floats:
         """The kept rows in their places, with NaN for each lost sample."""
@@ -99,7 +99,8 @@ def settle_time(contents: Contents, asked_hz: float | None) -> Timeline:
         count = read_counter(contents.counter)
     gaps = contents.values.shape[1] - 1
     count = count or Count(np.zeros(gaps, np.int64), np.zeros(gaps, bool), 0)
-    stamps_s, stretches, drift_s = contents.clock_s, [], 0.0
+    stretches: list[Stretch] = []
+    stamps_s, drift_s = contents.clock_s, 0.0
     if stamps_s is None:
         samples, joins = places(count.lost), np.zeros(0, np.int64)
         _note_breaks(count, samples / rate_hz, notes)
