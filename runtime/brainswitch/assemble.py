@@ -11,6 +11,7 @@ from brainswitch.admission import bare_device as bare_device
 from brainswitch.config import Config
 from brainswitch.decode.known_answer import load_verified
 from brainswitch.decode.model import Model
+from brainswitch.endings import on_ending
 from brainswitch.errors import UserError
 from brainswitch.features import attach_features
 from brainswitch.loop import BaseDevice, Device
@@ -42,7 +43,6 @@ async def run_until_stopped(
         causes.add(cause)
         running.cancel()
 
-    _catch_signals(lambda: stop("signal"))
     if interruption is not None:
 
         async def interrupt() -> None:
@@ -50,21 +50,26 @@ async def run_until_stopped(
             stop("interruption")
 
         device.add_job("interruption", interrupt)
-    with contextlib.suppress(asyncio.CancelledError):
+    with _catching_signals(lambda: stop("signal")), contextlib.suppress(asyncio.CancelledError):
         await running
     return causes == {"interruption"}
 
 
-def _catch_signals(stop: Callable[[], None]) -> None:
+def _catching_signals(stop: Callable[[], None]) -> contextlib.AbstractContextManager[None]:
     """Left to their defaults, these would end or freeze us with a pin still high."""
-    loop = asyncio.get_running_loop()
-    for name in ("SIGINT", "SIGTERM", "SIGQUIT", "SIGHUP", "SIGTSTP"):
+    catch = asyncio.get_running_loop().add_signal_handler
+    try:
+        catch(signal.SIGINT, stop)
+    except NotImplementedError:  # Windows
+        return on_ending(stop, signal.SIGINT)
+    for name in ("SIGTERM", "SIGQUIT", "SIGHUP", "SIGTSTP"):
         number = getattr(signal, name, None)
-        if number is None or (name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN):
-            continue  # this system has none, or `nohup` has seen to it
-        # Windows has no loop signal handlers; there Ctrl-C unwinds as an exception.
-        with contextlib.suppress(NotImplementedError):
-            loop.add_signal_handler(number, _refuse_to_freeze if name == "SIGTSTP" else stop)
+        is_left_by_nohup = (
+            name == "SIGHUP" and number and signal.getsignal(number) is signal.SIG_IGN
+        )
+        if number is not None and not is_left_by_nohup:
+            catch(number, _refuse_to_freeze if name == "SIGTSTP" else stop)
+    return contextlib.nullcontext()
 
 
 def _refuse_to_freeze() -> None:

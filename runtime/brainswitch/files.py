@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -71,12 +72,22 @@ def write_atomically(
         if exact_mode is not None:
             with suppress(PermissionError):  # FAT has no modes
                 partial.chmod(exact_mode)
-        partial.replace(path)
+        _replace(partial, path)
         sync_folder(path.parent)
     except OSError as error:
         with suppress(OSError):  # what stopped the write may stop this too
             partial.unlink()
         raise UserError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
+
+
+def _replace(new: Path, path: Path) -> None:
+    """Windows refuses for as long as anything is reading `path`."""
+    for _ in range(20 if os.name == "nt" else 0):
+        with suppress(PermissionError):
+            new.replace(path)
+            return
+        time.sleep(0.05)
+    new.replace(path)
 
 
 def sync_folder(folder: Path) -> None:

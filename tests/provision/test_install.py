@@ -9,14 +9,21 @@ import sys
 import zipfile
 
 import pytest
+import segno
 
+from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.cli import main
 from brainswitch.config import load_config
+from brainswitch.console.stored import TOKEN_FILE, read_token
 from brainswitch.errors import UserError
 from brainswitch.provision import environment, layout
 from brainswitch.provision import install as steps
 from brainswitch.provision.machine import Machine
-from brainswitch.provision.settings_files import with_boot_settings, without_boot_settings
+from brainswitch.provision.settings_files import (
+    pins_to_keep_low,
+    with_boot_settings,
+    without_boot_settings,
+)
 from brainswitch.provision.wheel import own_wheel
 from support.devices import Pi
 from support.environment import ROOT, need_program
@@ -90,7 +97,10 @@ def test_all_that_the_units_name_is_there(root):
     assert config.state_folder == root / layout.STATE
     boot = (root / layout.BOOT / "config.txt").read_bytes()
     assert boot.startswith(BOOT_CONFIG)
-    assert b"[all]\ndtparam=strict_gpiod\ngpio=17=op,dl\ndtoverlay=dwc2,dr_mode=peripheral" in boot
+    assert (
+        b"[all]\ndtparam=strict_gpiod\ngpio=17,22,27=op,dl\ndtoverlay=dwc2,dr_mode=peripheral"
+        in boot
+    )
     shortcut = root / "usr/local/bin/brainswitch"
     assert b"--config" in subprocess.check_output([shortcut, "run", "--help"])
 
@@ -103,13 +113,41 @@ def test_systemd_makes_the_user_that_the_unit_needs(root):
     assert sorted(groups) == sorted(re.search("SupplementaryGroups=(.*)", unit)[1].split())
 
 
-def test_the_page_is_off_until_its_lines_are_uncommented_and_then_wants_the_token(root):
-    path = root / layout.CONFIG
-    assert load_config(path).console is None
-    path.write_text(re.sub(r"(?m)^# (\w+ = |\[)", r"\1", path.read_text()))
-    config = load_config(path)
+def test_a_fresh_install_serves_the_page_and_prints_its_link(tmp_path, offline, monkeypatch, capfd):
+    for key, value in offline.items():
+        monkeypatch.setenv(key, value)
+    root = fresh(tmp_path)
+    (root / "proc").mkdir()
+    (root / "proc/meminfo").write_text("MemTotal:        1872240 kB\n")
+    assert install(root) == 0
+    config = load_config(root / layout.CONFIG)
     assert (config.console.address, config.console.needs_token) == ("0.0.0.0", True)
-    assert config.switch.pin == 17
+    assert (config.board.channels, config.speech.press) == (DEFAULT_LAYOUT, "click")
+    said = capfd.readouterr()
+    (link,) = re.findall(r"http://\S+", said.out)
+    assert link.endswith(f":8750/?token={read_token(config.state_folder)}")
+    drawn = [line for line in said.out.splitlines() if line.startswith(("█", "▀"))]
+    rows = [[mark not in lit for mark in line] for line in drawn for lit in ("█▀", "█▄")]
+    assert rows[:-1] == [[*map(bool, row)] for row in segno.make_qr(link).matrix_iter(border=4)]
+    # This Pi has the memory for the trainer, but its packages cannot be had.
+    assert "with write, train" in said.out
+    assert (root / layout.VENV / "extras.txt").read_text() == "write"
+
+
+@pytest.mark.parametrize(
+    ("kilobytes", "trains"), [(427_000, False), (928_000, False), (3_880_000, True)]
+)
+def test_the_trainer_is_only_for_a_pi_with_the_memory(tmp_path, kilobytes, trains):
+    (tmp_path / "proc").mkdir()
+    (tmp_path / "proc/meminfo").write_text(f"MemTotal: {kilobytes} kB\nMemFree: 9000000 kB\n")
+    assert ("train" in environment.optional_extras(Machine(tmp_path))) == trains
+
+
+def test_the_service_may_replace_its_config(root, capsys):
+    unit = (root / "etc/systemd/system/brainswitch.service").read_text()
+    assert re.findall("ReadWritePaths=-?/(.*)", unit) == [str(layout.CONFIG.parent)]
+    assert install(root) == 0
+    assert f"chown -h brainswitch: {root / layout.CONFIG.parent}\n" in capsys.readouterr().out
 
 
 def test_a_repeat_changes_nothing(root, capsys):
@@ -120,13 +158,21 @@ def test_a_repeat_changes_nothing(root, capsys):
 
 
 def test_the_boot_settings_follow_the_config_which_is_kept(root):
-    config = "[board]\nchannels = ['C3']\n[Switch]\npin = 22\nsecond_pin = 27\n".encode("utf-16")
+    config = "[board]\nchannels = ['C3']\n[Switch]\npin = 23\n[status]\nbutton_pin = 17\n"
+    config = (config + "[call]\npin = 24\n").encode("utf-16")
     (root / layout.CONFIG).write_bytes(config)
     assert install(root) == 0
     assert re.findall(b"gpio=.*", contents(root)["boot/firmware/config.txt"]) == [
-        b"gpio=22,27=op,dl"
+        b"gpio=22,23,24,27=op,dl"
     ]
     assert (root / layout.CONFIG).read_bytes() == config
+
+
+def test_an_upgrade_drives_no_new_pin(tmp_path):
+    root = fresh(tmp_path)
+    (root / layout.BOOT / "config.txt").write_bytes(with_boot_settings(BOOT_CONFIG, [17], False))
+    Pi(root).configure(more="switch = {}")
+    assert pins_to_keep_low(root) == [17]
 
 
 def test_uninstall_keeps_only_what_is_the_wearers(root):
@@ -138,6 +184,7 @@ def test_uninstall_keeps_only_what_is_the_wearers(root):
     assert contents(root) == {
         "boot/firmware/config.txt": BOOT_CONFIG,
         str(layout.CONFIG): before[str(layout.CONFIG)],
+        f"{layout.STATE}/{TOKEN_FILE}": before[f"{layout.STATE}/{TOKEN_FILE}"],
         f"{layout.STATE}/recording": b"kept",
     }
 

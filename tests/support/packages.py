@@ -36,7 +36,7 @@ def borrow(folder, extras=(), also=()):
 
 def as_on_a_pi(folder):
     """Variables under which `install` finds its dependencies, as if Debian had supplied them."""
-    borrow(folder, ["console"], also=["pip"])
+    borrow(folder, ["console", "write"], also=["pip"])
     (folder / "lgpio-0.2.2.dist-info").mkdir()
     (folder / "lgpio-0.2.2.dist-info/METADATA").write_text(
         "Metadata-Version: 2.1\nName: lgpio\nVersion: 0.2.2\n"

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from brainswitch.provision.layout import LIVE
+from brainswitch.provision.owner import need_a_pi
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
+    need_a_pi("install", linux_only=True)
     from brainswitch.provision.install import install, uninstall
     from brainswitch.provision.machine import Machine
 

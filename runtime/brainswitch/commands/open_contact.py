@@ -10,6 +10,7 @@ from typing import Any
 
 from brainswitch.errors import UserError
 from brainswitch.provision.layout import add_config_argument
+from brainswitch.provision.owner import need_a_pi
 
 log = logging.getLogger(__name__)
 
@@ -19,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
+    need_a_pi("open-contact")
     from brainswitch.outputs.hid import ALL_UP, send
     from brainswitch.outputs.pins import drive_low
 

@@ -5,6 +5,7 @@ import sys
 
 from brainswitch.errors import UserError
 from brainswitch.provision.layout import add_device_arguments
+from brainswitch.provision.owner import need_a_pi
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,6 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
+    need_a_pi("receive")
     from brainswitch.admission import receive
     from brainswitch.decode.bundle import MAX_BYTES
     from brainswitch.provision.switching import as_the_service, report_outcome

@@ -3,6 +3,7 @@
 import argparse
 
 from brainswitch.provision.layout import add_device_arguments
+from brainswitch.provision.owner import need_a_pi
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -10,6 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
+    need_a_pi("rollback")
     from brainswitch.admission import roll_back
     from brainswitch.provision.switching import as_the_service, report_outcome
 

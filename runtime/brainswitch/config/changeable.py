@@ -4,6 +4,7 @@ A change is `"section.key": value`, where None means the default, or `"section":
 turn a feature on or off.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -33,6 +34,9 @@ KEYS = (
     *(f"{section}.{key}" for section, keys in _KEYS_BY_SECTION.items() for key in keys.split()),
 )
 
+# espeak-ng looks for a voice by its name among its own files.
+_VOICE_NAME = re.compile(r"\w[\w!+()/ -]{0,60}")
+
 
 def check_changeable(changes: Changes) -> None:
     for key, value in changes.items():
@@ -40,6 +44,8 @@ def check_changeable(changes: Changes) -> None:
             raise UserError(f"{key!r:.60} can be changed only in the device's config file.")
         if key in FEATURES and not isinstance(value, bool):
             raise UserError(f"{key} must be true or false.")
+        if key.endswith("voice") and value is not None and not _VOICE_NAME.fullmatch(str(value)):
+            raise UserError(f"{value!r:.60} is not the name of a voice.")
 
 
 def changeable_values(config: Config) -> dict[str, Any]:

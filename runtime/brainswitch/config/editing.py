@@ -21,7 +21,7 @@ def edited(text: str, changes: Changes) -> str:
     """A key turns its section on, unless the same changes turn that off."""
     text = text if text.endswith("\n") else text + "\n"
     try:
-        for key, value in changes.items():
+        for key, value in sorted(changes.items(), key=lambda change: change[0] not in FEATURES):
             section, _, name = key.rpartition(".")
             if key in FEATURES:
                 text = _turned_on(text, key) if value else _turned_off(text, key)

@@ -1,6 +1,7 @@
 """Turns TOML tables into frozen dataclasses, with errors that name section, key and limit."""
 
 import math
+import re
 import types
 from collections.abc import Iterable
 from dataclasses import MISSING, dataclass, fields, is_dataclass
@@ -13,6 +14,8 @@ from brainswitch.errors import UserError
 from brainswitch.files import read_text
 
 MAX_TOML_BYTES = 1_000_000
+
+_ACCENTED_NAME = re.compile(r"(?m)(^|[{,])\[?[\w \t.+-]{0,80}[^\x00-\x7f][\w .+-]{0,80}[=\]]")
 
 Settings = TypeVar("Settings")
 
@@ -43,6 +46,8 @@ def _syntax_hint(text: str) -> str:
         return 'Use straight quotes ("), not curly ones.'
     if "\u00a0" in text:
         return "Replace its non-breaking spaces with plain ones."
+    if _ACCENTED_NAME.search(text):
+        return 'Put "quotes" around a name that has accents, as in "Hôpital" = "...".'
     return 'Text goes in "quotes", and decimals take a point.'
 
 

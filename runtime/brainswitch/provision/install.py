@@ -15,10 +15,10 @@ from brainswitch.provision.environment import (
     tested_environment,
 )
 from brainswitch.provision.findings import word_size
-from brainswitch.provision.machine import Machine
+from brainswitch.provision.machine import Machine, run
 from brainswitch.provision.settings_files import (
     first_config,
-    jack_pins,
+    pins_to_keep_low,
     with_boot_settings,
     without_boot_settings,
 )
@@ -49,7 +49,7 @@ def install(machine: Machine, channels: str | None = None, usb_keyboard: bool = 
     with _changing(machine):
         config = machine.root / layout.CONFIG
         new_config = None if config.exists() else first_config(machine.root, channels)
-        pins = jack_pins(config)
+        pins = pins_to_keep_low(machine.root)
         usb_keyboard |= (machine.root / _UNITS / _GADGET).exists()
         old = environment_in_use(machine)
         _install_packages(machine)
@@ -64,7 +64,11 @@ def install(machine: Machine, channels: str | None = None, usb_keyboard: bool = 
         return
     print("Installed." if machine.has_changed else "Already installed, and up to date.")
     if new_config is not None:
-        print(f"Check that [board] channels in {config} are in the order of the wiring.")
+        print(
+            "Open this on a phone or laptop on the same network. The page does the rest.",
+            flush=True,
+        )
+        _page_link(machine)
     if needs_reboot:
         print("Reboot before you plug in the switch lead: the boot settings have changed.")
 
@@ -129,6 +133,8 @@ def _switch_over(machine: Machine, new_config: str | None, usb_keyboard: bool) -
         _write_files(machine, new_config, usb_keyboard)
         machine.link(layout.VENV, environment)
         machine.link(_SHORTCUT, machine.root / layout.COMMAND)
+        if new_config is not None and not machine.dry_run:
+            _page_link(machine, "--quiet")  # its token, before the service can make another
         _reload(machine)
         machine.administer("systemctl", "enable", layout.SERVICE, *[_GADGET] * usb_keyboard)
         _start_service(machine, must_start=was_running)
@@ -156,6 +162,14 @@ def _write_files(machine: Machine, new_config: str | None, usb_keyboard: bool) -
     machine.administer("chown", "-hR", f"{layout.USER}:", str(state))
     if new_config is not None:
         machine.write(layout.CONFIG, new_config.encode())
+    # The page replaces the config in one step, which takes the right to write in its folder.
+    machine.administer("chown", "-h", f"{layout.USER}:", str(machine.root / layout.CONFIG.parent))
+
+
+def _page_link(machine: Machine, *flags: str) -> None:
+    """In the new environment, since this process may have none of the libraries."""
+    python, config = machine.root / layout.VENV / "bin/python", machine.root / layout.CONFIG
+    run(python, "-P", "-m", "brainswitch.provision.page_link", config, *flags)
 
 
 def _reload(machine: Machine) -> None:

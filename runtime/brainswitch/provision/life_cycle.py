@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import logging
+import os
 import time
 from contextlib import ExitStack
 from dataclasses import replace
@@ -22,7 +23,7 @@ from brainswitch.outputs.systemd import is_supervised, notify
 from brainswitch.provision.model_source import ModelSource, NamedFile
 from brainswitch.provision.settings_check import check_settings
 from brainswitch.provision.settings_trial import SettingsTrial
-from brainswitch.storage.settings import SettingsFile
+from brainswitch.storage.settings import PENDING_RESTORE, SettingsFile
 
 log = logging.getLogger(__name__)
 
@@ -64,6 +65,7 @@ class _Life:
 
     def run_once(self) -> bool:
         """True if the device stopped so as to be built again."""
+        self._finish_restore()
         trial = SettingsTrial(self._file, self._config)
         with ExitStack() as stack:
             device = self._start(trial, stack)
@@ -81,6 +83,14 @@ class _Life:
                 trial.hold_strike(crashed)
         self._config = trial.config
         return again
+
+    def _finish_restore(self) -> None:
+        if os.access(self._config.state_folder / PENDING_RESTORE, os.F_OK):
+            from brainswitch.console.backing_up import finish_restore
+
+            self._file.model = None  # the backup has been checked against its own
+            finish_restore(self._file, self._config)
+            self.reread()
 
     def _start(self, trial: SettingsTrial, stack: ExitStack) -> BaseDevice | None:
         def build(model: Model, config: Config) -> Device:
@@ -148,7 +158,7 @@ class _Life:
                 self._port = urlsplit(event.as_json()["url"]).port or 0
 
         model = device.pipeline.model if isinstance(device, Device) else None
-        self._file.check = partial(check_settings, device.config, model)
+        self._file.check, self._file.model = partial(check_settings, device.config), model
         allow_changes(device, self._file)
         device.add_output("terminal", self._show)
         device.add_output("port", note_port)

@@ -1,7 +1,6 @@
 """Becoming the service's user, so that files stay its own and checks see what it sees."""
 
 import os
-import pwd
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,8 +9,26 @@ from brainswitch.errors import UserError
 from brainswitch.provision import layout
 
 
+def need_a_pi(command: str, linux_only: bool = False) -> None:
+    """For a command that looks after the service, which Windows cannot have."""
+    if not _has_users() or (linux_only and sys.platform != "linux"):
+        raise UserError(f"`brainswitch {command}` is for the Raspberry Pi, so run it there.")
+
+
+def _has_users() -> bool:
+    try:
+        import pwd  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
 def become_owner(folder: Path, arguments: Sequence[str]) -> None:
     """Go on as the owner of `folder`: root just changes user, others start again through sudo."""
+    if not _has_users():
+        return
+    import pwd
+
     try:
         owner = pwd.getpwuid(folder.stat().st_uid)
     except (OSError, KeyError):

@@ -4,17 +4,25 @@ from brainswitch.admission import bare_device
 from brainswitch.boards import make_link
 from brainswitch.channels import canonical
 from brainswitch.config import Config
+from brainswitch.config.board import BoardSettings
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.features import attach_interactions
+from brainswitch.language import load_language
 from brainswitch.outputs.hid import parse_key
 from brainswitch.outputs.mapping import by_class
 from brainswitch.provision import layout
 from brainswitch.provision.settings_files import pins_low_at_boot
 
+_LONGEST_NAME = 32
 
-def check_settings(old: Config, model: Model | None, new: Config) -> None:
-    check_hardware(old, new)
+
+def check_settings(old: Config, new: Config, model: Model | None) -> None:
+    _check_hardware(old, new)
+    _check_electrodes(old.board, new.board)
+    if _reaches_anyone(old) and not _reaches_anyone(new):
+        raise UserError("The wearer would have no voice, jack or key. Keep one of them on.")
+    load_language(new.language)
     make_link(new.board)
     for key in ((new.keyboard and new.keyboard.keys) or {}).values():
         parse_key(key)
@@ -22,19 +30,33 @@ def check_settings(old: Config, model: Model | None, new: Config) -> None:
         _check_with_model(new, model)
 
 
-def check_hardware(old: Config, new: Config) -> None:
+def _reaches_anyone(config: Config) -> bool:
+    speaks = config.speech.enabled and config.speech.volume > 0
+    return speaks or config.switch is not None or config.keyboard is not None
+
+
+def _check_electrodes(old: BoardSettings, new: BoardSettings) -> None:
+    for name in set(new.channels) - set(old.channels):
+        if len(name) > _LONGEST_NAME or not name.isprintable():
+            raise UserError(f"Name each electrode in at most {_LONGEST_NAME} plain characters.")
+    if new.link not in ("serial", "wifi") and len(new.channels) != len(old.channels):
+        raise UserError(f"This board is set up for {len(old.channels)} electrodes. Name them all.")
+
+
+def _check_hardware(old: Config, new: Config) -> None:
     """What the page turns on must have been set up by `install`, which alone may do that."""
     if new.keyboard is not None and old.keyboard is None and not new.keyboard.device.exists():
         raise UserError(
-            "This device is not set up as a USB keyboard. On a Pi, "
-            "`sudo brainswitch install --usb-keyboard` does that."
+            "This device was not installed as a USB keyboard. Whoever set it up can add that. "
+            "On a Pi, run `sudo brainswitch install --usb-keyboard`."
         )
     if layout.is_installed_runtime():
         safe = {*_contacts(old), *pins_low_at_boot(layout.LIVE)}
         for pin in _contacts(new) - safe:
             raise UserError(
                 f"Pin {pin} is not kept low while the Pi starts, so its contact could close by "
-                "itself. Turn it on in the config file, and run `sudo brainswitch install`."
+                "itself. Whoever set the device up can add it. "
+                "Name it in the config, and run `sudo brainswitch install`."
             )
 
 

@@ -6,13 +6,16 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.channels import canonical
 from brainswitch.errors import UserError
 from brainswitch.files import read_text
 from brainswitch.provision import layout
 
-USUAL_CHANNELS = "FC3,FC4,C3,Cz,C4,CP3,CP4,Pz"
+USUAL_CHANNELS = ",".join(DEFAULT_LAYOUT)
 USUAL_PIN = 17
+PAGE_PINS = (USUAL_PIN, 22, 27)
+"""The two jacks and the bell, which the page can turn on."""
 _MAX_CHANNELS = 16
 
 _BEGIN, _END = b"# brainswitch install: begin", b"# brainswitch install: end"
@@ -27,7 +30,8 @@ def first_config(root: Path, channels: str | None) -> str:
             f"The channels must be up to {_MAX_CHANNELS} different names, as in {USUAL_CHANNELS}."
         )
     return f"""\
-# After a change: sudo systemctl restart brainswitch
+# The page's Settings change this file, and keep its comments.
+# After a change by hand: sudo systemctl restart brainswitch
 state_folder = {_toml(str(root / layout.STATE))}
 
 [board]
@@ -37,31 +41,47 @@ channels = {_toml(names)}
 [model]
 pickup = {_toml([str(root / folder) for folder in layout.PICKUP])}
 
-# These two lines open the carer's page to this network. `brainswitch console --link` finds it.
-# [console]
-# address = "0.0.0.0"
+[console]
+# The page is open to this network, to whoever has its link: `brainswitch console --link`.
+address = "0.0.0.0"
+
+[speech]
+press = "click"
 
 [switch]
-# After a change here, run `sudo brainswitch install` again: it keeps the pin low during boot.
+# After a change of pin, run `sudo brainswitch install` again: it keeps the pin low during boot.
 pin = {USUAL_PIN}
 """
 
 
-def jack_pins(config: Path) -> list[int]:
-    """Read without our own reader, whose libraries are not installed yet."""
+def pins_to_keep_low(root: Path) -> list[int]:
+    """The config's contacts, and those of the page's that were, or on a new card will be, low.
+
+    Read without our own reader, whose libraries are not installed yet.
+    """
+    config = root / layout.CONFIG
     if not config.exists():
-        return [USUAL_PIN]
+        return list(PAGE_PINS)
     try:
-        switch = _entry(tomllib.loads(read_text(config, 1_000_000)), "switch", None)
+        table = tomllib.loads(read_text(config, 1_000_000))
     except (ValueError, RecursionError) as error:
         raise UserError(f"{config} is not valid TOML: {error}. Mend it first.") from error
-    if not isinstance(switch, dict):
-        return []
-    pins = [_entry(switch, "pin", USUAL_PIN), _entry(switch, "second_pin", None)]
+    switch, call = _entry(table, "switch", None), _entry(table, "call", None)
+    pins = [_entry(call, "pin", None)] if isinstance(call, dict) else []
+    if isinstance(switch, dict):
+        pins += [_entry(switch, "pin", USUAL_PIN), _entry(switch, "second_pin", None)]
     for pin in pins:
         if pin is not None and (type(pin) is not int or not 0 <= pin <= 27):
-            raise UserError(f"{config}: [switch] pins are numbers up to 27, not {pin!r}.")
-    return [pin for pin in pins if pin is not None]
+            raise UserError(f"{config}: pins are numbers up to 27, not {pin!r}.")
+    spare = [pin for pin in pins_low_at_boot(root) if pin in PAGE_PINS and pin not in _pins(table)]
+    return sorted({*spare, *pins} - {None})
+
+
+def _pins(table: dict[str, Any]) -> list[Any]:
+    """Every pin that is named, for whatever use."""
+    sections = [section for section in table.values() if isinstance(section, dict)]
+    values = [value for each in sections for key, value in each.items() if "pin" in key.lower()]
+    return [pin for value in values for pin in (value if isinstance(value, list) else [value])]
 
 
 def with_boot_settings(text: bytes, pins: list[int], usb_keyboard: bool) -> bytes:

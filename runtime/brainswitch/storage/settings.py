@@ -18,6 +18,7 @@ import tomli
 from brainswitch.config import Config
 from brainswitch.config.changeable import FEATURES, Changes, changeable_values, check_changeable
 from brainswitch.config.schema import MAX_TOML_BYTES, build
+from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.files import read_text, write_atomically
 from brainswitch.storage.locks import locked
@@ -25,6 +26,8 @@ from brainswitch.storage.locks import locked
 log = logging.getLogger(__name__)
 
 VERSION = 1
+PENDING_RESTORE = "settings/restoring.zip"
+"""In the state folder: a backup that has been accepted, and is yet to be put in place."""
 
 
 @dataclass(frozen=True)
@@ -45,8 +48,10 @@ class SettingsFile:
 
     def __init__(self, path: Path, state_folder: Path) -> None:
         self.path = path.absolute()
-        self.check: Callable[[Config], None] = lambda config: None
-        """Refuses what would not start on this device, with the model that it is running."""
+        self.check: Callable[[Config, Model | None], None] = lambda config, model: None
+        """Refuses what would not start on this device."""
+        self.model: Model | None = None
+        """The one that is running."""
         self._state_folder = state_folder
         self._note_file = state_folder / "settings" / "last-good.json"
 
@@ -81,14 +86,17 @@ class SettingsFile:
     def changed(self, text: str, changes: Changes) -> str:
         from brainswitch.config.editing import edited
 
-        check_changeable(changes)
-        now = changeable_values(self.parse(text))
-        needed = {
-            key: value
-            for key, value in changes.items()
-            if key in FEATURES or key not in now or now[key] != value
-        }
-        result = edited(text, needed)
+        features = {key: value for key, value in changes.items() if key in FEATURES}
+        check_changeable(features)
+        switched = edited(text, features)
+        # A key that already has its value is not written, so that a default stays a default.
+        try:
+            now = changeable_values(self.parse(switched))
+        except UserError:  # the other changes may mend it
+            now = {}
+        needed = {key: value for key, value in changes.items() if now.get(key, ...) != value}
+        check_changeable(needed)
+        result = edited(switched, needed | features)
         return text if tomli.loads(result) == tomli.loads(text) else result
 
     def change(self, changes: Changes) -> bool:
@@ -116,17 +124,20 @@ class SettingsFile:
             if self.text() == text and (note := self.note_on(text)) is not None:
                 self._write(note.last_good)
 
+    def check_writable(self) -> None:
+        if not os.access(self.path.resolve().parent, os.W_OK):
+            raise UserError(
+                "This device may not change its own settings until it is installed again. "
+                "On a Pi, run `sudo brainswitch install`."
+            )
+
     def _try(self, old: str, new: str) -> bool:
         if new == old:
             return False
         if len(new.encode()) > MAX_TOML_BYTES:
             raise UserError("These settings are too long.")
-        self.check(self.parse(new))
-        if not os.access(self.path.resolve().parent, os.W_OK):
-            raise UserError(
-                "The device may not change its settings. On a Pi, `sudo brainswitch install` "
-                "allows it."
-            )
+        self.check(self.parse(new), self.model)
+        self.check_writable()
         earlier = self.note_on(old)
         if earlier is not None and earlier.on_trial:  # `old` has yet to prove itself
             self._keep(Note(VERSION, earlier.last_good, (_checksum(old), _checksum(new)), True))
