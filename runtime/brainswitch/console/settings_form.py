@@ -87,7 +87,7 @@ def _voice(languages: Choices, voices: Choices, speakers: Choices) -> Card:
         (230, "Very quick"),
     )
     press = ((None, "Automatic"), ("click", "A click"), ("word", "A word, such as yes"))
-    speaking = {"needs": {"speech.enabled": [True]}}
+    speaking: dict[str, Any] = {"needs": {"speech.enabled": [True]}}
     fields = (
         _list("language", "The wearer's language", languages, hint="This page stays in English."),
         _tick("speech.enabled", "Speak aloud"),
