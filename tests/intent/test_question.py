@@ -1,13 +1,14 @@
 """Yes/no on made-up scores."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 from brainswitch.errors import UserError
 from brainswitch.events import Fault, Press, Release, Say
 from brainswitch.intent.engine.pace import Pace
-from brainswitch.intent.events import Answer, Offer
+from brainswitch.intent.events import Answer, Known, Offer
 from brainswitch.intent.states import Cause
 from support.interaction import Rig, model_with
 
@@ -108,7 +109,9 @@ def test_a_lasting_fault_ends_the_question(seconds, code):
     rig.run(9)
     rig.fault(seconds, code)
     rig.run(60)
-    assert [each.answer for each in rig.of(Answer)] == ["not sure"]
+    assert [(each.answer, each.reason) for each in rig.of(Answer)] == [
+        ("not sure", f"It is {code}.")
+    ]
 
 
 def test_endless_brief_faults_end_it_too():
@@ -134,14 +137,54 @@ def test_a_model_with_no_measured_response_is_never_sure():
     rig = Rig("[yes_no]", model=model_with(5.0, responses={}))
     rig.ask()
     assert rig.of(Answer)[0].answer == "not sure"
-    assert [each.text for each in rig.of(Say)] == ["Not sure."]
+    assert "cannot tell an effort from rest" in rig.of(Answer)[0].reason
+    assert [each.text for each in rig.of(Say)] == ["The question could not be asked."]
 
 
-@pytest.mark.parametrize(("uses", "expected"), [("10Hz", "yes"), ("15Hz", "no")])
-def test_two_classes_answer_at_once(uses, expected):
+@pytest.mark.parametrize(("wish", "light"), [("Yes", "10Hz"), ("No", "15Hz")])
+def test_two_classes_answer_at_once_with_a_rest_between(wish, light):
     rig = Rig("[yes_no]", model=model_with(5.0, ("10Hz", "15Hz"), paradigm="ssvep"))
-    rig.uses = uses
-    assert answer(rig, "Answer") == expected
+    assert answer(rig, wish) == wish.lower()
+    assert rig.items(Offer) == ["Answer", "Relax", "Answer"]
+    assert rig.of(Offer)[0].groups[light] == (wish,)
+
+
+def test_a_light_that_reads_badly_gives_way_to_a_spare_one_and_the_wearer_is_told():
+    model = model_with(4.0, ("10Hz", "15Hz", "20Hz"), paradigm="ssvep")
+    weak = replace(model.responses["10Hz"], active_mean=0.5)
+    rig = Rig("[yes_no]", model=replace(model, responses=model.responses | {"10Hz": weak}))
+    assert answer(rig, "Yes") == "yes"
+    assert rig.of(Offer)[0].groups == {"20Hz": ("Yes",), "15Hz": ("No",)}
+    assert "Light 3 is yes, and light 2 is no." in rig.spoken("prompt")[0]
+
+
+@pytest.mark.parametrize("keys", ["", "confidence = 0.5\nrounds = 1"])
+@pytest.mark.parametrize("seconds", [4, 9, 15])
+@pytest.mark.parametrize("after_s", [1, 3, 7, 9])
+def test_one_stray_effort_is_never_an_answer(keys, seconds, after_s):
+    rig = Rig(f"[yes_no]\n{keys}")
+    rig.run(20)
+    rig.ask()
+    rig.run(after_s)
+    rig.hold(seconds)
+    rig.run(150)
+    assert [each.answer for each in rig.of(Answer)] == ["not sure"]
+
+
+def test_it_gives_up_only_after_whole_rounds():
+    for separation in (1.5, 2.0, 2.5, 3.0, 5.0):
+        rig = Rig("[yes_no]", separation)
+        rig.run(20)
+        assert answer(rig, None) == "not sure"
+        assert rig.items(Offer)[-1] == "No"
+
+
+def test_the_offers_behind_an_answer_are_told_with_what_was_asked():
+    rig = Rig("[yes_no]")
+    answer(rig, "No")
+    (known,) = rig.of(Known)
+    assert [each.tried for each in known.offers] == [None, "try", None, "try"]
+    assert [round(each.cue_t, 4) for each in known.offers] == [each.cue for each in rig.of(Offer)]
 
 
 def test_one_class_that_is_stuck_high_is_not_an_answer():

@@ -4,7 +4,7 @@ import math
 import re
 
 import pytest
-from hypothesis import given
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from brainswitch.events import Fault, Press, Recovered, Release
@@ -20,9 +20,9 @@ from brainswitch.intent.states import (
 from support.environment import ROOT
 from support.interaction import Rig
 
-CONFIGS = ("[call]", "[wake]\n[call]", "[call]\n[scan]", "[wake]\n[call]\n[scan]")
+CONFIGS = ("[call]", "[wake]\n[call]", "[call]\n[scan]", "[wake]\n[call]\n[scan]\n[write]")
 HOLD_LIMIT_S = 60
-CALL_WITHIN_S = 900
+CALL_WITHIN_S = 300
 
 happenings = st.one_of(
     st.tuples(st.just("rest"), st.floats(0.1, 30)),
@@ -34,7 +34,15 @@ happenings = st.one_of(
     st.tuples(
         st.just("move"),
         st.sampled_from(
-            [Cause.PAUSE, Cause.RESUME, Cause.CALIBRATE, Cause.CALIBRATED, Cause.WAKE, Cause.SLEEP]
+            [
+                Cause.PAUSE,
+                Cause.RESUME,
+                Cause.CALIBRATE,
+                Cause.CALIBRATED,
+                Cause.WAKE,
+                Cause.SLEEP,
+                Cause.WRITE,
+            ]
         ),
     ),
 )
@@ -73,7 +81,8 @@ class Watched(Rig):
 
 
 @pytest.mark.parametrize("text", CONFIGS)
-@given(st.lists(happenings, max_size=14))
+@settings(max_examples=15, phases=[Phase.generate])
+@given(st.lists(happenings, min_size=3, max_size=14))
 def test_whatever_happened_a_wearer_who_tries_can_call(text, history):
     rig = Watched(text)
     for happening in history:

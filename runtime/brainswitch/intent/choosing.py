@@ -5,7 +5,7 @@ from brainswitch.intent.engine.chooser import Chooser
 from brainswitch.intent.engine.pace import Pace
 from brainswitch.intent.scene import Scene
 
-_UNDER_WAY = 0.5
+_PROMISING_LIFT = 2.0
 
 
 class Choosing(Activity):
@@ -20,7 +20,8 @@ class Choosing(Activity):
 
     @property
     def is_busy(self) -> bool:
-        return self.chooser.belief.idle < _UNDER_WAY
+        belief = self.chooser.belief
+        return belief.idle < 0.5 or (belief.idle < 0.9 and belief.lifts.max() > _PROMISING_LIFT)
 
     def suspend(self, t: float, lasting: bool) -> None:
         self.chooser.interrupt()

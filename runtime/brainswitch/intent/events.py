@@ -146,7 +146,7 @@ class Written(Event):
     noteworthy = False
     text: str
     spelt: str
-    """With the apostrophes that the board does not ask for."""
+    """With the apostrophes that the wearer may leave out."""
     keep: bool = False
 
 

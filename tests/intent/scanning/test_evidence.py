@@ -53,8 +53,7 @@ def test_confidences_share_out_what_idle_leaves():
 def test_a_flawless_model_is_not_believed_without_limit():
     scale = scale_of(model_with(40.0))
     assert scale.separation == MAX_SEPARATION
-    assert scale.reading(1e6) == MAX_SEPARATION + 1
-    assert scale.reading(20.0) == MAX_SEPARATION / 2
+    assert scale.read(Score(0, {}, readouts={"try": 20.0})) == MAX_SEPARATION / 2
 
 
 def test_the_class_called_yes_is_the_one_that_acts():

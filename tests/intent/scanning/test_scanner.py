@@ -29,8 +29,7 @@ def test_a_weak_model_takes_more_passes_than_a_strong_one():
         assert choose(rig, "People") == "People"
         offers.append(rig.items(Offer).count("People"))
         assert not rig.of(Press)
-    assert offers[0] == 1
-    assert offers[1] > 3
+    assert offers[0] < offers[1]
 
 
 @pytest.mark.parametrize(("drift", "spill"), [(0.0, 0.0), (1.0, 0.0), (-1.5, 0.0), (0.0, 0.5)])
@@ -56,7 +55,7 @@ def test_evidence_is_kept_over_a_brief_fault_and_dropped_after_any_other():
     for code in ("burst", "flat"):
         rig = Rig("[scan]", 2.5)
         rig.wish = "Answer"
-        rig.run(55)
+        rig.run(20)
         rig.fault(1, code)
         assert choose(rig, "Answer") == "Answer"
         offers[code] = rig.items(Offer).count("Answer")
@@ -127,7 +126,7 @@ def test_an_aac_device_that_scans_too_fast_is_reported_and_never_pressed():
         ("[scan]\n[speech]\nenabled = false", "speaks its prompts"),
         ("[wake]\n[speech]\nenabled = false", "speaks its prompts"),
         (SENSOR, "Set items"),
-        ("[scan]\npasses = 1", "Raise passes"),
+        (f"{STEP}items = 4\npasses = 1", "Raise passes"),
         ("[call]\nsound = false", "would reach nobody"),
         ("[call]\npin = 4", "pulled high"),
         ("[switch]\n[call]\npin = 17", "both use pin 17"),

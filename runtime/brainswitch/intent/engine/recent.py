@@ -5,6 +5,7 @@ import numpy as np
 from brainswitch.stream import Floats
 
 KEPT_S = 120.0
+_WIDEST_REST = 2.5
 _MAD_TO_DEVIATION = 1.4826
 
 
@@ -53,9 +54,13 @@ class Recent:
             self._end = 0
 
     def level(self, before_s: float = 0.0) -> Floats | None:
-        """Each class's usual reading until `before_s` ago. A median, so efforts move it little."""
-        bins = self._until(before_s)
-        return np.median(bins, axis=1) if bins.size else None
+        """Each class's resting reading until `before_s` ago: the median, unless that is so far
+        above the lowest readings that the wearer must have been trying most of the time."""
+        bins = np.sort(self._until(before_s), axis=1)
+        if not (count := bins.shape[1]):
+            return None
+        median, low = bins[:, count // 2], bins[:, count // 7]
+        return np.where(median - low < _WIDEST_REST, median, low + _WIDEST_REST / 5)
 
     def spread(self, window_s: float, before_s: float) -> Floats:
         """Of means over `window_s`. A short past says little, and so is drawn toward 1."""

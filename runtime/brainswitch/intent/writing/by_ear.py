@@ -29,7 +29,7 @@ class ByEar(Telling):
         self._singles = np.eye(count, dtype=bool)
         is_ordered = str.isdigit if page.kind == "signs" else str.isalpha
         ordered = sum(len(each) == 1 and is_ordered(each) for each in page.choices)
-        for place in range(ordered):
+        for place in range(count):
             self._singles[place, page.family(place)] = True
         self._spans = [(place, place) for place in range(count)]
         self._spans += [(a, b) for b in range(ordered) for a in range(b)]

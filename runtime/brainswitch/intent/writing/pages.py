@@ -12,7 +12,7 @@ DELETE, SPEAK, MORE, CALL, LEAVE, KEEP = (
     "<delete>", "<speak>", "<more>", "<call>", "<leave>", "<keep>",
 )  # fmt: skip
 MOST_CHOICES = 45
-SIGNS = "0123456789.,?!'-"
+SIGNS = "0123456789.,?!-"
 
 # Cheap to the writer, and enough to bring each within a few offers.
 _CONTROL_PRIORS = {MORE: 0.005, CALL: 0.008, LEAVE: 0.004}

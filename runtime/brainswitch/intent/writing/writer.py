@@ -40,10 +40,11 @@ class Writer(Choosing):
         self, scene: Scene, settings: WriteSettings, pack: Pack | None, way_out: Cause
     ) -> None:
         super().__init__(scene)
-        self.predictor = predictor = Predictor(pack, scene.language.letters)
+        letters = scene.language.letters + "'"
+        self.predictor = predictor = Predictor(pack, letters)
         self.has_pack = pack is not None
         self._settings, self._way_out = settings, way_out
-        self._board = Board(Pages(predictor, scene.language.letters, settings.words))
+        self._board = Board(Pages(predictor, letters, settings.words))
         self._names = Names(scene.language)
         self._misses_screen = self._is_shown = False
         self._begin(0.0, _IDLE_AT_FIRST)
