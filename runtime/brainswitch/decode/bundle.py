@@ -18,7 +18,7 @@ from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.files import read_bytes, write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_BYTES = 64_000_000
 MAX_MEMBERS = 256
 
@@ -100,7 +100,7 @@ def _read(data: bytes) -> Model:
     version = json.loads(members[_MANIFEST])["format_version"]
     if version > FORMAT_VERSION:
         raise _NewerFormatError(version)
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):  # format 2 only adds fields
         raise ValueError(f"there is no format {version}")
     for name in members:
         if not _MEMBER.fullmatch(name):

@@ -52,6 +52,7 @@ class Decoder:
         self._features = Chain(model.features)
         self._classifier = Classifier(model.graph)
         self.scoring = Chain(model.scoring)
+        self._read_out = model.classes if model.reads_out else ()
         self.readouts: dict[str, float] | None = None
         """For prompted readings, by class, from the last frame. None: they use the scores."""
 
@@ -69,4 +70,7 @@ class Decoder:
 
     def _score(self, frame: Floats) -> Floats:
         rows = self._features.apply(frame)[None]
-        return self.scoring.apply(self._classifier.log_odds(rows)[0])
+        log_odds = self._classifier.log_odds(rows)[0]
+        if self._read_out:
+            self.readouts = dict(zip(self._read_out, log_odds.tolist(), strict=True))
+        return self.scoring.apply(log_odds)

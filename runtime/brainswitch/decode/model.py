@@ -38,10 +38,11 @@ class Epoch:
 
 @dataclass(frozen=True)
 class Response:
-    """How one class's score answered a prompt on held-out trials, as mean log odds per trial.
+    """How one class's read-out answered a prompt on held-out trials, as a mean for each trial.
 
     The mean is over `start_s` to `end_s` after the prompt; a cued model has just one score,
     and its `end_s` is the time between cues in training. Few trials shrink the rise.
+    `idle_mean` is of prompted rest, and `spread` is about the resting level of the moment.
     """
 
     start_s: Seconds
@@ -75,6 +76,8 @@ class Model:
     epoch: Epoch | None = None
     burst_microvolts: Annotated[float, Between(1, 1e6)] = BURST_MICROVOLTS
     brain_signal: bool = True
+    reads_out: bool = False
+    """Prompted readings use the graph's output as it is. Otherwise, the log odds of the scores."""
     responses: dict[str, Response] = field(default_factory=dict)
     resting_signal: dict[str, Any] = field(default_factory=dict)
     """How the cap read at rest in training."""

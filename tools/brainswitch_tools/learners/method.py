@@ -52,7 +52,11 @@ class Method:
     smoothing: tuple[Stage, ...] = ()
     """Runs on the classifier's log odds, before calibration."""
     lag_s: float = 0.0
-    """How far into a trial the window holds enough of it to learn from."""
+    """How far into a trial the window holds enough of it to learn from, and to judge by."""
+    frame_lag_s: float | None = None
+    """The same before `smoothing`, where that takes much of `lag_s`."""
+    prompt_s: tuple[float, float] | None = None
+    """The usual start and end of a prompted reading. With it, those use the unsmoothed log odds."""
     adapts: bool = False
     """Whether the resting score is followed as it drifts."""
     dwell_s: float = 0.2

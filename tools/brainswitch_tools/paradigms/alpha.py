@@ -19,6 +19,7 @@ def methods(dataset: Dataset) -> list[Method]:
         stream=covariances(dataset.setup, BANDS, WINDOW_S),
         smoothing=(accumulation(dataset.setup, 0.25),),
         lag_s=WINDOW_S + 0.5,
+        prompt_s=(WINDOW_S, 3.0),
         adapts=True,
         bands=BANDS,
     )

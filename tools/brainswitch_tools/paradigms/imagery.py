@@ -3,14 +3,16 @@
 from functools import partial
 
 from brainswitch_tools.dataset.trials import Dataset
-from brainswitch_tools.learners.classifiers import lda, ridge, svm
+from brainswitch_tools.learners.classifiers import lda, svm
 from brainswitch_tools.learners.covariances import fit_csp, fit_tangent
 from brainswitch_tools.learners.filter_design import reachable
 from brainswitch_tools.learners.method import Method, Paradigm
-from brainswitch_tools.paradigms.streams import accumulation, covariances
+from brainswitch_tools.learners.tuned_ridge import tuned_ridge
+from brainswitch_tools.paradigms.streams import average, covariances
 
-BANDS = ((4.0, 8.0), (8.0, 13.0), (13.0, 20.0), (20.0, 30.0), (30.0, 45.0))
-WINDOW_S = 2.0
+BANDS = ((1.0, 8.0), (8.0, 13.0), (13.0, 20.0), (20.0, 30.0), (30.0, 45.0))
+WINDOW_S, AVERAGE_S = 1.0, 1.8
+PROMPT_S = (1.0, 3.0)
 PUBLISHED_BAND, PUBLISHED_WINDOW_S = (5.0, 30.0), 1.17
 
 
@@ -20,8 +22,10 @@ def methods(dataset: Dataset) -> list[Method]:
     filter_bank = partial(
         Method,
         stream=covariances(setup, bands, WINDOW_S),
-        smoothing=(accumulation(setup, 0.2),),
-        lag_s=WINDOW_S,
+        smoothing=(average(setup, AVERAGE_S),),
+        lag_s=2.0,
+        frame_lag_s=WINDOW_S + 0.2,
+        prompt_s=PROMPT_S,
         adapts=True,
         bands=bands,
     )
@@ -30,8 +34,8 @@ def methods(dataset: Dataset) -> list[Method]:
         filter_bank(
             name="tangent",
             summary="filter-bank covariances in tangent space, and ridge regression",
-            fit_features=partial(fit_tangent, ridge=0.1, diagonal=2.5),
-            learner=ridge(5.0),
+            fit_features=partial(fit_tangent, ridge=0.1, diagonal=2.0),
+            learner=tuned_ridge,
         ),
         filter_bank(
             name="fbcsp",
@@ -46,6 +50,7 @@ def methods(dataset: Dataset) -> list[Method]:
             fit_features=partial(fit_csp, pairs=None, share=True),
             learner=svm(1.0),
             lag_s=PUBLISHED_WINDOW_S,
+            prompt_s=PROMPT_S,
             automatic=len(setup.channels) > 1,  # one channel's share of the power never changes
         ),
     ]

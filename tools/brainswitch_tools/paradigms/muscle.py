@@ -23,6 +23,7 @@ def methods(dataset: Dataset) -> list[Method]:
             learner=logistic(0.1),
             smoothing=(accumulation(setup, window_s / 3),),
             lag_s=window_s + 0.3,
+            prompt_s=(window_s, window_s + 0.5),
             bands=bands,
         )
         # Only the long window can tell a run of blinks from an ordinary one.

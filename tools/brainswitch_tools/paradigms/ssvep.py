@@ -16,12 +16,13 @@ from brainswitch_tools.dataset.trials import Dataset, Indices, Mask, Setup
 from brainswitch_tools.learners.classifiers import Affine, logistic
 from brainswitch_tools.learners.filter_design import HIGHEST_SHARE_OF_RATE, reachable
 from brainswitch_tools.learners.method import Examples, Method, Paradigm
-from brainswitch_tools.paradigms.streams import accumulation, filtered
+from brainswitch_tools.paradigms.streams import average, filtered
 
 DEFAULT_HZ = {"yes": 10.0, "true": 10.0, "no": 15.0, "false": 15.0}
 HARMONICS = (1, 2)
 HALF_WIDTH_HZ = 4.0
-WINDOW_S, NOISE_S = 2.0, 4.0
+WINDOW_S, NOISE_S, AVERAGE_S = 1.0, 4.0, 1.5
+PROMPT_S = (1.5, 3.25)
 PUBLISHED_CHANNELS, PUBLISHED_BAND, PUBLISHED_WINDOW_S = ("O1", "O2", "P3", "P4"), (5.0, 50.0), 2.0
 
 
@@ -44,8 +45,9 @@ def methods(dataset: Dataset) -> list[Method]:
         Method,
         stream=(*filtered(setup, bands), Stage("demodulate", demodulation)),
         learner=partial(_one_detector_per_class, listens=clashes[:, owners]),
-        smoothing=(accumulation(setup, 0.2),),
-        lag_s=WINDOW_S,
+        smoothing=(average(setup, AVERAGE_S),),
+        lag_s=2.0,
+        prompt_s=PROMPT_S,
         hysteresis=2.5,
     )
     return [
@@ -130,6 +132,7 @@ def _published(setup: Setup) -> Method:
         stream=(*filtered(setup, band), window, Stage("spectrum", spectrum)),
         learner=logistic(0.02),
         lag_s=PUBLISHED_WINDOW_S,
+        prompt_s=(PUBLISHED_WINDOW_S, 4.0),
     )
 
 

@@ -33,6 +33,10 @@ def accumulation(setup: Setup, memory_s: float) -> Stage:
     return Stage("accumulate", {"weight": 1 - math.exp(-setup.hop_s / memory_s)})
 
 
+def average(setup: Setup, seconds: float) -> Stage:
+    return Stage("average", {"hops": setup.hops(seconds)})
+
+
 def bin_weights(epoch: Epoch, rate_hz: float, edges_s: ArrayLike) -> Floats:
     """Samples x bins: averages an epoch between each pair of edges, in seconds from the cue."""
     edges = np.rint(np.asarray(edges_s) * rate_hz) - epoch.start_samples

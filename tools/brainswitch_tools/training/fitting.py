@@ -9,7 +9,6 @@ from brainswitch.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE, OTHER, UNLABELLED
 from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
 from brainswitch_tools.learners.method import Examples, Learnt, Method
-from brainswitch_tools.training.baseline import slow_part
 from brainswitch_tools.training.folds import Fold
 from brainswitch_tools.training.frames import Frames
 
@@ -35,6 +34,8 @@ class Fitter:
         self.taught = np.where(frames.present, _taught(dataset, method.lag_s), OTHER)
         """What each row is an example of; OTHER if it is in between, or has no frame."""
         self.learnable: Mask = self.taught != OTHER
+        lessons = _taught(dataset, method.frame_lag_s or method.lag_s)
+        self._lessons = np.where(frames.present, lessons, OTHER)
         self._fits: dict[bytes, Fit] = {}
         self._evidence: dict[bytes, Floats] = {}
 
@@ -43,12 +44,10 @@ class Fitter:
         if key not in self._fits:
             chosen = self.examples(rows)
             has_idle = self.dataset.setup.labels.idle is not None
-            rest = (self.taught[chosen] + has_idle, self.dataset.trial[chosen], has_idle)
+            rest = (self._lessons[chosen] + has_idle, self.dataset.trial[chosen], has_idle)
             frames = self.frames.values[chosen]
             features = self.method.fit_features(Examples(frames, *rest))
             values = Chain(features).apply(frames)
-            if self.method.adapts:  # the device removes drift, so no weight need be spent on it
-                values = values - slow_part(values, self.dataset.t[chosen], self.taught[chosen])
             learnt = self.method.learner(Examples(values, *rest))
             self._fits[key] = Fit(features, learnt)
         return self._fits[key]
@@ -58,13 +57,21 @@ class Fitter:
         targets = self.dataset.setup.labels.all_targets
         chosen = []
         for target in targets:
-            members = np.flatnonzero(rows & (self.taught == target))
+            members = np.flatnonzero(rows & (self._lessons == target))
             wanted = 1 if self.dataset.cued else min(STRIDE_HOPS, 1 + len(members) // 50)
             chosen.append(members[:: max(wanted, len(members) * len(targets) // MAX_EXAMPLES)])
         return np.sort(np.concatenate(chosen))
 
     def evidence(self, folds: list[Fold]) -> Floats:
-        """Smoothed log odds, rows x classes, each from a fit that never saw it; otherwise NaN."""
+        """`readouts`, smoothed."""
+        evidence = self.readouts(folds)
+        for fold in folds:
+            for stretch in self.dataset.stretches(fold.test):
+                evidence[stretch] = run_in_order(self.method.smoothing, evidence[stretch])
+        return evidence
+
+    def readouts(self, folds: list[Fold]) -> Floats:
+        """Log odds, rows x classes, each from a fit that never saw it; otherwise NaN."""
         evidence = np.full((len(self.taught), len(self.dataset.setup.labels.classes)), np.nan)
         for fold in folds:
             key = np.packbits([fold.train, fold.test]).tobytes()
@@ -83,7 +90,7 @@ class Fitter:
             batch = positions[start : start + _BATCH_ROWS]
             features = fit.features_of(self.frames.values[stretch[batch]])
             evidence[batch] = fit.learnt.log_odds(features)
-        return run_in_order(self.method.smoothing, evidence)
+        return evidence
 
 
 def run_in_order(stages: tuple[Stage, ...], evidence: Floats) -> Floats:

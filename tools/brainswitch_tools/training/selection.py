@@ -15,7 +15,7 @@ from brainswitch_tools.training.fitting import Fitter, run_in_order
 from brainswitch_tools.training.folds import Fold, make_folds
 from brainswitch_tools.training.presses import Referee
 from brainswitch_tools.training.probabilities import Calibration, calibrate
-from brainswitch_tools.training.threshold import choose_trigger
+from brainswitch_tools.training.threshold import choose_trigger, to_log_odds
 
 CLEARLY_BETTER = 0.9
 """The share of the default's loss that another method must get under. Less is mostly luck."""
@@ -28,6 +28,8 @@ class Candidate:
     calibration: Calibration
     scores: Floats
     """Out of fold."""
+    readouts: Floats
+    """Out of fold: what prompted readings are taken from."""
 
     @property
     def scoring(self) -> tuple[Stage, ...]:
@@ -92,7 +94,9 @@ class Chooser:
         has_idle = self._dataset.setup.labels.idle is not None
         calibration = calibrate(evidence[known], fitter.taught[known], has_idle, trials)
         self._on_step()
-        return Candidate(fitter, adaptation, calibration, calibration.scores(evidence))
+        scores = calibration.scores(evidence)
+        readouts = fitter.readouts(folds) if fitter.method.prompt_s else to_log_odds(scores)
+        return Candidate(fitter, adaptation, calibration, scores, readouts)
 
 
 def _adapted(

@@ -162,7 +162,8 @@ def _model(name: str, choice: Choice, figures: Estimate) -> Model:
         verdict=figures.verdict,
         burst_microvolts=paradigm.burst_microvolts,
         brain_signal=paradigm.brain_signal,
-        responses=measure_responses(dataset, choice.best.scores, method.lag_s),
+        reads_out=method.prompt_s is not None,
+        responses=measure_responses(dataset, choice.best.readouts, method),
         estimate=asdict(figures),
     )
     return with_known_answer(model)

@@ -26,6 +26,7 @@ _STAGES = {
     "repair": "decode.stages.repair.Repair",
     "band-powers": "decode.stages.band_powers.BandPowers",
     "accumulate": "decode.stages.evidence.Accumulate",
+    "average": "decode.stages.evidence.Average",
     "baseline": "decode.stages.baseline.Baseline",
     "calibrate": "decode.stages.evidence.Calibrate",
 }

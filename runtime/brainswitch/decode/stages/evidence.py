@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from brainswitch.decode.stages.base import Stateless
+from brainswitch.decode.stages.base import MAX_WINDOW_HOPS, Stateless, bounded
 from brainswitch.stream import Floats
 
 
@@ -23,6 +23,28 @@ class Accumulate:
             log_odds = self._gathered + self._weight * (log_odds - self._gathered)
         self._gathered = log_odds
         return log_odds
+
+
+class Average:
+    """The mean over the last `hops`, or over as many as there have been since a start."""
+
+    def __init__(self, hops: int) -> None:
+        self._hops = bounded("hops", hops, MAX_WINDOW_HOPS)
+        self._weights = np.full(hops, 1 / hops)
+        self._ring = np.empty(0)
+        self._seen = 0
+
+    def restart(self) -> None:
+        self._seen = 0
+
+    def step(self, log_odds: Floats) -> Floats:
+        if not self._seen:
+            self._ring = np.empty((self._hops, len(log_odds)))
+        self._ring[self._seen % self._hops] = log_odds
+        self._seen += 1
+        if self._seen < self._hops:
+            return np.asarray(self._ring[: self._seen].mean(axis=0))
+        return self._weights @ self._ring
 
 
 class Calibrate(Stateless):
