@@ -79,7 +79,7 @@ def test_an_edited_member_fails_its_checksum():
 @pytest.mark.parametrize(
     ("changes", "complaint"),
     [
-        ({"format_version": 2}, "Upgrade brainswitch"),
+        ({"format_version": 3}, "Upgrade brainswitch"),
         ({"hop_samples": 10**9}, "must be from 4 to 2000"),
         ({"channels": ["C3"] * 1000}, "1 to 128 channels"),
         ({"verdict": "great"}, "usable, marginal, unusable"),

@@ -56,8 +56,10 @@ def choose_labels(present: Iterable[str], classes: str | None, idle: str | None)
 
 
 def _members(name: str, known: list[str], flag: str) -> list[str]:
-    members = []
-    for typed in [name] if name in known else [part.strip() for part in name.split("+")]:
+    members, parts = [], [part.strip() for part in name.split("+")]
+    if name in known:  # trials saved in use carry the merged name, beside a calibration's parts
+        return list(dict.fromkeys([name, *(part for part in parts if part in known)]))
+    for typed in parts:
         matches = [typed] if typed in known else [k for k in known if k.lower() == typed.lower()]
         if not matches:
             raise UserError(

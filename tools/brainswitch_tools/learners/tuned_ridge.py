@@ -1,5 +1,7 @@
 """Ridge regression whose penalty is fitted to the examples in hand."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.special import softmax
@@ -55,18 +57,26 @@ def _shares(examples: Examples) -> Floats:
 
 def _fit_each_penalty(values: Floats, wanted: Floats) -> tuple[Floats, Floats]:
     """Penalties x features x targets, and penalties x rows x targets as predicted held out."""
-    gram, moments = values.T @ values, values.T @ wanted
+    values, wanted = values.astype(np.float32), wanted.astype(np.float32)  # twice as quick
+    stretches = list(
+        zip(*(np.array_split(each, STRETCHES) for each in (values, wanted)), strict=True)
+    )
+    grams = [rows.T @ rows for rows, _ in stretches]
+    gram, moments = sum(grams[1:], grams[0]), values.T @ wanted
     unit = np.trace(gram) / len(gram) + 1e-12
 
     def solve(gram: Floats, moments: Floats) -> Floats:
-        penalised = (gram + each * unit * np.eye(len(gram)) for each in PENALTIES)
-        return np.array([cho_solve(cho_factor(each), moments) for each in penalised])
+        fits = []
+        for penalty in PENALTIES:
+            penalised = gram.copy().T  # in the order that LAPACK can overwrite
+            penalised[np.diag_indices(len(gram))] += penalty * unit
+            factor = cho_factor(penalised, lower=True, overwrite_a=True, check_finite=False)
+            fits.append(cho_solve(factor, moments, check_finite=False))
+        return np.array(fits, np.float64)
 
     held_out = [
-        rows @ solve(gram - rows.T @ rows, moments - rows.T @ truth)
-        for rows, truth in zip(
-            np.array_split(values, STRETCHES), np.array_split(wanted, STRETCHES), strict=True
-        )
+        rows @ solve(gram - own, moments - rows.T @ truth)
+        for (rows, truth), own in zip(stretches, grams, strict=True)
     ]
     return solve(gram, moments), np.concatenate(held_out, axis=1)
 
@@ -75,8 +85,7 @@ def _readings(examples: Examples) -> Indices:
     """The first row of each trial, and of every few seconds of a longer stretch."""
     changes = (np.diff(examples.trials) != 0) | (np.diff(examples.targets) != 0)
     edges = np.r_[0, np.flatnonzero(changes) + 1, len(examples.trials)]
-    spans = zip(edges[:-1], edges[1:], strict=True)
-    return np.concatenate([np.arange(start, end, _ROWS_A_READING) for start, end in spans])
+    return np.concatenate([np.arange(*span, _ROWS_A_READING) for span in pairwise(edges)])
 
 
 def _agreement(predicted: Floats, wanted: Floats, starts: Indices) -> float:

@@ -27,6 +27,7 @@ from brainswitch_tools.training.held_out import hold_out
 from brainswitch_tools.training.presses import Referee
 from brainswitch_tools.training.request import Request, choose_methods, prepare
 from brainswitch_tools.training.responses import measure_responses
+from brainswitch_tools.training.resting import resting_signal
 from brainswitch_tools.training.result import Training
 from brainswitch_tools.training.selection import Choice, Chooser
 from brainswitch_tools.training.trial_scores import trial_scores
@@ -164,6 +165,7 @@ def _model(name: str, choice: Choice, figures: Estimate) -> Model:
         brain_signal=paradigm.brain_signal,
         reads_out=method.prompt_s is not None,
         responses=measure_responses(dataset, choice.best.readouts, method),
+        resting_signal=resting_signal(dataset),
         estimate=asdict(figures),
     )
     return with_known_answer(model)
