@@ -35,9 +35,9 @@ def config(tmp_path, monkeypatch):
 def test_a_carers_phrase_reaches_the_sound_card_as_plain_text(config, tmp_path):
     (tmp_path / "mine.toml").write_text('Tea = "-v [[tea]] please"')
     text = '[scan]\nphrases = "mine.toml"\nphonemes = false\nconfidence = 0.5'
-    events = json_output("run", "--config", config(text, trials=6, trial_s=4, rest_s=5, jitter=0))
-    assert [each["item"] for each in events if each["event"] == "select"][0] == "Tea"
-    assert config.card.times_played(Phrase("-v  tea  please", "wearer")) >= 1
+    events = json_output("run", "--config", config(text, trials=2, trial_s=4, rest_s=5, jitter=0))
+    assert [each["item"] for each in events if each["event"] == "select"] == ["Tea"]
+    assert config.card.times_played(Phrase("-v  tea  please", "wearer")) == 1
     assert "press" not in [each["event"] for each in events]
 
 

@@ -153,10 +153,11 @@ def test_the_scanner_is_silent_in_standby_and_its_selections_keep_the_device_awa
 
 def test_standby_waits_for_a_selection_that_is_under_way():
     rig = Rig("[wake]\nstandby_after_s = 10\n[scan]", 2.0)
+    rig.run(30)
     rig.move(Cause.WAKE)
     rig.wish = "Urgent"
     assert isinstance(rig.run(200, until=Select | Standby), Select)
-    assert rig.t > 15
+    assert rig.t > 45
 
 
 def test_the_carer_can_wake_it_and_send_it_to_sleep():
