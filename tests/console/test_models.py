@@ -23,6 +23,7 @@ from support.devices import model_bytes
 from support.environment import COMMAND, refusal
 from support.first_day import calibration_file, household, jargon_in
 from support.models import quick_model
+from support.not_posix import not_posix
 from support.pins import eventually
 
 MARKUP = "<img src=x>.bsm"
@@ -178,14 +179,13 @@ def test_with_no_trainer_a_laptop_trains_and_the_first_day_goes_on(tmp_path, vis
     monkeypatch.setattr(training, "is_trainer_installed", lambda: False)
     (laptop := tmp_path / "laptop").mkdir()
     name = calibration_file(tmp_path / "state" / "calibrations").name
-    without_unix = (
-        "import sys, runpy, asyncio, subprocess\n"
-        "sys.modules.update(dict.fromkeys(['fcntl', 'termios', 'tty', 'pwd', 'grp']))\n"
-        "import brainswitch.console.training.process as p\n"
+    script = (
+        "import runpy, brainswitch.console.training.process as p\n"
         f"p.COMMAND = {COMMAND!r}\n"
         "runpy.run_module('brainswitch', run_name='__main__')"
     )
-    command = [sys.executable, "-c", without_unix, "console", "--json"]
+    command = [sys.executable, "-c", script, "console", "--json"]
+    options = {"cwd": laptop, "env": not_posix(tmp_path), "stdout": subprocess.PIPE}
 
     def download(page, link):
         with page.expect_download() as downloading:
@@ -195,7 +195,7 @@ def test_with_no_trainer_a_laptop_trains_and_the_first_day_goes_on(tmp_path, vis
 
     with (
         household(tmp_path, monkeypatch, speed=1) as home,
-        subprocess.Popen(command, cwd=laptop, stdout=subprocess.PIPE, text=True) as program,
+        subprocess.Popen(command, **options) as program,
     ):
         try:
             assert "laptop" in home.post("/page/training/start", 400, recordings=[name])["error"]

@@ -37,7 +37,7 @@ class Household(Rig):
         self.device, self.events = None, []
         self.can_do = None
         """The labels that the wearer can act on. None: all."""
-        self.listener = None
+        self.listener = self._watch = None
         self._ahead_s, self._heard_s = 0.0, 0.0
         self._advance, board.board.advance = board.board.advance, self._keep_in_step
 
@@ -56,6 +56,21 @@ class Household(Rig):
         action()
         eventually(lambda: len(self.heard("console")) > starts)
 
+    def hurry(self, until, speed):
+        """Run the board at `speed` up to an event that `until` accepts. The seconds that took."""
+        began_s, ended_s, usual = self.wearer.t, [], self.board.speed
+
+        def watch(event):
+            if until(event):
+                self._watch = None
+                self.board.speed = usual
+                self.board._skip_backlog()
+                ended_s.append(self.wearer.t)
+
+        self._watch = watch
+        self.board.speed = speed
+        return eventually(lambda: ended_s, 200)[0] - began_s
+
     def join(self, device):
         self.device = device
         device.add_output("test", self._hear)
@@ -66,9 +81,11 @@ class Household(Rig):
             self.events.append(event)
         if isinstance(event, Prompt):
             is_able = self.can_do is None or event.label in self.can_do
-            self.wearer.intend(event.label if is_able else None)
+            self.wearer.intend(event.label.split("+")[-1] if event.label and is_able else None)
         elif self.listener is not None:
             self.listener(event)
+        if self._watch is not None:
+            self._watch(event)
 
     def _catch_up(self, item):
         self._ahead_s, self._heard_s = 0.0, time.monotonic()

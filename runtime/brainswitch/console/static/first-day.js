@@ -6,6 +6,7 @@ import { $, element, setList, setText } from "./dom.js";
 import { showElectrodes } from "./head.js";
 import { currentView, on } from "./shell.js";
 import { allowLights, warnOfEpilepsy } from "./stage.js";
+import { startPractice } from "./today.js";
 import { showProgress } from "./training.js";
 import { cautions, recordingLink, sendModel, verdictOf } from "./verdict.js";
 
@@ -53,8 +54,8 @@ $("day-discard").onclick = $("day-again").onclick = () => ask("afresh");
 $("day-cancel").onclick = () => post("/page/training/cancel");
 $("day-use").onclick = () => (candidate ? ask("use", { id: candidate.id }) : go("practice"));
 $("day-talk").onclick = () => ask("talk");
-$("day-write").onclick = () => post("/api/open", { open: "write" });
-$("day-practise").onclick = async () => (await import("./today.js")).startPractice();
+$("day-write").onclick = () => post("/page/talk/write");
+$("day-practise").onclick = startPractice;
 $("day-upload").onchange = ({ target }) => sendModel(target, $("day-sending"));
 $("day-start").onclick = async () => {
   const { name, only_flicker } = preset();
@@ -157,7 +158,7 @@ function showVerdict({ training: { result }, shelf }) {
 }
 
 function showPractice({ model, today }) {
-  const practice = today?.practice;
+  const practice = today.practice;
   show("day-practice", practice, practice?.text);
   show("day-practise", model, practice ? "Practise again" : "Start practice");
   show("day-practised", model, practice ? "Go on" : "Skip practice");

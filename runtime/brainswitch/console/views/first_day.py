@@ -70,7 +70,6 @@ class FirstDay(View):
         self._progress = recall(self._path, Progress) or Progress()
         self._keeping = asyncio.Lock()
         self._last_recorded: str | None = None
-        self._is_writing = False
         self._saving: asyncio.Task[None] | None = None
 
     def routes(self) -> list[Route]:
@@ -101,15 +100,14 @@ class FirstDay(View):
         return {"first_day": first_day, "first_view": "first-day" if needs_it else "home"}
 
     def follow(self, event: Event) -> None:
-        step = self._progress.step
-        if event.name == "text":
-            self._is_writing = bool(event.as_json()["text"]) or self._is_writing
-        elif event.name == "select" and step == "selection":
+        step, scan = self._progress.step, self.device.config.scan
+        # In the spoken menus a Select may only open a menu. On an AAC device it is all there is.
+        is_on_aac = event.name == "select" and scan is not None and scan.mode != "speech"
+        is_spoken = isinstance(event, Say) and event.voice == "wearer"
+        if step == "selection" and (is_spoken or is_on_aac):
             self._move_soon("sentence")
-        elif isinstance(event, Say) and event.voice == "wearer":
-            if step == "sentence" and self._is_writing:
-                self._move_soon("done")
-            self._is_writing = False
+        elif step == "sentence" and event.name == "written":
+            self._move_soon("done")
 
     async def look(self) -> None:
         """Train on a calibration that has just ended, and move on when that is done."""
