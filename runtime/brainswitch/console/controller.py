@@ -89,6 +89,10 @@ class Controller:
         return state | {
             "detail": for_family(state["detail"]) or _ASK_FOR_HELP,
             "faults": [_plain_fault(fault) for fault in state["faults"]],
+            "recent": [
+                each | {"text": for_family(each["text"])} if each["kind"] == "fault" else each
+                for each in state.get("recent", ())
+            ],
         }
 
     def pause(self) -> None:

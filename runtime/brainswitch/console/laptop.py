@@ -49,7 +49,10 @@ class Dropping(View):
         training = self.controller.view(Training)
         name = _safe_name(request.query.get("name", ""))
         async with uploaded(request, training.trainer.folder) as path:
-            await asyncio.to_thread(_keep, path, training.recordings.folder / name)
+            try:
+                await asyncio.to_thread(_keep, path, training.recordings.folder / name)
+            except OSError as error:
+                raise UserError(f"The recording could not be stored: {error.strerror}.") from error
         await training.look()
         return self.done()
 

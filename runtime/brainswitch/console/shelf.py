@@ -100,7 +100,7 @@ class Shelf:
             try:
                 self._described[slot.sha256] = describe_model(load_model(self._slots.path(slot)))
             except UserError:
-                return _DAMAGED
+                self._described[slot.sha256] = _DAMAGED
         return self._described[slot.sha256]
 
     def _note(self, line_up: list[Slot]) -> dict[str, _Note]:

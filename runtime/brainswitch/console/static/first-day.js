@@ -27,6 +27,7 @@ const ADVICE = {
   marginal: "You can go on with it. Recording some more, after a rest, may improve it.",
   unusable: "Check the electrodes and record some more after a rest, or try another way in. Many people do badly with one and well with another.",
 };
+const NO_TRAINER = "The trainer is not installed on this device, so a laptop does this part.";
 const RANKED = "Best first. These were short tries, so luck plays a part: the next step tests one properly.";
 const NONE_STOOD_OUT = "None stood out in these short tries. A full calibration may still find one, so try the first, perhaps after a rest.";
 
@@ -113,7 +114,7 @@ function showSignal(state) {
 }
 
 function showRecording({ training, saving }) {
-  const isBusy = training.progress !== null || saving;
+  const isBusy = training.progress !== null || saving || day.just_recorded;
   const hasSome = day.recordings.length > 0;
   const { title, description, minutes } = preset() ?? {};
   setText($("day-way-text"), title ? `${title}. ${description} The device asks for it many times, to learn this wearer's signal.` : "");
@@ -121,7 +122,8 @@ function showRecording({ training, saving }) {
   show("day-busy", isBusy);
   showProgress($("day-progress"), training.progress);
   show("day-failure", hasSome && training.failure, training.failure);
-  show("day-elsewhere", hasSome && !training.installed);
+  show("day-elsewhere", hasSome && (!training.installed || training.failure));
+  setText($("day-why-laptop"), training.installed ? "You can also try this part on a laptop." : NO_TRAINER);
   setList($("day-files"), day.recordings, (name) => recordingLink(name));
   show("day-record", !isBusy && title);
   show("day-train", hasSome && training.installed);

@@ -51,8 +51,8 @@ class Progress:
     ranking: tuple[dict[str, Any], ...] = ()
     way: str = ""
     """The preset that was chosen."""
-    result: str = ""
-    """The last training, or uploaded model, that moved it on."""
+    seen: tuple[str, ...] = ()
+    """The trainings and uploaded models that have moved it on. Each does so only once."""
     earlier: tuple[str, ...] = ()
     """Recordings from before it was started again, which it leaves alone."""
 
@@ -89,7 +89,8 @@ class FirstDay(View):
             "step": progress.step,
             "ranking": progress.ranking,
             "way": progress.way,
-            "result": progress.result,
+            "result": progress.seen[-1] if progress.seen else None,
+            "just_recorded": self._just_recorded() is not None,
             "recordings": self._recordings(),
             "is_cyton": config.board.link in ("serial", "wifi"),
             "missing": [name for name in DEFAULT_LAYOUT if canonical(name) not in wired],
@@ -110,34 +111,39 @@ class FirstDay(View):
             self._move_soon("done")
 
     async def look(self) -> None:
-        """Train on a calibration that has just ended, and move on when that is done."""
-        training = self._training
-        recorded = (self.controller.calibrating.as_json()["outcome"] or {}).get("file")
-        if recorded != self._last_recorded:
-            self._last_recorded = recorded
+        """Train on a calibration that has just ended, and move on when there is a model of it."""
+        training, recorded = self._training, self._just_recorded()
+        if recorded is not None:
             await training.look()
             if recorded in self._recordings():
                 with suppress(UserError):  # the page then offers a button, or the laptop
                     await training.train(Order(self._recordings()))
-        await self._follow_upload()
-        result, progress = training.trainer.result, self._progress
-        if result is None or result.id == progress.result:
-            return
-        if set(result.order.recordings) == set(self._recordings()):
-            if progress.step == "screening":
-                await self._change(step="way", result=result.id, ranking=result.ranking)
+            self._last_recorded = recorded
+        result, seen = training.trainer.result, self._progress.seen
+        is_ours = result is not None and set(result.order.recordings) == set(self._recordings())
+        if result is not None and is_ours and result.id not in seen:
+            if self._progress.step == "screening":
+                await self._change(step="way", seen=(*seen, result.id), ranking=result.ranking)
             else:
-                await self._change(step="verdict", result=result.id)
+                await self._change(step="verdict", seen=(*seen, result.id))
+        elif (uploaded := self._uploaded()) and uploaded not in seen:
+            await self._change(step="verdict", seen=(*seen, uploaded))
 
-    async def _follow_upload(self) -> None:
+    def _just_recorded(self) -> str | None:
+        name = (self.controller.calibrating.as_json()["outcome"] or {}).get("file")
+        return None if name == self._last_recorded else name
+
+    def _uploaded(self) -> str | None:
         """A model that came after this step's recordings was trained from them, on a laptop."""
         names = self._recordings() if self._progress.step == "calibration" else ()
-        if not names or self._training.is_installed:
-            return
+        models, result = (
+            self.controller.view(Models).shelved["models"],
+            self._training.trainer.result,
+        )
+        if not names or not models or (result and result.file_name == models[0]["name"]):
+            return None
         recorded_at = max(each["at"] for each in self._training.listing if each["name"] in names)
-        for model in self.controller.view(Models).shelved["models"][:1]:
-            if model["id"] != self._progress.result and (model["at"] or 0) > recorded_at:
-                await self._change(step="verdict", result=model["id"])
+        return models[0]["id"] if (models[0]["at"] or 0) > recorded_at else None
 
     @property
     def _training(self) -> Training:

@@ -56,6 +56,8 @@ class Training(View):
         if not self.is_installed:
             raise UserError(NOT_INSTALLED)
         arguments = await asyncio.to_thread(self.recordings.arguments, order)
+        if (mains_hz := self.device.config.board.mains_hz) is not None:
+            more = (f"--mains={mains_hz}", *more)
         await asyncio.to_thread(self.trainer.start, order, [*more, *arguments])
 
     async def _start(self, request: web.Request) -> web.Response:
