@@ -19,7 +19,7 @@ from brainswitch.console.views import view_classes
 from brainswitch.decode.abilities import abilities
 from brainswitch.effort_names import plain_name
 from brainswitch.errors import UserError
-from brainswitch.events import Event, Pulse, Say
+from brainswitch.events import Event, Pulse
 from brainswitch.intent.states import State
 from brainswitch.light_labels import named_hz
 from brainswitch.loop import BaseDevice, Device
@@ -198,9 +198,9 @@ class Controller:
             self._lights_seen_s = math.inf
         elif time.monotonic() - self._lights_seen_s > LIGHTS_GONE_S:
             self._lights_seen_s = math.inf
-            words = "The lights on the screen are off."
-            self.history.note("fault", words)
-            self.device.emit([Say(self.device.pipeline.t, words)])
+            self.history.note("fault", "The lights on the screen are off.")
+            language = self.device.pipeline.conductor.language
+            self.device.say(language.words("The lights on the screen are off."))
 
 
 def _plain_fault(fault: dict[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from brainswitch.boards import make_link
 from brainswitch.config import Config
 from brainswitch.events import Event, Recovered
 from brainswitch.intent.conductor import Conductor
+from brainswitch.intent.events import Move
 from brainswitch.loop import BaseDevice
 from brainswitch.sound.speaker import Speaker
 from brainswitch.stream import Block, Problem
@@ -38,8 +39,8 @@ class NoModel:
 
     def tell(self, event: Event) -> list[Event]:
         """With no switch to stop, a calibration's pause and its end go unannounced."""
-        self.conductor.step(self.t, [event])
-        return []
+        events = self.conductor.step(self.t, [event])
+        return [] if isinstance(event, Move) else events
 
     def finish(self) -> list[Event]:
         return []

@@ -9,11 +9,12 @@ from typing import Any
 
 from brainswitch import admission
 from brainswitch.config import Config
-from brainswitch.console.stored import recall, write_record
+from brainswitch.console.stored import recall
 from brainswitch.console.training.words import describe_model, plain
 from brainswitch.decode.bundle import load_model
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
+from brainswitch.storage.records import write_record
 from brainswitch.storage.slots import Slot, Slots
 
 FIXED = (

@@ -2,29 +2,26 @@
 
 import asyncio
 import hashlib
-import json
 import logging
 import secrets
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
-from brainswitch.config.schema import Between, build
+from brainswitch.config.schema import Between
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.files import read_text, write_atomically
 from brainswitch.intent.trigger import MAX_SENSITIVITY
+from brainswitch.storage.records import read_record, write_record
 
 log = logging.getLogger(__name__)
 
-VERSION = 1
 TOKEN_FILE = "console-token.json"
 SENSITIVITY_FILE = "sensitivity.json"
 
 Level = Annotated[float, Between(-MAX_SENSITIVITY, MAX_SENSITIVITY)]
 Record = TypeVar("Record")
 
-_MAX_BYTES = 1_000_000
 _ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"  # nothing that reads as something else
 _TOKEN_LETTERS = 20
 
@@ -89,22 +86,6 @@ class SensitivityStore:
             )
 
 
-def read_record(path: Path, kind: type[Record]) -> Record | None:
-    try:
-        text = read_text(path, _MAX_BYTES)
-    except UserError as error:
-        if isinstance(error.__cause__, FileNotFoundError):
-            return None
-        raise
-    try:
-        table = dict(json.loads(text))
-        if table.pop("version") <= VERSION:
-            return build(kind, table, path.parent)
-    except (ValueError, TypeError, KeyError, RecursionError, UserError) as error:
-        raise UserError(f"{path} is damaged. Delete it.") from error
-    raise UserError(f"{path} is from a newer brainswitch. Upgrade this one, or delete the file.")
-
-
 def recall(path: Path, kind: type[Record]) -> Record | None:
     """For a record that the device can do without."""
     try:
@@ -112,9 +93,3 @@ def recall(path: Path, kind: type[Record]) -> Record | None:
     except UserError as error:
         log.warning("%s", error)
         return None
-
-
-def write_record(path: Path, record: Any) -> None:
-    table = asdict(record, dict_factory=lambda items: {k: v for k, v in items if v is not None})
-    text = json.dumps({"version": VERSION, **table}) + "\n"
-    write_atomically(path, text.encode(), mode=0o600)

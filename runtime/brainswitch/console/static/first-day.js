@@ -55,6 +55,7 @@ $("day-discard").onclick = $("day-again").onclick = () => ask("afresh");
 $("day-cancel").onclick = () => post("/page/training/cancel");
 $("day-use").onclick = () => (candidate ? ask("use", { id: candidate.id }) : go("practice"));
 $("day-talk").onclick = () => ask("talk");
+$("day-standby").onclick = () => ask("standby");
 $("day-write").onclick = () => post("/page/talk/write");
 $("day-practise").onclick = startPractice;
 $("day-upload").onchange = ({ target }) => sendModel(target, $("day-sending"));
@@ -170,6 +171,7 @@ function showPractice({ model, today }) {
 
 function showTalking({ model, offer, said }) {
   show("day-silent", model && !day.talks);
+  show("day-awake", day.talks && !day.has_standby);
   show("day-choosing", day.talks);
   show("day-offer-box", day.talks && day.step !== "done");
   setText($("day-offer"), offer ?? "…");

@@ -14,11 +14,12 @@ from typing import Any
 
 from brainswitch.calibration.recipe import find_recipe
 from brainswitch.calibration.ways import preset_for
-from brainswitch.console.stored import recall, write_record
+from brainswitch.console.stored import recall
 from brainswitch.console.training.orders import Order
 from brainswitch.console.training.process import TrainingProcess
 from brainswitch.console.training.words import describe, plain
 from brainswitch.errors import UserError
+from brainswitch.storage.records import write_record
 
 log = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.calibration.protocol import load_preset
 from brainswitch.channels import canonical
 from brainswitch.console.change_settings import can_change, change_settings
-from brainswitch.console.stored import recall, write_record
+from brainswitch.console.stored import recall
 from brainswitch.console.training.orders import SCREENING, Order, kind_of
 from brainswitch.console.training.words import plain
 from brainswitch.console.view import Route, View, read_body
@@ -21,6 +21,7 @@ from brainswitch.console.views.training import Training
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Say
 from brainswitch.loop import Device
+from brainswitch.storage.records import write_record
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller
@@ -80,6 +81,7 @@ class FirstDay(View):
             Route("POST", "/page/first-day/afresh", self._afresh),
             Route("POST", "/page/first-day/use", self._use),
             Route("POST", "/page/first-day/talk", self._turn_on_talking),
+            Route("POST", "/page/first-day/standby", self._turn_on_standby),
         ]
 
     def state(self) -> dict[str, Any]:
@@ -95,6 +97,7 @@ class FirstDay(View):
             "is_cyton": config.board.link in ("serial", "wifi"),
             "missing": [name for name in DEFAULT_LAYOUT if canonical(name) not in wired],
             "can_change": can_change(self.device),
+            "has_standby": config.wake is not None,
             "talks": config.scan is not None and config.write is not None,
         }
         needs_it = not isinstance(self.device, Device)
@@ -196,6 +199,11 @@ class FirstDay(View):
     async def _turn_on_talking(self, request: web.Request) -> web.Response:
         self.controller.need_switch()
         await self._change_settings({"speech.enabled": True, **dict.fromkeys(_TALKING, True)})
+        return self.done()
+
+    async def _turn_on_standby(self, request: web.Request) -> web.Response:
+        self.controller.need_switch()
+        await self._change_settings({"wake": True})
         return self.done()
 
     async def _change_settings(self, changes: dict[str, Any]) -> None:
