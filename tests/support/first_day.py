@@ -118,9 +118,7 @@ def household(folder, monkeypatch, speed=4, channels=DEFAULT_LAYOUT, more=""):
         stack.callback(trainer_of.cache_clear)
         stack.callback(lambda: trainer_of(folder / "state").cancel())
         patches = stack.enter_context(monkeypatch.context())
-        patches.setattr(
-            process, "COMMAND", COMMAND
-        )  # at low priority, other tests starve it
+        patches.setattr(process, "COMMAND", COMMAND)  # at low priority, other tests starve it
         stack.enter_context(_running(config, home, patches))
         yield home
     assert not [fault for fault in home.heard("fault") if fault.code == "internal"]
