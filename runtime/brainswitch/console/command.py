@@ -13,6 +13,7 @@ from brainswitch.config import Config
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.console.addresses import Serving, link_with, page_url
 from brainswitch.console.no_model import device_without_model
+from brainswitch.console.qr_code import print_qr_code
 from brainswitch.console.server import serve_page
 from brainswitch.console.stored import ensure_token, read_token
 from brainswitch.errors import UserError
@@ -33,6 +34,8 @@ def print_link(config: Config, as_json: bool) -> None:
             "There is no token yet. Start `brainswitch run` or `brainswitch console` once."
         )
     link = link_with(page_url(settings, settings.port), token)
+    if not as_json and sys.stdout.isatty():
+        print_qr_code(link)
     print(json.dumps({"url": link, "token": token}) if as_json else link)
 
 

@@ -167,6 +167,9 @@ class Controller:
 
     def _heard(self, reply: Reply) -> None:
         self.calibrating.note_dropped_frames(reply.dropped_frames)
+        self.note_lights(reply)
+
+    def note_lights(self, reply: Reply) -> None:
         if reply.visible and reply.lights and not self.calibrating.running:
             self._lights_seen_s = time.monotonic()
 

@@ -4,6 +4,9 @@ import { $, setText } from "./dom.js";
 
 const SILENCE_MS = 5000;
 const RETRY_MS = 1000;
+const RESTART_MS = 8000;
+
+let changedMs = -Infinity;
 
 /** Stays connected for ever. `on` has state, events, samples, lost, and reply to answer a state. */
 export function connect(on, path = "/page/live") {
@@ -16,7 +19,7 @@ export function connect(on, path = "/page/live") {
     clearTimeout(silence);
     socket.onmessage = socket.onclose = null;
     socket.close();
-    on.lost();
+    on.lost({ restarting: performance.now() - changedMs < RESTART_MS });
     askForTokenIfNeeded();
     setTimeout(() => connect(on, path), RETRY_MS);
   }
@@ -69,7 +72,10 @@ async function ask(path, options) {
   try {
     const response = await fetch(path, options);
     const answer = await response.json();
-    if (response.ok) return answer;
+    if (response.ok) {
+      changedMs = performance.now(); // a new model or setting restarts the device
+      return answer;
+    }
     reason = answer.error;
   } catch {
     // The reason above stands.

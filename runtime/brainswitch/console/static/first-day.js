@@ -56,6 +56,7 @@ $("day-cancel").onclick = () => post("/page/training/cancel");
 $("day-use").onclick = () => (candidate ? ask("use", { id: candidate.id }) : go("practice"));
 $("day-talk").onclick = () => ask("talk");
 $("day-standby").onclick = () => ask("standby");
+$("day-wake").onclick = () => post("/page/talk/wake");
 $("day-write").onclick = () => post("/page/talk/write");
 $("day-practise").onclick = startPractice;
 $("day-upload").onchange = ({ target }) => sendModel(target, $("day-sending"));
@@ -169,12 +170,15 @@ function showPractice({ model, today }) {
   $("day-practised").classList.toggle("primary", Boolean(practice));
 }
 
-function showTalking({ model, offer, said }) {
+function showTalking({ model, offer, said, talk }) {
   show("day-silent", model && !day.talks);
+  show("day-wake", talk.asleep && day.step !== "done");
   show("day-awake", day.talks && !day.has_standby);
   show("day-choosing", day.talks);
   show("day-offer-box", day.talks && day.step !== "done");
-  setText($("day-offer"), offer ?? "…");
+  show("day-write", day.talks && !talk.writing);
+  setText($("day-offer-title"), talk.writing ? "Written so far" : "On offer now");
+  setText($("day-offer"), (talk.writing ? talk.draft : offer) || "…");
   show("day-said-box", said.length);
   setText($("day-said"), said[0]?.text ?? "");
 }

@@ -34,9 +34,9 @@ connect({
   events: (events) => events.forEach((event) => announce("event", event)),
   samples: (samples) => announce("samples", samples),
   reply: () => ({ visible: !document.hidden, ...stageReply() }),
-  lost() {
+  lost(how) {
     if (!$("main").inert) focused = document.activeElement;
     $("main").inert = true;
-    announce("lost");
+    announce("lost", how);
   },
 });
