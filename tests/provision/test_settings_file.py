@@ -19,8 +19,10 @@ from brainswitch.config import load_config
 from brainswitch.config.changeable import FEATURES, KEYS, changeable_values
 from brainswitch.config.editing import edited
 from brainswitch.console.backing_up import FILES, begin_restore, take_backup
+from brainswitch.console.settings_sheet import Sheet
 from brainswitch.errors import UserError
 from brainswitch.intent.scanning.phrases import EDITED, KEPT, keep_phrase, kept_phrases
+from brainswitch.language import load_language
 from brainswitch.provision import layout
 from brainswitch.provision.settings_check import check_settings
 from brainswitch.provision.settings_files import first_config, with_boot_settings
@@ -271,3 +273,15 @@ def test_a_name_with_accents_gets_the_right_advice(pi):
     pi.config.write_text(pi.config.read_text().replace("speech = { enabled = false }", ""))
     with pytest.raises(UserError, match="around a name that has accents"):
         load_config(pi.config)
+
+
+def test_the_voices_follow_the_language_unless_one_is_chosen_with_it(pi):
+    file = file_of(pi)
+    file.change({"speech.voice": "en-gb"})
+    file.change(Sheet(file, [("de", "German")], []).changes({"language": "fr"}))
+    assert "voice" not in pi.config.read_text()
+    file.change(
+        Sheet(file, [("de", "German")], []).changes({"language": "es", "speech.voice": "de"})
+    )
+    speech = load_config(pi.config).speech
+    assert (speech.voice, speech.prompt_voice) == ("de", load_language("es").prompt_voice)

@@ -10,10 +10,12 @@ from typing import Any
 
 from brainswitch.config import Config
 from brainswitch.errors import UserError
+from brainswitch.language import load_language
 
 Changes = Mapping[str, Any]
 
 FEATURES = ("switch", "keyboard", "wake", "call", "yes_no", "scan", "write", "learning")
+VOICES = ("voice", "prompt_voice")
 
 _KEYS_BY_SECTION = {
     "board": "channels mains_hz",
@@ -49,7 +51,7 @@ def check_changeable(changes: Changes) -> None:
 
 
 def changeable_values(config: Config) -> dict[str, Any]:
-    """As JSON has them. A feature that is off has no keys."""
+    """As JSON has them. A feature that is off has no keys, and a language's own voice is None."""
     values: dict[str, Any] = {name: getattr(config, name) is not None for name in FEATURES}
     for key in KEYS:
         section, _, name = key.rpartition(".")
@@ -57,4 +59,7 @@ def changeable_values(config: Config) -> dict[str, Any]:
         if holder is not None:
             value = getattr(holder, name)
             values[key] = list(value) if isinstance(value, tuple) else value
+    for name in VOICES:
+        if getattr(config.speech, name) == getattr(load_language(config.language), name):
+            values[f"speech.{name}"] = None
     return values

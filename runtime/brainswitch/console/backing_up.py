@@ -9,6 +9,7 @@ import logging
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from brainswitch.admission import bare_device, checked_model
@@ -16,6 +17,7 @@ from brainswitch.config import Config
 from brainswitch.config.changeable import FEATURES, KEYS, changeable_values
 from brainswitch.console.settings_sheet import plainly
 from brainswitch.console.stored import SENSITIVITY_FILE
+from brainswitch.daily import days
 from brainswitch.decode.bundle import MAX_BYTES as MAX_MODEL_BYTES
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
@@ -36,15 +38,14 @@ def _check_record(text: str) -> None:
         raise ValueError("no version")
 
 
-def _check_words(text: str) -> None:
-    own_words.parse_own_words(text, own_words.FILE_NAME)
-
-
 FILES: dict[str, tuple[str, Callable[[str], object]]] = {
     phrases.EDITED: ("The phrases", parse_phrases),
     phrases.KEPT: ("The wearer's kept sentences", _check_record),
-    own_words.FILE_NAME: ("The wearer's names and words", _check_words),
-    "days.json": ("The days' results", _check_record),
+    own_words.FILE_NAME: (
+        "The wearer's names and words",
+        partial(own_words.parse_own_words, source=own_words.FILE_NAME),
+    ),
+    days.FILE_NAME: ("The days' results", partial(days.parse_days, source=days.FILE_NAME)),
     SENSITIVITY_FILE: ("The sensitivity", _check_record),
 }
 """All that a restore may write in the state folder, beside models: its name, and its check."""

@@ -130,7 +130,9 @@ def _conversation() -> list[Card]:
         _list("write.words", "Words suggested", [(n, str(n or "None")) for n in range(7)]),
         _tick("write.open_on_waking", "Open the letters on waking"),
         _tick("write.remember", "Learn the wearer's words", "They are kept on this device."),
-        _tick("write.keyboard", "Also type each sentence over USB"),
+        _tick(
+            "write.keyboard", "Also type each sentence over USB", "Set the tablet to a US keyboard."
+        ),
     )
     call = (
         _tick("call", "Let the wearer call", "Never make it the only way to call for help."),

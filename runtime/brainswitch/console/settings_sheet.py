@@ -6,21 +6,21 @@ from typing import Any
 
 from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.channels import canonical, tidy
-from brainswitch.config.changeable import FEATURES, changeable_values
+from brainswitch.config.changeable import FEATURES, VOICES, changeable_values
 from brainswitch.console.settings_form import Choices, Field, cards
 from brainswitch.errors import UserError
 from brainswitch.language import languages, load_language
 from brainswitch.plain_words import for_family
 from brainswitch.storage.settings import SettingsFile
 
-_VOICES = ("voice", "prompt_voice")
 _TYPED = {"sensor": "Another device's, by light sensor"}
 # Words in an error that was written for a config file, and what a carer is told instead.
 _PLAINLY = {
     "could never select": "With this model, scanning could never be that sure of a choice. "
     "Make it less sure, or train a better model.",
     "would reach nobody": "A call would reach nobody. Keep the alarm or the bell.",
-    "speaks its prompts": "Scanning, standby and the call need the voice. Keep Speak aloud on.",
+    "speaks its prompts": "Scanning, writing, standby and the call need the voice. Keep Speak aloud on.",
+    "answers a chime": "The model in use answers a sound. Keep Speak aloud on.",
     "needs two jacks": "Scanning another device needs a second jack, or the USB keyboard.",
     "needs [switch] or [keyboard]": "Scanning another device needs the jacks or the USB keyboard.",
     "to offer the call": "With this model, the call needs standby or spoken phrases. Turn one on.",
@@ -74,12 +74,8 @@ class Sheet:
                 changes[name] = False
         if "scan.mode" in changes and after["scan.mode"] == "speech":
             changes |= {"scan.items": None, "scan.cue_delay_s": None}
-        language = load_language(after["language"])
-        is_new_language = after["language"] != self.values["language"]
-        for name in _VOICES:
-            key = f"speech.{name}"
-            if changes.get(key) is None and (key in changes or is_new_language):
-                changes[key] = getattr(language, name)
+        if after["language"] != self.values["language"]:
+            changes = {f"speech.{name}": None for name in VOICES} | changes
         return changes
 
     def _offered(self, key: str, value: Any) -> Any:
@@ -113,12 +109,7 @@ def _values(file: SettingsFile, text: str) -> dict[str, Any]:
         if not values[name]:
             with suppress(UserError):
                 values = changeable_values(file.parse(file.changed(text, {name: True}))) | values
-    language = load_language(values["language"])
-    values["language"] = language.code
-    for name in _VOICES:
-        if values[f"speech.{name}"] == getattr(language, name):
-            values[f"speech.{name}"] = None
-    return values
+    return values | {"language": load_language(values["language"]).code}
 
 
 def _electrodes(typed: Any) -> list[str]:

@@ -5,7 +5,7 @@ import gc
 import logging
 import os
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -17,7 +17,6 @@ from brainswitch.console.change_settings import allow_changes
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.events import Event
-from brainswitch.intent.states import State
 from brainswitch.loop import BaseDevice, Device, Output
 from brainswitch.outputs.systemd import is_supervised, notify
 from brainswitch.provision.model_source import ModelSource, NamedFile
@@ -53,8 +52,6 @@ class _Life:
         self._has_run = False
         self._port = 0
         """Where the page was, so that one that is open finds it again."""
-        self._pause_minutes: float | None = None
-        """Left of a pause that a change of settings broke into. 0 is for ever."""
 
     def reread(self) -> None:
         try:
@@ -162,21 +159,14 @@ class _Life:
         allow_changes(device, self._file)
         device.add_output("terminal", self._show)
         device.add_output("port", note_port)
-        if self._pause_minutes is not None and model is not None:
-            device.call_soon(partial(device.pause, self._pause_minutes))
-        self._has_run, self._pause_minutes = True, None
+        self._has_run = True
 
     async def _change(self, device: BaseDevice) -> None:
         """Returns when the device is to be built again."""
         while not await asyncio.to_thread(self._source.has_news):
-            try:
+            with suppress(TimeoutError):
                 await asyncio.wait_for(device.restart_asked.wait(), _POLL_S)
-            except TimeoutError:
-                continue
-            if device.state is State.PAUSED:
-                left_s = device.pipeline.conductor.seconds_left(device.pipeline.t)
-                self._pause_minutes = 0.0 if left_s is None else max(left_s, 1.0) / 60
-            return
+                return
 
     def _await_first_model(self) -> None:
         """A service waits, where a restart every two seconds would only wear the card."""

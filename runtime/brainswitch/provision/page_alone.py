@@ -12,6 +12,7 @@ from brainswitch.events import Event, Fault, Ready, Recovered, Say
 from brainswitch.features import watchdog
 from brainswitch.loop import BaseDevice, Device
 from brainswitch.outputs.systemd import notify
+from brainswitch.remembering import remember
 from brainswitch.stream import Problem
 
 NOT_WORKING = "The switch is not working. Please look at the page."
@@ -30,6 +31,7 @@ def page_alone(config: Config) -> Iterator[BaseDevice]:
             notify("STATUS=Waiting for a model")
 
     with device.cleanup:
+        remember(device)
         serve_page(device, config.console)
         watchdog.attach(cast(Device, device))  # it never looks at the model
         device.add_output("service status", correct_status)

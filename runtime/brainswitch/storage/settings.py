@@ -94,7 +94,9 @@ class SettingsFile:
             now = changeable_values(self.parse(switched))
         except UserError:  # the other changes may mend it
             now = {}
-        needed = {key: value for key, value in changes.items() if now.get(key, ...) != value}
+        needed = {
+            key: value for key, value in changes.items() if value is None or now.get(key) != value
+        }
         check_changeable(needed)
         result = edited(switched, needed | features)
         return text if tomli.loads(result) == tomli.loads(text) else result

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 BELL_JACK = 0
+"""No contact has this number, so only the bell answers to it."""
 _SOUND_WITHIN_S = 6.0
 
 
