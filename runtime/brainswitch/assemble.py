@@ -7,7 +7,7 @@ import signal
 from collections.abc import Awaitable, Callable, Iterator
 
 from brainswitch.admission import admit as admit
-from brainswitch.admission import bare_device as bare_device
+from brainswitch.admission import bare_device
 from brainswitch.config import Config
 from brainswitch.decode.known_answer import load_verified
 from brainswitch.decode.model import Model

@@ -45,14 +45,6 @@ def changeable(tmp_path):
         yield rig
 
 
-@pytest.fixture
-def card(tmp_path, monkeypatch):
-    card = SoundCard(tmp_path / "card")
-    for key, value in card.environment.items():
-        monkeypatch.setenv(key, value)
-    return card
-
-
 def test_a_family_changes_settings_and_moves_to_a_new_card(tmp_path, visit):
     with served(tmp_path / "old", "first", "right") as old:
         OwnWordsStore(old.state).set_names(["Zoë <b>"])

@@ -25,6 +25,7 @@ from support.devices import model_bytes
 from support.pins import eventually, levels, mock_pins
 
 PAGE = "console = { port = 0 }"
+WENT_BACK = "The new settings did not work. Using the ones before."
 
 
 def file_of(pi):
@@ -84,7 +85,7 @@ def test_when_no_model_starts_the_page_says_why_and_the_device_heals(pi, port, m
     monkeypatch.setattr(page_alone, "FIRST_RETRY_S", 0.05)
 
     async def blocked(device):
-        await until(lambda: page_alone.NOT_WORKING in said(pi))
+        await until(lambda: any("not working" in each for each in said(pi)))
         assert "Cannot use GPIO pin 17" in device.faults["model"].reason
         await until(lambda: any(each.name == "console" for each in pi.events))
         other.close()
@@ -141,12 +142,12 @@ def test_settings_that_do_not_start_are_taken_back_and_cost_no_model(pi, monkeyp
         monkeypatch.setattr(settings, "write_atomically", full)
     with mock_pins(), OutputDevice(17):
         assert pi.boots() == "new"
-    assert settings_trial.WENT_BACK in said(pi)
+    assert WENT_BACK in said(pi)
     if not card_is_full:
         assert pi.config.read_text() == before
         assert "pin 17" in file_of(pi).note().refusal
         pi.boots()
-        assert settings_trial.WENT_BACK not in said(pi)
+        assert WENT_BACK not in said(pi)
 
 
 def test_settings_that_keep_crashing_are_taken_back_to_the_last_that_passed(pi, monkeypatch):
@@ -161,7 +162,7 @@ def test_settings_that_keep_crashing_are_taken_back_to_the_last_that_passed(pi, 
     monkeypatch.setattr(Pipeline, "step", step)
     assert pi.boots() == "new"
     assert pi.config.read_text() == before
-    assert settings_trial.WENT_BACK in said(pi)
+    assert WENT_BACK in said(pi)
 
 
 def test_a_bad_model_is_not_blamed_on_the_settings(pi):

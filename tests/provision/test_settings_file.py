@@ -6,9 +6,11 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import zipfile
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import pytest
 import tomli
@@ -128,6 +130,29 @@ def test_a_save_keeps_the_files_mode_and_link_and_can_be_undone(pi):
     assert (pi.config.is_symlink(), real.stat().st_mode & 0o777) == (True, 0o644)
     assert file_of(pi).undo()
     assert real.read_text() == before
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can change user")
+def test_the_services_user_can_save_only_once_the_folder_is_its_own():
+    import brainswitch.config.editing  # noqa: F401  (that user may be unable to read the checkout)
+
+    with tempfile.TemporaryDirectory() as name:
+        Path(name).chmod(0o755)
+        pi, service = Pi(Path(name)), 65534
+        os.chown(pi.state, service, -1)
+
+        def save():
+            os.setresuid(service, service, 0)
+            try:
+                return SettingsFile(pi.config, pi.state).change({"wake": True})
+            finally:
+                os.setresuid(0, 0, 0)
+
+        with pytest.raises(UserError, match="installed again"):
+            save()
+        os.chown(pi.config.parent, service, -1)
+        assert save()
+        assert load_config(pi.config).wake is not None
 
 
 def test_a_contact_needs_a_pin_that_is_low_at_boot(pi, monkeypatch):

@@ -19,7 +19,8 @@ _PLAINLY = {
     "could never select": "With this model, scanning could never be that sure of a choice. "
     "Make it less sure, or train a better model.",
     "would reach nobody": "A call would reach nobody. Keep the alarm or the bell.",
-    "speaks its prompts": "Scanning, writing, standby and the call need the voice. Keep Speak aloud on.",
+    "speaks its prompts": "Scanning, writing, standby and the call need the voice. "
+    "Keep Speak aloud on.",
     "answers a chime": "The model in use answers a sound. Keep Speak aloud on.",
     "needs two jacks": "Scanning another device needs a second jack, or the USB keyboard.",
     "needs [switch] or [keyboard]": "Scanning another device needs the jacks or the USB keyboard.",

@@ -4,14 +4,14 @@ import time
 
 import numpy as np
 
-from brainswitch.assemble import bare_device
+from brainswitch.admission import bare_device, load_slot
 from brainswitch.config import Config
 from brainswitch.decode.decoder import Decoder
 from brainswitch.decode.known_answer import load_verified
 from brainswitch.errors import UserError
 from brainswitch.loop import Device
 from brainswitch.provision.findings import Finding, Status
-from brainswitch.provision.supervisor import NO_MODEL, load_slot
+from brainswitch.provision.supervisor import NO_MODEL
 from brainswitch.storage.slots import Slots
 
 _TIMED_HOPS = 200

@@ -10,12 +10,12 @@ from brainswitch.console.no_model import device_without_model
 from brainswitch.console.server import serve_page
 from brainswitch.events import Event, Fault, Ready, Recovered, Say
 from brainswitch.features import watchdog
+from brainswitch.language import load_language
 from brainswitch.loop import BaseDevice, Device
 from brainswitch.outputs.systemd import notify
 from brainswitch.remembering import remember
 from brainswitch.stream import Problem
 
-NOT_WORKING = "The switch is not working. Please look at the page."
 FIRST_RETRY_S, LONGEST_RETRY_S = 2.0, 60.0
 
 _REMEDY = "The device keeps trying. Change the settings, or choose or train another model."
@@ -41,7 +41,8 @@ def page_alone(config: Config) -> Iterator[BaseDevice]:
 def keep_trying(device: BaseDevice, reason: str, would_start: Callable[[], bool]) -> None:
     """Say why there is no switch, and start again once there can be, as when a pin comes free."""
     device.report("model", Problem("no-start", f"The switch cannot start. {reason}", _REMEDY))
-    status = device.config.status
+    status, language = device.config.status, load_language(device.config.language)
+    words = language.words("The switch is not working. Please look at the page.")
 
     async def retry() -> None:
         wait_s = FIRST_RETRY_S
@@ -55,7 +56,7 @@ def keep_trying(device: BaseDevice, reason: str, would_start: Callable[[], bool]
         await asyncio.sleep(status.speak_after_s)
         while True:
             if not device.is_held:
-                device.emit([Say(device.pipeline.t, NOT_WORKING)])
+                device.emit([Say(device.pipeline.t, words)])
             await asyncio.sleep(status.repeat_after_s)
 
     device.add_job("retry", retry)

@@ -9,6 +9,7 @@ from brainswitch.boards.problems import NO_DAISY
 from brainswitch.config import Config
 from brainswitch.config.board import CYTON_INPUTS
 from brainswitch.events import Event, Fault, Say
+from brainswitch.language import load_language
 from brainswitch.loop import BaseDevice
 from brainswitch.printing import printable
 from brainswitch.provision.trial import despite_storage, follow_trial
@@ -18,7 +19,6 @@ log = logging.getLogger(__name__)
 
 MAX_STRIKES = 2
 """Fewer than a model's, so that when both are new the settings go first."""
-WENT_BACK = "The new settings did not work. Using the ones before."
 
 Built = TypeVar("Built")
 
@@ -62,7 +62,9 @@ class SettingsTrial:
     def follow(self, device: BaseDevice, can_pass: bool) -> None:
         """`can_pass` is False for a device that runs only because no model would start."""
         if self._went_back:
-            device.call_soon(lambda: device.emit([Say(device.pipeline.t, WENT_BACK)]))
+            language = load_language(device.config.language)
+            words = language.words("The new settings did not work. Using the ones before.")
+            device.call_soon(lambda: device.emit([Say(device.pipeline.t, words)]))
         if self._last_good is None or not can_pass:
             return
         had_no_daisy = len(self._last_good.board.channels) <= CYTON_INPUTS
@@ -103,7 +105,7 @@ class SettingsTrial:
 
     def _go_back(self, reason: str) -> None:
         assert self._last_good is not None
-        log.warning("%s %s", WENT_BACK, reason)
+        log.warning("The new settings were taken back. %s", reason)
         self.config, self._went_back = self._last_good, True
         self._strike_out(reason)
         with despite_storage():

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
-from brainswitch.admission import load_slot as load_slot
+from brainswitch.admission import load_slot
 from brainswitch.config import Config
 from brainswitch.errors import UserError
-from brainswitch.events import Say
+from brainswitch.language import load_language
 from brainswitch.loop import Device
 from brainswitch.printing import printable
 from brainswitch.provision.model_source import Build
@@ -20,8 +20,6 @@ from brainswitch.storage.slots import Slot, Slots, State
 log = logging.getLogger(__name__)
 
 NO_MODEL = "There is no model yet. Send one with `brainswitch deploy`, or name one as [model] path."
-NEW_MODEL = "The model has been changed."
-WENT_BACK = "That model did not start. Using the one before."
 
 
 class Deployed:
@@ -100,6 +98,11 @@ class Deployed:
 def _announce(device: Device, slot: Slot, failed: dict[Slot, str], is_new: bool) -> None:
     for each, reason in failed.items():
         log.warning("%s did not start, so %s runs instead. %s", each, slot, reason)
-    if failed or is_new:
-        say = Say(device.pipeline.t, WENT_BACK if failed else NEW_MODEL)
-        device.call_soon(lambda: device.emit([say]))
+    language = load_language(device.config.language)
+    if failed:
+        words = language.words("That model did not start. Using the one before.")
+    elif is_new:
+        words = language.words("The model has been changed.")
+    else:
+        return
+    device.call_soon(lambda: device.say(words))

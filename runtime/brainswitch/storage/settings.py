@@ -86,6 +86,7 @@ class SettingsFile:
     def changed(self, text: str, changes: Changes) -> str:
         from brainswitch.config.editing import edited
 
+        self.parse(text)
         features = {key: value for key, value in changes.items() if key in FEATURES}
         check_changeable(features)
         switched = edited(text, features)
