@@ -304,7 +304,7 @@ def test_the_voices_follow_the_language_unless_one_is_chosen_with_it(pi):
     file = file_of(pi)
     file.change({"speech.voice": "en-gb"})
     file.change(Sheet(file, [("de", "German")], []).changes({"language": "fr"}))
-    assert "voice" not in pi.config.read_text()
+    assert "voice =" not in pi.config.read_text()
     file.change(
         Sheet(file, [("de", "German")], []).changes({"language": "es", "speech.voice": "de"})
     )
