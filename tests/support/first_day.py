@@ -3,12 +3,12 @@
 import asyncio
 import json
 import re
+import signal
 import threading
 import time
 from contextlib import ExitStack, contextmanager, suppress
 from http.client import HTTPException
 
-from brainswitch import assemble
 from brainswitch.calibration.events import Prompt
 from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.cli import main
@@ -133,13 +133,13 @@ def _running(config, home, monkeypatch):
         if not leaving.is_set():
             await run(device)
 
-    def catch(stop):
-        """Only the main thread gets signals."""
-        loop = asyncio.get_running_loop()
-        stops.append(lambda: loop.call_soon_threadsafe(stop))
+    def catch(loop, number, handler, *_):
+        """Only the main thread gets signals, so Ctrl-C is pressed by calling its handler."""
+        if number == signal.SIGINT:
+            stops.append(lambda: loop.call_soon_threadsafe(handler))
 
     monkeypatch.setattr(BaseDevice, "run", joined)
-    monkeypatch.setattr(assemble, "_catch_signals", catch)
+    monkeypatch.setattr(asyncio.SelectorEventLoop, "add_signal_handler", catch)
     thread = threading.Thread(target=main, args=(["run", f"--config={config}"],), daemon=True)
     thread.start()
     try:
