@@ -108,12 +108,15 @@ def test_it_is_taken_up_after_a_restart_and_an_unusable_model_is_not_offered(
         carer.press("Choose this: Imagining a hand squeeze")
         expect(carer.page.locator("#day-title")).to_have_text("Teach the device")
     calibration_file(tmp_path / "state" / "calibrations", strength=0, trials=6, idle_s=5)
+    false_start = "imagery-20260101-090000.bdf"
+    calibration_file(tmp_path / "state" / "calibrations", false_start, trials=0, idle=None, run=2)
 
     with household(tmp_path, monkeypatch, speed=1) as home:
         carer = Carer(home, visit)
         carer.press("Train on what is recorded")
         carer.reaches("The verdict")
         expect(carer.page.locator("#day-verdict")).to_contain_text("Unusable")
+        expect(carer.page.locator("#day-verdict")).to_contain_text(f"{false_start} was left out")
         expect(carer.page.get_by_role("button", name="Use this model")).to_have_count(0)
         result = home.state()["first_day"]["result"]
         assert "unusable" in home.post("/page/first-day/use", 400, id=result)["error"]

@@ -28,6 +28,7 @@ const ADVICE = {
   unusable: "Check the electrodes and record some more after a rest, or try another way in. Many people do badly with one and well with another.",
 };
 const NO_TRAINER = "The trainer is not installed on this device, so a laptop does this part.";
+const CUT_SHORT = " If the recording was cut short, record more.";
 const RANKED = "Best first. These were short tries, so luck plays a part: the next step tests one properly.";
 const NONE_STOOD_OUT = "None stood out in these short tries. A full calibration may still find one, so try the first, perhaps after a rest.";
 
@@ -123,8 +124,8 @@ function showRecording({ training, saving }) {
   setText($("day-length"), minutes ? `It takes about ${minutes} minutes. Keep this page on the screen. You can pause or stop whenever you like.` : "");
   show("day-busy", isBusy);
   showProgress($("day-progress"), training.progress);
-  show("day-failure", hasSome && training.failure, training.failure);
-  show("day-elsewhere", hasSome && (!training.installed || training.failure));
+  show("day-failure", hasSome && training.failure, `Training did not work. ${training.failure}${training.was_killed ? "" : CUT_SHORT}`);
+  show("day-elsewhere", hasSome && (!training.installed || training.was_killed));
   setText($("day-why-laptop"), training.installed ? "You can also try this part on a laptop." : NO_TRAINER);
   setList($("day-files"), day.recordings, (name) => recordingLink(name));
   show("day-record", !isBusy && title);

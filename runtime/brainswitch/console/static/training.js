@@ -39,7 +39,7 @@ on("state", ({ training, shelf }) => {
   $("training-start").hidden = !installed;
   setList($("training-recordings"), recordings, (each) => row(each, recordings, installed));
   recordings.forEach(({ name, at }, index) =>
-    setText($("training-recordings").children[index].querySelector(".hint"), onDevice ? ago(now - at) : name),
+    setText($("training-recordings").children[index].querySelector(".hint"), onDevice ? `${name}, ${ago(now - at)}` : name),
   );
 
   const isTaken = shelf?.models.some(({ name }) => name === training.result?.name);

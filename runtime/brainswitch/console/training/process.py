@@ -18,7 +18,7 @@ COMMAND = (sys.executable, "-P", "-m", f"{__package__}.child")
 _LIBRARIES = ("brainswitch_tools", "scipy", "sklearn", "skl2onnx", "mne", "tqdm")
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _OWN_WORDS = "brainswitch: "
-_KILLED = "Training was stopped, perhaps for want of memory. Try fewer recordings, or a laptop."
+KILLED = "Training was stopped, perhaps for want of memory. Try fewer recordings, or a laptop."
 
 
 def is_trainer_installed() -> bool:
@@ -57,7 +57,7 @@ class TrainingProcess:
                     last.append(line)
             process.wait()  # before its input is closed, which would end it
         if process.returncode < 0:
-            raise UserError(_KILLED)
+            raise UserError(KILLED)
         if process.returncode == 0:
             with suppress(OSError, ValueError, TypeError):
                 return dict(json.loads(self._answer.read_bytes()))

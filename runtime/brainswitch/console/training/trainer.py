@@ -5,9 +5,9 @@ import secrets
 import shutil
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,13 +15,15 @@ from typing import Any
 from brainswitch.calibration.recipe import find_recipe
 from brainswitch.calibration.ways import preset_for
 from brainswitch.console.stored import recall
-from brainswitch.console.training.orders import Order
+from brainswitch.console.training.orders import WARM_UP, Order, kind_of
 from brainswitch.console.training.process import TrainingProcess
 from brainswitch.console.training.words import describe, plain
 from brainswitch.errors import UserError
 from brainswitch.storage.records import write_record
 
 log = logging.getLogger(__name__)
+
+Arguments = Callable[[Order], Sequence[str]]
 
 _MODEL, _RESULT = "model.bsm", "result.json"
 _FAILED = "Training failed. Record again, or ask whoever set up the device to look at its log."
@@ -65,29 +67,33 @@ class Trainer:
     def model_path(self, result: Result) -> Path:
         return self.folder / f"run-{result.id}" / _MODEL
 
-    def start(self, order: Order, arguments: Sequence[str]) -> None:
+    def start(self, order: Order, arguments: Arguments) -> None:
         """This blocks, but only until the child has begun."""
         with self._starting:
             if self.process is not None:
                 raise UserError("A training is already under way. Let it finish, or cancel it.")
             name = secrets.token_hex(6)
-            work = self.folder / f"run-{name}"
-            try:
-                work.mkdir(parents=True)
-                process = TrainingProcess([f"--out={work / _MODEL}", *arguments], work)
-            except OSError as error:
-                raise UserError(f"Training could not start: {error.strerror}.") from error
-            self.process, self.failure, self._is_cancelled = process, "", False
-        threading.Thread(target=self._follow, args=(process, name, order), daemon=True).start()
+            self._begin(name, arguments(order))
+            self.failure, self._is_cancelled = "", False
+        threading.Thread(target=self._follow, args=(name, order, arguments), daemon=True).start()
 
     def cancel(self) -> None:
-        if (process := self.process) is not None:
+        with self._starting:
             self._is_cancelled = True
-            process.kill()
+            if (process := self.process) is not None:
+                process.kill()
 
-    def _follow(self, process: TrainingProcess, name: str, order: Order) -> None:
+    def _begin(self, name: str, arguments: Sequence[str]) -> None:
+        work = self.folder / f"run-{name}"
         try:
-            result = _result(name, order, process.wait())
+            work.mkdir(parents=True, exist_ok=True)
+            self.process = TrainingProcess([f"--out={work / _MODEL}", *arguments], work)
+        except OSError as error:
+            raise UserError(f"Training could not start: {error.strerror}.") from error
+
+    def _follow(self, name: str, order: Order, arguments: Arguments) -> None:
+        try:
+            result = _result(name, order, self._answer(name, order, arguments))
             write_record(self.folder / _RESULT, result)
             self.result = result
         except UserError as error:
@@ -101,6 +107,29 @@ class Trainer:
         finally:
             self._sweep()
             self.process = None
+
+    def _answer(self, name: str, order: Order, arguments: Arguments) -> dict[str, Any]:
+        """A false start or a torn file is left out, so that it cannot spoil the good recordings."""
+        assert self.process is not None
+        try:
+            return self.process.wait()
+        except UserError as error:
+            named = [each for each in order.recordings if each in str(error)]
+            others = tuple(each for each in order.recordings if each not in named)
+            with self._starting:
+                if (
+                    self._is_cancelled
+                    or len(named) != 1
+                    or not others
+                    or kind_of(named[0]) == WARM_UP
+                ):
+                    raise
+                log.warning("%s", error)
+                order = replace(order, recordings=others)
+                self._begin(name, arguments(order))
+        answer = self._answer(name, order, arguments)
+        left_out = f"{named[0]} was left out, since it is too short, damaged or unlike the others."
+        return answer | {"warnings": [left_out, *answer["warnings"]]}
 
     def _sweep(self) -> None:
         kept = self.result and self.model_path(self.result).parent

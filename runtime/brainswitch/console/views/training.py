@@ -9,7 +9,7 @@ from aiohttp import web
 
 from brainswitch.console.access import refuse
 from brainswitch.console.training.orders import Order, Recordings
-from brainswitch.console.training.process import is_trainer_installed
+from brainswitch.console.training.process import KILLED, is_trainer_installed
 from brainswitch.console.training.trainer import trainer_of
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.errors import UserError
@@ -44,6 +44,7 @@ class Training(View):
             "recordings": self.listing[:_LISTED],
             "progress": process and process.progress,
             "failure": self.trainer.failure,
+            "was_killed": self.trainer.failure == KILLED,
             "result": result and asdict(result) | {"name": result.file_name},
             "now": time.time(),
         }
@@ -55,10 +56,12 @@ class Training(View):
     async def train(self, order: Order, more: tuple[str, ...] = ()) -> None:
         if not self.is_installed:
             raise UserError(NOT_INSTALLED)
-        arguments = await asyncio.to_thread(self.recordings.arguments, order)
         if (mains_hz := self.device.config.board.mains_hz) is not None:
             more = (f"--mains={mains_hz}", *more)
-        await asyncio.to_thread(self.trainer.start, order, [*more, *arguments])
+        recordings = self.recordings  # not the view, which would keep an old device in memory
+        await asyncio.to_thread(
+            self.trainer.start, order, lambda order: [*more, *recordings.arguments(order)]
+        )
 
     async def _start(self, request: web.Request) -> web.Response:
         await self.train(Order((await read_body(request, Order)).recordings))
