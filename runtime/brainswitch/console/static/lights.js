@@ -43,6 +43,7 @@ export class FrameCounter {
 let frames = new FrameCounter();
 let reported = 0;
 let frequencies = [];
+let targets = [];
 let request = null;
 
 document.addEventListener("visibilitychange", () => frames.rest());
@@ -55,13 +56,21 @@ export function showLights(frequencies_hz, shining, wanted_hz) {
     element("figure", "", element("div", "light"), element("figcaption", "", `${index + 1} · ${hz} Hz`)),
   );
   frequencies.forEach((hz, n) => $("lights").children[n].classList.toggle("wanted", hz === wanted_hz));
-  if (shining && frequencies.length) {
+  const lights = frequencies_hz.map((hz, n) => ({ node: $("lights").children[n].firstChild, hz }));
+  shineOn(shining ? lights : [], frequencies_hz, shining && lights.length > 0);
+}
+
+/** Makes each `node` of `lights` flicker at its `hz`. Frames are counted while it is `running`. */
+export function shineOn(lights, frequencies_hz, running = true) {
+  for (const { node } of targets) if (!lights.some((light) => light.node === node)) node.style.backgroundColor = "";
+  targets = lights;
+  frequencies = frequencies_hz;
+  if (running) {
     request ??= requestAnimationFrame(shine);
   } else {
     cancelAnimationFrame(request);
     request = null;
     frames.rest();
-    paint(() => "");
   }
 }
 
@@ -86,18 +95,19 @@ export function framesReport() {
   if (tooFast().length) {
     return `${report} It is too slow for ${tooFast().join(", ")} Hz. Turn off battery saving, or use another.`;
   }
-  return dropped > 0.02 * shown ? `${report} That is too many: close other apps.` : report;
+  return dropsTooMany() ? `${report} That is too many: close other apps.` : report;
 }
+
+/** As the report, but empty while all is well. */
+export const framesTrouble = () => (tooFast().length || dropsTooMany() ? framesReport() : "");
+
+const dropsTooMany = () => frames.dropped > 0.02 * frames.shown;
 
 function shine(frameMs) {
   frames.add(frameMs);
   const impossible = tooFast();
-  paint((hz) => (impossible.includes(hz) ? "" : `rgb(${Array(3).fill(grey(hz, frameMs))})`));
+  for (const { node, hz } of targets) {
+    node.style.backgroundColor = impossible.includes(hz) ? "" : `rgb(${Array(3).fill(grey(hz, frameMs))})`;
+  }
   request = requestAnimationFrame(shine);
-}
-
-function paint(colourOf) {
-  frequencies.forEach((hz, index) => {
-    $("lights").children[index].firstChild.style.backgroundColor = colourOf(hz);
-  });
 }

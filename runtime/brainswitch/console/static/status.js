@@ -1,7 +1,7 @@
-// The top of the page: the state in plain words, the wearer's call, and pause.
+// The top of the page: the state in plain words, and pause.
 
 import { post } from "./device.js";
-import { $, ago, element, setList, setText } from "./dom.js";
+import { $, element, setList, setText } from "./dom.js";
 import { on } from "./shell.js";
 
 const VERDICTS = {
@@ -12,17 +12,16 @@ const VERDICTS = {
 let paused = false;
 
 $("pause").onclick = () => post(paused ? "/api/resume" : "/api/pause");
-$("seen").onclick = () => post("/page/seen");
 
 export function showStatus(state) {
   paused = state.paused;
-  headline(state.status, state.title, state.detail);
+  headline(state.look, state.title, state.detail);
   $("pause").hidden = !state.model;
   $("pause").classList.toggle("primary", paused);
   setText($("pause"), paused ? "Resume" : "Pause");
   $("resumes").hidden = state.resumes_in_s === null;
   setText($("resumes"), `It resumes by itself in ${Math.ceil(state.resumes_in_s / 60)} min.`);
-  showCall(state);
+  if (state.called_at_s !== null) document.title = "Calling you · brainswitch";
   setList($("warnings"), warnings(state), (text) => element("li", "", text));
 }
 
@@ -39,15 +38,8 @@ function headline(status, title, detail) {
   document.title = `${title} · brainswitch`;
 }
 
-function showCall({ called_at_s, now_s }) {
-  const called = called_at_s !== null;
-  $("called").hidden = !called;
-  setText($("called-text"), called ? `The wearer called you ${ago(now_s - called_at_s)}` : "");
-  if (called) document.title = "Calling you · brainswitch";
-}
-
-function warnings({ faults, status, model }) {
-  const untold = faults.filter((fault) => fault.source !== "signal" || status !== "fault");
+function warnings({ faults, detail, model }) {
+  const untold = faults.filter((fault) => !detail.includes(fault.reason));
   return [
     ...untold.map((fault) => `${fault.reason} ${fault.remedy}`),
     VERDICTS[model?.verdict],

@@ -7,7 +7,26 @@ import { on } from "./shell.js";
 const ANSWERS = { yes: "Yes", no: "No", "not sure": "Not sure. Ask again." };
 const OFFER_GAP_S = 10; // the box stays between offers, so that the buttons do not jump about
 
+const SCREEN_ON = "The wearer's screen is showing, so choices are lit on it.";
+const SCREEN_OFF = "The wearer's screen is not showing, so choices are spoken. Open it on their tablet, not on your phone.";
+
 let offeredAt_s = -Infinity;
+let lastSaid = null;
+let kept = null;
+
+for (const move of ["wake", "sleep", "write"]) $(`talk-${move}`).onclick = () => post(`/page/talk/${move}`);
+
+$("keep-said").onclick = async () => {
+  const text = lastSaid;
+  if (await post("/page/talk/keep")) kept = text;
+  showKeep();
+};
+
+function showKeep() {
+  $("keep-said").hidden = /^\/.*\/$/.test(lastSaid); // sounds, which no phrase can hold
+  $("keep-said").disabled = kept === lastSaid;
+  setText($("keep-said"), kept === lastSaid ? "Kept as a phrase" : "Keep as a phrase");
+}
 
 $("ask").onsubmit = async (event) => {
   event.preventDefault();
@@ -26,6 +45,8 @@ export function showTalk({ offer, word, said, question, now_s }) {
   if (last) {
     setText($("said-when"), `Said ${ago(now_s - last.at_s)}`);
     setText($("said"), last.text);
+    lastSaid = last.text;
+    showKeep();
     const before = earlier.map((each) => each.text).join(" · ");
     setText($("said-before"), before && `Before that: ${before}`);
   }
@@ -33,9 +54,30 @@ export function showTalk({ offer, word, said, question, now_s }) {
   $("answer-box").hidden = !question;
   if (question) {
     setText($("asked"), question.text || "Your question");
-    setText($("answer"), ANSWERS[question.answer] ?? "Waiting for the answer…");
-    setText($("answer-when"), question.answer ? `Answered ${ago(now_s - question.at_s)}` : "");
+    const when = question.answer ? `Answered ${ago(now_s - question.at_s)}` : "";
+    const answer = ANSWERS[question.answer] ?? "Waiting for the answer…";
+    setText($("answer"), question.reason ? "It could not be asked" : answer);
+    setText($("answer-when"), question.reason || when);
   }
+}
+
+function showMoves({ talk, wearer_screen, paused }) {
+  $("draft-box").hidden = !talk.draft;
+  setText($("draft"), talk.draft);
+  $("talk-wake").hidden = !talk.asleep;
+  $("talk-sleep").hidden = talk.asleep || !talk.can_sleep;
+  $("talk-write").hidden = !talk.can_write;
+  $("talk-wake").disabled = $("talk-sleep").disabled = paused;
+  $("talk-write").disabled = paused || talk.writing;
+  setText($("screen-hint"), wearer_screen.showing ? SCREEN_ON : SCREEN_OFF);
+  $("rhythm-hint").hidden = !(talk.asleep && talk.efforts);
+  setText($("rhythm-hint"), `To wake it themselves, the wearer must ${rhythm(talk.efforts ?? [])}, and then answer "Wake".`);
+}
+
+function rhythm(efforts) {
+  const edges = efforts.flat();
+  const seconds = (place) => Number((edges[place + 1] - edges[place]).toFixed(1));
+  return edges.slice(1).map((_, place) => `${place % 2 ? "rest" : "try"} for ${seconds(place)} s`).join(", ");
 }
 
 export function showRecent({ recent, now_s }) {
@@ -52,4 +94,5 @@ export function showRecent({ recent, now_s }) {
 }
 
 on("state", showTalk);
+on("state", showMoves);
 on("state", showRecent);

@@ -1,0 +1,53 @@
+// The wearer's choices. A cell's place depends only on the page and the shape of the screen.
+
+import { $, element, setList, setText } from "./dom.js";
+
+const LINE = 14; // characters, after which a label wraps
+
+/** Returns each lit cell with its group. */
+export function showBoard({ cells, page, groups }) {
+  $("board").hidden = !cells.length;
+  const isControl = ({ kind, item }) => kind === "control" && item !== " " && page !== "confirm";
+  const parts = {
+    words: cells.filter(({ kind }) => kind === "word"),
+    choices: cells.filter((cell) => cell.kind !== "word" && !isControl(cell)),
+    controls: cells.filter(isControl),
+  };
+  return Object.entries(parts).flatMap(([id, part]) => {
+    setList($(id), part.map(({ label, kind }) => ({ label, kind })), makeCell);
+    const columns = id === "choices" ? columnsFor(part) : Math.min(part.length, isUpright() ? 3 : 6);
+    arrange($(id), part.length, id === "choices" ? columns : Math.ceil(part.length / Math.ceil(part.length / columns)));
+    return part.flatMap(({ group }, place) => light($(id).children[place], group, groups[group]));
+  });
+}
+
+const isUpright = () => innerHeight > innerWidth;
+
+/** Letters are about square, and phrases are wide. */
+function columnsFor(cells) {
+  const shape = (cells[0]?.kind === "letter" ? 1.8 : 0.9) * (isUpright() ? 0.65 : 1);
+  const rows = Math.max(1, Math.round(Math.sqrt(cells.length / shape)));
+  return Math.ceil(cells.length / rows);
+}
+
+function arrange(list, count, columns) {
+  list.style.setProperty("--columns", columns);
+  list.style.setProperty("--rows", Math.ceil(count / columns) * (list.id === "choices" ? 1 : 0.85));
+}
+
+function makeCell({ label, kind }) {
+  const text = element("span", "label", label);
+  const lines = Math.ceil(Math.sqrt(label.length / LINE));
+  const longest = Math.max(...label.split(" ").map((word) => word.length));
+  text.style.setProperty("--lines", lines || 1);
+  text.style.setProperty("--width", Math.max(2, longest, lines > 1 ? (1.25 * label.length) / lines : label.length));
+  return element("li", `cell ${label ? kind : "empty"}`, element("span", "mark"), text);
+}
+
+function light(node, place, group) {
+  if (group) node.dataset.group = place;
+  else delete node.dataset.group;
+  node.ariaCurrent = group ? "true" : null;
+  setText(node.firstChild, group?.mark ?? "");
+  return group ? [{ node, hz: group.hz }] : [];
+}

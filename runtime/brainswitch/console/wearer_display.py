@@ -1,0 +1,191 @@
+"""What the wearer's screen shows, from the device's state and its latest events."""
+
+from dataclasses import asdict
+from itertools import pairwise
+from typing import Any
+
+from brainswitch.calibration.events import Prompt
+from brainswitch.effort_names import plain_name
+from brainswitch.events import SIGNAL, Event, Say, stops_decisions
+from brainswitch.intent.choosing import Choosing
+from brainswitch.intent.engine.turn import FIND_S
+from brainswitch.intent.events import Answer, Ask, CallEnded, Cell, Layout, Offer, Ring, Standby
+from brainswitch.intent.states import EXCHANGES, State
+from brainswitch.light_labels import named_hz
+from brainswitch.loop import BaseDevice, Device
+from brainswitch.plain_words import for_family
+
+_MARKS = "●▲■◆"
+_HEARD_S = 30.0
+
+
+class WearerDisplay:
+    def __init__(self, device: BaseDevice) -> None:
+        self._device, self._conductor = device, device.pipeline.conductor
+        self._words = self._conductor.language.words
+        self._layout: Layout | None = None
+        self._offer: Offer | None = None
+        self._standby = Standby(0.0)
+        self._question = self._said = self._cue = ""
+        self._heard_t = self._rang_t = -_HEARD_S
+        self.groups = self._describe_groups()
+        leds = device.config.flicker
+        self.needs_lights = any(group["hz"] for group in self.groups) and not (
+            leds is not None and leds.accept_epilepsy_warning
+        )
+        """Whether the lights that the wearer looks at must come from the screen."""
+
+    def follow(self, event: Event) -> None:
+        if isinstance(event, Offer):
+            self._offer = event
+        elif isinstance(event, Layout):
+            self._layout, self._offer = event, None
+        elif isinstance(event, Ask):
+            self._question, self._offer = event.question, None
+        elif isinstance(event, Standby):
+            self._standby, self._offer = event, None
+        elif isinstance(event, Ring):
+            self._rang_t, self._offer = event.t, None
+        elif isinstance(event, Say) and event.voice == "wearer":
+            if not event.phonemes and event.t != self._rang_t:
+                self._said = event.spoken or event.text
+        elif isinstance(event, CallEnded) and event.acknowledged:
+            self._heard_t = event.t
+        elif isinstance(event, Prompt):
+            self._cue = event.text
+        elif isinstance(event, Answer) or stops_decisions(event):
+            self._offer = None
+
+    def expire(self, t: float) -> bool:
+        """Whether the offer has just run out."""
+        is_over = self._offer is not None and t >= _end_t(self._offer)
+        if is_over:
+            self._offer = None
+        return is_over
+
+    def as_json(self) -> dict[str, Any]:
+        state, offer = self._device.state, self._offer
+        layout = self._layout_in(state)
+        title, detail = self._headline(state, layout)
+        lit = self._lit()
+        return {
+            "language": self._conductor.language.code,
+            "state": state,
+            "title": title,
+            "detail": detail,
+            "note": self._note(),
+            "draft": self._conductor.memory.draft if self._is_writing() else None,
+            "page": layout and layout.page,
+            "cells": [
+                asdict(cell) | {"group": lit.get(cell.item)}
+                for cell in (layout.cells if layout else ())
+            ],
+            "offer": offer and {"cue": offer.cue or offer.t, "end": _end_t(offer)},
+            "rhythm": self._rhythm() if state is State.STANDBY else [],
+            "groups": self.groups,
+            "needs_lights": self.needs_lights,
+            "texts": self._texts(),
+        }
+
+    def _describe_groups(self) -> list[dict[str, Any]]:
+        """In the model's order, which is that of the lights in a calibration."""
+        scene = self._conductor.scene
+        if scene is None or not isinstance(self._device, Device):
+            return []
+        used = {scale.class_name for scale in scene.levels.scales}
+        lights = [name for name in scene.model.classes if named_hz(name)]
+        marks = iter(_MARKS)
+        return [
+            {
+                "class": name,
+                "mark": str(lights.index(name) + 1) if name in lights else next(marks),
+                "name": self._words("Light {number}", number=lights.index(name) + 1)
+                if name in lights
+                else self._words(plain_name(name)),
+                "hz": named_hz(name),
+            }
+            for name in scene.model.classes
+            if name in used or name in lights
+        ]
+
+    def _is_writing(self) -> bool:
+        return self._conductor.machine.home is State.WRITING and self._device.state not in EXCHANGES
+
+    def _layout_in(self, state: State) -> Layout | None:
+        """A fault leaves the choices where they are, since most are over in a moment."""
+        if state is State.FAULT:
+            state = self._conductor.machine.uppermost_open
+        activity = self._conductor.activities.get(state)
+        if state in EXCHANGES and isinstance(activity, Choosing):
+            items = activity.chooser.items
+            return Layout(0.0, tuple(Cell(item, self._words(item), "phrase") for item in items))
+        if self._layout is None:
+            return None
+        is_its = state is (State.SCANNING if self._layout.page == "menu" else State.WRITING)
+        return self._layout if is_its else None
+
+    def _lit(self) -> dict[str, int]:
+        groups = self._offer.groups or {} if self._offer else {}
+        return {
+            item: place
+            for place, group in enumerate(self.groups)
+            for item in groups.get(group["class"], ())
+        }
+
+    def _headline(self, state: State, layout: Layout | None) -> tuple[str, str]:
+        words = self._words
+        if state is State.CALIBRATING:
+            return self._cue or words("Calibrating"), ""
+        if not self.groups:
+            return words("The device is not set up yet."), ""
+        if state is State.PAUSED:
+            return words("Paused."), words("Nothing is chosen or said for you.")
+        if state is State.FAULT:
+            fault = self._device.faults.get(SIGNAL)
+            return words("The signal is bad. Wait."), for_family(fault.reason) if fault else ""
+        if state is State.STANDBY:
+            if self._standby.efforts:
+                return words("Standby"), words("To wake the device, follow this rhythm.")
+            return words("Standby"), words("To wake the device, try at each tick.")
+        if state is State.QUESTION:
+            return self._question or words("Yes or no?"), ""
+        if layout is None:
+            return self._offer.item if self._offer else words("Listening."), ""
+        return layout.title or words("Try when your choice is lit."), ""
+
+    def _note(self) -> str:
+        if self._conductor.memory.call is not None:
+            return self._words("Calling.")
+        if self._device.pipeline.t - self._heard_t < _HEARD_S:
+            return self._words("Someone has heard your call.")
+        return self._said and self._words("You said: {text}", text=self._said)
+
+    def _rhythm(self) -> list[dict[str, Any]]:
+        edges = [edge for effort in self._standby.efforts or () for edge in effort]
+        return [
+            {
+                "trying": place % 2 == 0,
+                "seconds": stop - start,
+                "text": self._words(
+                    "Rest {seconds} s" if place % 2 else "Try {seconds} s",
+                    seconds=f"{round(stop - start, 1):g}",
+                ),
+            }
+            for place, (start, stop) in enumerate(pairwise(edges))
+        ]
+
+    def _texts(self) -> dict[str, str]:
+        """For what the page must say by itself."""
+        words = self._words
+        return {
+            "lost": words("This screen cannot reach the device."),
+            "dark": words("The lights are off."),
+            "draft": words("Your sentence"),
+            "countdown": words("Time left"),
+        }
+
+
+def _end_t(offer: Offer) -> float:
+    """A group is read a little later, for the time that it takes to find one's item."""
+    is_group = any(len(items) > 1 for items in (offer.groups or {}).values())
+    return (offer.until or offer.t) + FIND_S * is_group
