@@ -1,14 +1,18 @@
+import re
+
 from brainswitch.decode.known_answer import load_verified
 from support.environment import brainswitch, refusal
 
 
-def test_the_demo_presses_for_each_attempt_and_says_that_it_is_synthetic(tmp_path):
+def test_the_demo_presses_then_writes_and_says_that_it_is_synthetic(tmp_path):
     kept = tmp_path / "kept"
     done = brainswitch("demo", "--quiet", "--speed", 8, "--keep", kept)
     assert done.returncode == 0, done.stderr
     assert "SYNTHETIC" in done.stdout
     assert "CLOSED" in done.stdout
     assert "Caught 3 of 3 attempts, with 0 false presses" in done.stdout
+    assert 'wrote and said "i love you"' in done.stdout
+    assert re.search(r"http://127.0.0.1:\d+/wearer", done.stdout)
     assert load_verified(kept / "demo.bsm").verdict == "usable"
     again = brainswitch("demo", "--keep", kept)
     assert again.returncode == 1

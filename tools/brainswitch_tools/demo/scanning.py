@@ -38,4 +38,5 @@ def perform(stage: Stage) -> None:
             return True
         return event.t >= GIVE_UP_S
 
-    stage.run(wearer, {"scan": {}}, watch)
+    with stage.device(wearer, {"scan": {}}) as device:
+        stage.run(device, watch)

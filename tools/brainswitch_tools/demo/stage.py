@@ -17,6 +17,7 @@ from brainswitch.decode.bundle import save_model
 from brainswitch.errors import UserError
 from brainswitch.events import Event
 from brainswitch.files import write_atomically
+from brainswitch.loop import Device
 from brainswitch_tools.recordings import Recording, read_recording, write_recording
 from brainswitch_tools.report import render_report
 from brainswitch_tools.simulator.board import SimulatedCyton
@@ -51,11 +52,21 @@ class Stage:
         report = render_report(training, f"{MODEL_NAME} (synthetic EEG)")
         write_atomically((self.folder / MODEL_NAME).with_suffix(".html"), report.encode())
         print(summary.as_text(training))
-        print(
-            "\n3. Running on fresh EEG, from a simulated Cyton on a pseudo-terminal.\n", flush=True
-        )
+        print("\n3. Running on fresh EEG, from a simulated Cyton.\n", flush=True)
 
-    def run(self, wearer: Source, sections: dict[str, Any], watch: Callable[[Event], bool]) -> None:
+    @contextmanager
+    def device(self, wearer: Source, sections: dict[str, Any]) -> Iterator[Device]:
+        with SimulatedDongle(SimulatedCyton(wearer), self.speed) as dongle:
+            table = sections | {
+                "board": {"port": dongle.port, "channels": list(wearer.channels)},
+                "model": {"path": MODEL_NAME},
+                "speech": {"volume": float(self.speaks)},
+                "log": {"enabled": False},
+            }
+            with assembled(build(Config, table, self.folder)) as device:
+                yield device
+
+    def run(self, device: Device, watch: Callable[[Event], bool]) -> None:
         """Until `watch`, which sees every event, returns True."""
         over = asyncio.Event()
 
@@ -67,16 +78,8 @@ class Stage:
             await over.wait()
             await asyncio.sleep(2.5 * self.speaks)  # for the last words to be heard
 
-        with SimulatedDongle(SimulatedCyton(wearer), self.speed) as dongle:
-            table = sections | {
-                "board": {"port": dongle.port, "channels": list(wearer.channels)},
-                "model": {"path": MODEL_NAME},
-                "speech": {"volume": float(self.speaks)},
-                "log": {"enabled": False},
-            }
-            with assembled(build(Config, table, self.folder)) as device:
-                device.add_output("demo", output)
-                asyncio.run(run_until_stopped(device, the_end))
+        device.add_output("demo", output)
+        asyncio.run(run_until_stopped(device, the_end))
 
 
 @contextmanager

@@ -25,9 +25,10 @@ export function showStatus(state) {
   setList($("warnings"), warnings(state), (text) => element("li", "", text));
 }
 
-export function showLost() {
+export function showLost({ restarting } = {}) {
   const detail = "The switch may well be working. Check the network and the device's power.";
-  headline("lost", "This page cannot reach the device", detail);
+  if (restarting) headline("starting", "Restarting", "The device is taking up the change. This takes a few seconds.");
+  else headline("lost", "This page cannot reach the device", detail);
   $("pause").hidden = $("resumes").hidden = true;
 }
 

@@ -15,8 +15,7 @@ export function showBoard({ cells, page, groups }) {
   };
   return Object.entries(parts).flatMap(([id, part]) => {
     setList($(id), part.map(({ label, kind }) => ({ label, kind })), makeCell);
-    const columns = id === "choices" ? columnsFor(part) : Math.min(part.length, isUpright() ? 3 : 6);
-    arrange($(id), part.length, id === "choices" ? columns : Math.ceil(part.length / Math.ceil(part.length / columns)));
+    arrange($(id), part.length, id === "choices" ? rowsFor(part) : Math.ceil(part.length / (isUpright() ? 3 : 6)));
     return part.flatMap(({ group }, place) => light($(id).children[place], group, groups[group]));
   });
 }
@@ -24,15 +23,14 @@ export function showBoard({ cells, page, groups }) {
 const isUpright = () => innerHeight > innerWidth;
 
 /** Letters are about square, and phrases are wide. */
-function columnsFor(cells) {
+function rowsFor(cells) {
   const shape = (cells[0]?.kind === "letter" ? 1.8 : 0.9) * (isUpright() ? 0.65 : 1);
-  const rows = Math.max(1, Math.round(Math.sqrt(cells.length / shape)));
-  return Math.ceil(cells.length / rows);
+  return Math.max(1, Math.round(Math.sqrt(cells.length / shape)));
 }
 
-function arrange(list, count, columns) {
-  list.style.setProperty("--columns", columns);
-  list.style.setProperty("--rows", Math.ceil(count / columns) * (list.id === "choices" ? 1 : 0.85));
+function arrange(list, count, rows) {
+  list.style.setProperty("--columns", Math.ceil(count / rows) || 1);
+  list.style.setProperty("--rows", rows * (list.id === "choices" ? 1 : 0.85));
 }
 
 function makeCell({ label, kind }) {
