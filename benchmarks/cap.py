@@ -111,7 +111,7 @@ def main(data, groups):
             for places, n in tallies.items():
                 print(
                     f"{group:<8}{folders:<16}{'all' if places == 'all' else '8':>3} electrodes: "
-                    f"{n['false']} false alarms in {n['runs']} runs, {n['minutes']:.0f} min; "
+                    f"{n['false']} alarms unprovoked in {n['runs']} runs, {n['minutes']:.0f} min; "
                     f"of {n['swaps']} swaps {n['noticed']} noticed, {n['named']} named; "
                     f"every lead one pin along: {n['rolled']} noticed; "
                     f"45 times: {n['scaled']} faults; {1e6 * n['cpu_s'] / n['hops']:.1f} us a hop",
