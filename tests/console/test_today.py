@@ -55,6 +55,8 @@ def test_a_warm_up_is_spoken_saved_and_still_in_force_after_a_restart(tmp_path, 
     assert [each.label for each in recording.annotations].count("right") >= result["targets"] >= 10
     with running(tmp_path, quick_model()) as rig:
         assert eventually(lambda: rig.state()["today"]["warm_up"]) == result
+        (scale,) = rig.device.pipeline.conductor.scene.levels.scales
+        assert scale.idle_mean == day.responses["right"].idle_mean
 
 
 def test_with_no_model_there_is_no_warm_up(tmp_path):

@@ -12,13 +12,15 @@ from brainswitch.config import load_config
 from brainswitch.daily import pending
 from brainswitch.daily.learnt import Learnt
 from brainswitch.daily.offer_signal import OfferSignal
-from brainswitch.features import learning
+from brainswitch.features import attach_interactions, learning
 from brainswitch.intent.events import Known, KnownOffer, Offer
 from brainswitch.stream import Block, Problem
 from brainswitch_tools.recordings import read_recording
+from brainswitch_tools.simulator.follower import ScanFollower
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train
+from support.interaction import Loop, config_of
 from support.models import quick_model
 
 RATE = 250
@@ -99,6 +101,26 @@ def test_known_offers_alone_train_a_model(use):
     request = Request(recipe.paradigm, recipe.classes, recipe.idle, mains_hz=50, method="tangent")
     model = train(request, [recording]).model
     assert (model.classes, model.estimate["auc"] > 0.9) == (("left+right",), True)
+
+
+def test_the_offers_of_a_real_selection_are_saved_as_the_wearer_answered_them(tmp_path):
+    model = quick_model()
+    wearer = SyntheticWearer(model.channels, run=1)
+    follower = ScanFollower(wearer, "right", ["Urgent", "Pain"])
+    loop = Loop(config_of("[scan]\n[learning]", tmp_path, model.channels), model, follower)
+    with loop.device.cleanup:
+        attach_interactions(loop.device)
+        learning.attach(loop.device)
+        loop.play(400, done=lambda: loop.spoken() and loop.of(Known))
+    (path,) = (tmp_path / "state" / "learnt").iterdir()
+    saved = trials(read_recording(path))
+    known = [offer for event in loop.of(Known) for offer in event.offers]
+    assert [each.label for each in saved] == [each.tried or "rest" for each in known]
+    assert "right" in {each.label for each in saved}
+    for offer in known:
+        middle_t = (offer.cue_t + offer.until_t) / 2
+        is_trying = any(0 < middle_t - a.onset_s < a.duration_s for a in wearer.annotations)
+        assert is_trying == (offer.tried is not None)
 
 
 def test_offers_that_never_became_known_leave_nothing(use):

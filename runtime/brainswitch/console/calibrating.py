@@ -18,7 +18,7 @@ from brainswitch.calibration.session import EPILEPSY_WARNING, Session
 from brainswitch.calibration.session_io import open_session, store
 from brainswitch.console.library import Library
 from brainswitch.errors import UserError
-from brainswitch.events import Event, Fault, Recovered, Resumed, Say
+from brainswitch.events import Event, Fault, Recovered, Resumed
 from brainswitch.intent.states import Cause, State
 from brainswitch.loop import BaseDevice
 from brainswitch.stream import Block, Problem
@@ -209,7 +209,7 @@ class Calibrating:
             self._device.move(Cause.CALIBRATED)
             if words:  # last, since each prompt cuts off the one before
                 ending = "" if self._device.is_held else " Listening again."
-                self._device.emit([Say(self._device.pipeline.t, words + ending)])
+                self._device.say(words + ending)
         if events:
             self._changed()
 

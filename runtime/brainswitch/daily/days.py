@@ -13,7 +13,8 @@ from brainswitch.daily.form import Verdict
 from brainswitch.daily.moment import Moment
 from brainswitch.decode.model import Model, Response
 from brainswitch.errors import UserError
-from brainswitch.files import read_text, write_atomically
+from brainswitch.files import read_text
+from brainswitch.storage.records import write_record
 
 log = logging.getLogger(__name__)
 
@@ -62,6 +63,11 @@ class Day:
         }
 
 
+@dataclass(frozen=True)
+class _Record:
+    days: tuple[Day, ...]
+
+
 def fingerprint(model: Model) -> str:
     facts = repr((model.channels, model.classes, model.trigger.threshold))
     return hashlib.sha256(model.graph + facts.encode()).hexdigest()[:16]
@@ -69,12 +75,10 @@ def fingerprint(model: Model) -> str:
 
 def parse_days(text: str, source: str) -> list[Day]:
     try:
-        table = json.loads(text)
-        if table["version"] > VERSION:
+        table = dict(json.loads(text))
+        if table.pop("version") > VERSION:
             raise _NewerError(f"{source} is from a newer brainswitch. Upgrade this one.")
-        if not isinstance(table["days"], list):
-            raise TypeError("the days are not a list")
-        return [build(Day, each, Path()) for each in table["days"]]
+        return list(build(_Record, table, Path()).days)
     except _NewerError:
         raise
     except (ValueError, TypeError, KeyError, RecursionError, UserError) as error:
@@ -105,8 +109,4 @@ def add_day(state_folder: Path, day: Day) -> None:
         except OSError as cause:
             raise UserError(f"Cannot set {path} aside: {cause.strerror}.") from cause
     days = [*(replace(each, responses={}) for each in earlier), day][-MAX_DAYS:]
-    stored = [
-        asdict(each, dict_factory=lambda pairs: {k: v for k, v in pairs if v is not None})
-        for each in days
-    ]
-    write_atomically(path, json.dumps({"version": VERSION, "days": stored}).encode(), mode=0o600)
+    write_record(path, _Record(tuple(days)), VERSION)

@@ -56,6 +56,6 @@ class Today:
         if day is not self.day:
             self.day, pipeline = day, self._device.pipeline
             responses = pipeline.model.responses | (day.responses if day else {})
-            self._device.emit(pipeline.tell(Refresh(pipeline.t, responses)))
+            self._device.tell(Refresh(pipeline.t, responses))
             is_failing = day is not None and day.verdict == "not working"
             self._device.report(SOURCE, _NOT_WORKING if is_failing else None)
