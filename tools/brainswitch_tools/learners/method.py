@@ -62,6 +62,8 @@ class Method:
     dwell_s: float = 0.2
     hysteresis: float = 0.8
     """How far under the threshold a press ends, in standard deviations of the log odds."""
+    swings_per_min: float = 12.0
+    """How often a resting score rises through its own middle, and stays long enough to press."""
     bands: tuple[Band, ...] = ()
     """Given when the features fall into equal parts, one for each of these."""
     automatic: bool = True

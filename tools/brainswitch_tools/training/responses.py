@@ -19,7 +19,7 @@ LOCAL_S = 120.0
 """The device follows the resting level, so what changes more slowly than this is not noise."""
 
 _STEP_S = 0.25
-_PULL = 0.5  # doubling or halving the usual start or end must earn a quarter more
+_PULL = (1.5, 0.5)  # on the start and the end: doubling or halving the end must earn 27% more
 _RECOVERY_S = 3.0
 
 Span = tuple[float, float]
@@ -52,7 +52,7 @@ def measure_responses(dataset: Dataset, values: Floats, method: Method) -> dict[
 
     def merit(span: Span) -> float:
         bits = bits_an_offer(responses_over(dataset, values, span))
-        pull = _PULL * np.sum(np.log(np.divide(span, usual)) ** 2)
+        pull = np.dot(_PULL, np.log(np.divide(span, usual)) ** 2)
         return float(np.log((bits + 0.02) / (span[1] + BETWEEN_OFFERS_S)) - pull)
 
     responses = responses_over(dataset, values, max(_spans(usual, longest_s), key=merit))

@@ -7,7 +7,7 @@ from brainswitch.decode.model import TriggerSettings
 from brainswitch.intent.odds import probability
 from brainswitch.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE
-from brainswitch_tools.dataset.trials import Mask
+from brainswitch_tools.dataset.trials import Dataset, Mask
 from brainswitch_tools.training.fitting import Fitter
 from brainswitch_tools.training.presses import Referee, find_presses
 
@@ -18,10 +18,10 @@ REFRACTORY_S = 0.5
 _LEVELS = np.arange(0, 8, 0.2)
 _LOWEST = 0.5
 _SMOOTHING = 0.3
-_SWINGS_PER_MIN = 12.0
-"""How often a resting score rises through its own middle, and stays long enough to press."""
 _LONG_REST_LIFT = 0.35
 """How much higher a drift-followed score sits when the wearer stops trying altogether."""
+_RECOVERY_S = 3.0
+_AMPLE_REST_MINUTES = 10.0
 
 
 def to_log_odds(scores: Floats) -> Floats:
@@ -66,24 +66,35 @@ def choose_trigger(
     rates = gaussian_filter1d(rates, _SMOOTHING / _LEVELS[1], mode="nearest")
     if not dataset.cued:
         resting = log_odds[rows & (fitter.taught == IDLE)] / spread
+        # About half of a gap between cues goes on coming down from the trial before.
+        predicted = _crossing_share(resting) / 2
         if method.adapts and dataset.free_rest[rows].any():  # the budget is for a day's rest
-            rates = np.maximum(rates, _predicted_per_min(resting + _LONG_REST_LIFT))
-        else:  # about half of a gap between cues goes on coming down from the trial before
-            rates = np.maximum(rates, _predicted_per_min(resting) / 2)
+            doubt = max(1 - _settled_rest_minutes(dataset, rows) / _AMPLE_REST_MINUTES, 0)
+            predicted += doubt * (_crossing_share(resting + _LONG_REST_LIFT) - predicted)
+        rates = np.maximum(rates, method.swings_per_min * predicted)
     lowest = np.interp(-false_per_min, -rates, _LEVELS) if rates[0] > false_per_min else 0.0
     # A wearer with a wide gap loses nothing by a margin that the budget does not ask for.
     return settings(max(float(lowest), _LOWEST, gap / 5))
 
 
-def _predicted_per_min(resting: Floats) -> Floats:
-    """How often Gaussian noise like this would cross each level (Rice's formula).
+def _settled_rest_minutes(dataset: Dataset, rows: Mask) -> float:
+    """Idle time well clear of any effort. With enough, counting needs no margin for a long rest."""
+    settled = rows & ~dataset.faulty
+    for trial in dataset.trials:
+        if trial.target != IDLE:
+            settled[dataset.between(trial.onset_s, trial.end_s + _RECOVERY_S)] = False
+    return float(settled.sum() * dataset.row_s / 60)
+
+
+def _crossing_share(resting: Floats) -> Floats:
+    """The share of its swings in which Gaussian noise like this would cross each level (Rice).
 
     Only the upper half is measured: how far rest dips has no bearing on false presses.
     """
     middle = np.median(resting, axis=0)
     spread = np.sqrt(2 * np.mean((resting - middle).clip(min=0) ** 2, axis=0))
     heights = ((_LEVELS[:, None] - middle) / (spread + 1e-9)).clip(min=0)
-    return np.asarray(_SWINGS_PER_MIN * np.exp(-(heights**2) / 2).max(axis=1))
+    return np.asarray(np.exp(-(heights**2) / 2).max(axis=1))
 
 
 def _spread_and_gap(fitter: Fitter, log_odds: Floats, rows: Mask) -> tuple[float, float]:
