@@ -81,6 +81,8 @@ class Model:
     responses: dict[str, Response] = field(default_factory=dict)
     resting_signal: dict[str, Any] = field(default_factory=dict)
     """How the cap read at rest in training."""
+    learnt_from: tuple[str, ...] = ()
+    """A fingerprint of each recording, so that a later model is compared on other trials."""
     estimate: dict[str, Any] = field(default_factory=dict)
     known_answer: dict[str, Any] = field(default_factory=dict)
 

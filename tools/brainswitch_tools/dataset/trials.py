@@ -29,12 +29,14 @@ RUN_SPACING_S = 100.0  # longer than any window, gap or grace period
 
 @dataclass(frozen=True)
 class Options:
-    """Flags that only some paradigms read."""
+    """Flags that only some paradigms or learners read."""
 
     frequencies_hz: tuple[float, ...] = ()
     scan_interval_s: float | None = None
     vowels: dict[str, str] | None = None
     asr_sd: float | None = None
+    today_runs: int = 0
+    """How many of the wearer's last runs were recorded with the cap as it is now."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,11 @@ class Dataset:
     def own(self) -> Mask:
         """The rows that are the wearer's rather than pooled."""
         return ~np.array([run.pooled for run in self.runs])[self.run]
+
+    @cached_property
+    def today(self) -> Mask:
+        own_runs = sum(not run.pooled for run in self.runs)
+        return self.own & (self.run >= own_runs - self.setup.options.today_runs)
 
     @cached_property
     def trial(self) -> Indices:

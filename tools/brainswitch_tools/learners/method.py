@@ -20,9 +20,13 @@ class Examples:
     targets: Indices
     trials: Indices
     has_idle: bool
+    today: Mask | None = None
+    """The rows that were recorded with the cap as it is now."""
 
     def only(self, rows: Mask) -> "Examples":
-        return Examples(self.values[rows], self.targets[rows], self.trials[rows], self.has_idle)
+        today = None if self.today is None else self.today[rows]
+        columns = (self.values[rows], self.targets[rows], self.trials[rows])
+        return Examples(*columns, self.has_idle, today)
 
 
 class Learnt(Protocol):

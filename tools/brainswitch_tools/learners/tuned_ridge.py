@@ -1,5 +1,6 @@
 """Ridge regression whose penalty is fitted to the examples in hand."""
 
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -7,39 +8,77 @@ from scipy.linalg import cho_factor, cho_solve
 from scipy.special import softmax
 
 from brainswitch.stream import Floats
-from brainswitch_tools.dataset.trials import Indices
+from brainswitch_tools.dataset.trials import Indices, Mask
 from brainswitch_tools.learners.classifiers import Affine, ridge
 from brainswitch_tools.learners.export import idle_contrast
 from brainswitch_tools.learners.method import Examples, Learnt
 
 PENALTIES = (0.5, 1.5, 5.0, 15.0, 50.0)
 """Times the features' mean variance."""
+TODAY_PARTS = (0.03, 0.2, 0.5)
+"""Of all the weight."""
 STRETCHES = 5
 MOST_FEATURES = 1500  # about 24 electrodes; beyond, the search would take minutes
 _ROWS_A_READING = 8
 
 
+@dataclass(frozen=True)
+class _Fit:
+    weights: Floats
+    """Features x targets."""
+    held_out: Floats
+    """Rows x targets, each predicted without its stretch of time."""
+
+
 def tuned_ridge(examples: Examples) -> Learnt:
     """A blend of penalties, each as far as stretches of time that it did not learn bear it out.
 
-    Blending is steadier than picking a winner from a few dozen trials. The output has unit spread
-    on those stretches, so that fits with different penalties can share one threshold.
+    The weight of today's rows is blended likewise, by how well today's trials are then predicted.
+    The output has unit spread when held out, so that different fits can share one threshold.
     """
     if examples.values.shape[1] > MOST_FEATURES:
         return ridge(5.0)(examples)
-    shares = _shares(examples)
-    wanted = np.eye(examples.targets.max() + 1)[examples.targets]
-    centre, root = shares @ examples.values, np.sqrt(shares)[:, None]
-    values, wanted = root * (examples.values - centre), root * (wanted - shares @ wanted)
-    fits, held_out = _fit_each_penalty(values, wanted)
+    shares, today = _shares(examples), _today(examples)
+    centre = shares @ examples.values
+    values, wanted = examples.values - centre, np.eye(examples.targets.max() + 1)[examples.targets]
+    wanted -= shares @ wanted
+    weightings = [shares]
+    if today.any():
+        values[today] -= _shift(values, examples.targets, today)
+        weightings = [_with_part(shares, today, part) for part in TODAY_PARTS]
+    stretches = np.zeros(len(today), np.intp)
+    for day in (today, ~today):
+        stretches[day] = np.arange(day.sum()) * STRETCHES // max(day.sum(), 1)
+    fits = [
+        _blend(_each_penalty(values, wanted, each, stretches), examples, wanted, shares)
+        for each in weightings
+    ]
+    fit = _blend(fits, examples, wanted, shares * today) if today.any() else fits[0]
     contrast = idle_contrast(wanted.shape[1], examples.has_idle)
-    trials = len(np.unique(examples.trials))
-    agreements = [_agreement(each, wanted, _readings(examples)) for each in held_out]
-    blend = softmax(-trials / 2 * np.log1p(-np.square(agreements)))
-    blend /= np.linalg.norm(held_out, axis=(1, 2)) + 1e-12
-    spread = np.linalg.norm(np.tensordot(blend, held_out, 1) @ contrast) / len(contrast.T) ** 0.5
-    weights = np.tensordot(blend, fits, 1) @ contrast / (spread + 1e-12)
+    spread = np.sqrt(np.mean(shares @ (fit.held_out @ contrast) ** 2))
+    weights = fit.weights @ contrast / (spread + 1e-12)
     return Affine(weights, -centre @ weights)
+
+
+def _today(examples: Examples) -> Mask:
+    """No rows, unless today and the earlier days each hold every target."""
+    today, kinds = examples.today, set(examples.targets)
+    if today is None or any(set(examples.targets[day]) != kinds for day in (today, ~today)):
+        return np.zeros(len(examples.targets), bool)
+    return today
+
+
+def _shift(values: Floats, targets: Indices, today: Mask) -> Floats:
+    """How far today's rows lie from earlier ones of the same target."""
+    kinds = [targets == each for each in np.unique(targets)]
+    gaps = [
+        values[kind & today].mean(axis=0) - values[kind & ~today].mean(axis=0) for kind in kinds
+    ]
+    return np.asarray(np.mean(gaps, axis=0))
+
+
+def _with_part(shares: Floats, rows: Mask, part: float) -> Floats:
+    return shares * np.where(rows, part / shares[rows].sum(), (1 - part) / shares[~rows].sum())
 
 
 def _shares(examples: Examples) -> Floats:
@@ -55,30 +94,41 @@ def _shares(examples: Examples) -> Floats:
     return np.asarray(shares / shares.sum())
 
 
-def _fit_each_penalty(values: Floats, wanted: Floats) -> tuple[Floats, Floats]:
-    """Penalties x features x targets, and penalties x rows x targets as predicted held out."""
-    values, wanted = values.astype(np.float32), wanted.astype(np.float32)  # twice as quick
-    stretches = list(
-        zip(*(np.array_split(each, STRETCHES) for each in (values, wanted)), strict=True)
+def _each_penalty(values: Floats, wanted: Floats, shares: Floats, stretches: Indices) -> list[_Fit]:
+    root = np.sqrt(shares)[:, None]
+    rows, truth = ((root * each).astype(np.float32) for each in (values, wanted))  # twice as quick
+    parts = [stretches == each for each in range(STRETCHES)]
+    grams = [each.T @ each for each in (rows[part] for part in parts)]
+    gram, moments = sum(grams[1:], grams[0]), rows.T @ truth
+    penalties = np.array(PENALTIES) * (np.trace(gram) / len(gram) + 1e-12)
+    held_out = np.zeros((len(PENALTIES), *wanted.shape))
+    for part, own in zip(parts, grams, strict=True):
+        weights = _solve(gram - own, moments - rows[part].T @ truth[part], penalties)
+        held_out[:, part] = values[part] @ weights
+    return [_Fit(*each) for each in zip(_solve(gram, moments, penalties), held_out, strict=True)]
+
+
+def _solve(gram: Floats, moments: Floats, penalties: Floats) -> Floats:
+    weights = []
+    for penalty in penalties:
+        penalised = gram.copy().T  # in the order that LAPACK can overwrite
+        penalised[np.diag_indices(len(gram))] += penalty
+        factor = cho_factor(penalised, lower=True, overwrite_a=True, check_finite=False)
+        weights.append(cho_solve(factor, moments, check_finite=False))
+    return np.array(weights, np.float64)
+
+
+def _blend(fits: list[_Fit], examples: Examples, wanted: Floats, shares: Floats) -> _Fit:
+    """Each by its likelihood on the rows that have a share: steadier than picking a winner."""
+    root, starts = np.sqrt(shares)[:, None], _readings(examples)
+    agreements = [_agreement(root * each.held_out, root * wanted, starts) for each in fits]
+    trials = len(np.unique(examples.trials[shares > 0]))
+    parts = softmax(-trials / 2 * np.log1p(-np.square(agreements)))
+    parts /= [np.linalg.norm(root * each.held_out) + 1e-12 for each in fits]
+    return _Fit(
+        np.tensordot(parts, [each.weights for each in fits], 1),
+        np.tensordot(parts, [each.held_out for each in fits], 1),
     )
-    grams = [rows.T @ rows for rows, _ in stretches]
-    gram, moments = sum(grams[1:], grams[0]), values.T @ wanted
-    unit = np.trace(gram) / len(gram) + 1e-12
-
-    def solve(gram: Floats, moments: Floats) -> Floats:
-        fits = []
-        for penalty in PENALTIES:
-            penalised = gram.copy().T  # in the order that LAPACK can overwrite
-            penalised[np.diag_indices(len(gram))] += penalty * unit
-            factor = cho_factor(penalised, lower=True, overwrite_a=True, check_finite=False)
-            fits.append(cho_solve(factor, moments, check_finite=False))
-        return np.array(fits, np.float64)
-
-    held_out = [
-        rows @ solve(gram - own, moments - rows.T @ truth)
-        for (rows, truth), own in zip(stretches, grams, strict=True)
-    ]
-    return solve(gram, moments), np.concatenate(held_out, axis=1)
 
 
 def _readings(examples: Examples) -> Indices:

@@ -1,12 +1,15 @@
 """What a carer could try next."""
 
-from brainswitch_tools.training.cautions import could_not_pass
+from brainswitch_tools.training.cautions import has_too_few_trials
 from brainswitch_tools.training.estimate import USABLE_HIT
 from brainswitch_tools.training.result import Training
 
 _FEW_TRIALS = 30
 _CHECK = "Run “brainswitch check” and mend any poor electrode, then record again."
-_RECORD = "These recordings could not test it. Record again with “brainswitch calibrate”."
+_RECORD = (
+    "These recordings could not test it: there is too little data. "
+    "Record more with “brainswitch calibrate”, and train on all of it."
+)
 _SCREEN = (
     "Try another way in: “brainswitch calibrate screening” compares them. "
     "Many people cannot work one kind of switch and do well with another. It is not their fault."
@@ -18,7 +21,7 @@ def next_steps(training: Training) -> list[str]:
     steps = []
     if verdict == "unusable":
         steps.append("Do not use this model to speak for the wearer.")
-        is_untested = could_not_pass(training.held_out, training.trials)
+        is_untested = has_too_few_trials(training.held_out, training.trials)
         steps += [_RECORD] if is_untested else [_CHECK, _SCREEN]
     elif verdict == "marginal":
         steps.append("Use yes/no questions or scanning, which ask again until they are sure.")

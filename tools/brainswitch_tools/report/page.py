@@ -13,6 +13,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from brainswitch import __version__
+from brainswitch.calibration.ways import way_title
 from brainswitch_tools.report import performance, signal
 from brainswitch_tools.report.advice import next_steps
 from brainswitch_tools.training import summary
@@ -27,9 +28,11 @@ _CHART_STYLE = {
 }
 
 
-def render_report(training: Training, name: str) -> str:
+def render_report(training: Training, name: str, ranked: Sequence[Training] = ()) -> str:
+    """`ranked` are all the ways in that a screening tried, best first."""
     with matplotlib.rc_context(_CHART_STYLE):  # type: ignore[arg-type]
-        body = [*_for_the_carer(training, name), *_held_out(training), *_details(training)]
+        body = [*_for_the_carer(training, name), *_ranking(ranked)]
+        body += [*_held_out(training), *_details(training)]
     style = files(__package__).joinpath("style.css").read_text()
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
@@ -47,6 +50,8 @@ def _for_the_carer(training: Training, name: str) -> Iterable[str]:
     yield f'<section class="verdict {model.verdict}">'
     yield _tag("h2", model.verdict.capitalize()) + _tag("p", summary.MEANINGS[model.verdict])
     yield "</section>"
+    if pace := summary.what_to_expect(model):
+        yield _tag("h2", summary.EXPECT_HEADING) + _table(pace)
     yield _tag("h2", "On data that it was not trained on")
     speed = f"{training.estimate.bits_per_min:.1f} bits a minute, at the recording's pace"
     yield _table([*findings.rows, *summary.figures(training.estimate), ("Information", speed)])
@@ -55,6 +60,23 @@ def _for_the_carer(training: Training, name: str) -> Iterable[str]:
     if training.warnings:
         yield _tag("h2", "Take care") + _list(training.warnings)
     yield _tag("h2", "What to try next") + _list(next_steps(training))
+
+
+def _ranking(ranked: Sequence[Training]) -> Iterable[str]:
+    rows = [
+        (
+            way_title(each.model.classes),
+            each.model.verdict,
+            f"{each.estimate.hit:.0%}",
+            f"{each.estimate.false_per_min:.1f}",
+            f"{each.estimate.auc:.2f}",
+            "" if each.model.brain_signal else "not a brain signal",
+        )
+        for each in ranked
+    ]
+    if rows:
+        yield _tag("h2", "The ways in, best first")
+        yield _table(rows, ("Way in", "Verdict", "Hits", "False presses a minute", "ROC area", ""))
 
 
 def _held_out(training: Training) -> Iterable[str]:

@@ -12,9 +12,14 @@ from brainswitch_tools.training.held_out import HeldOut
 from brainswitch_tools.training.trial_scores import TrialScores
 
 _MUCH_WITHHELD = 0.1
+_ENOUGH_TRIALS = 20
+"""Of each kind. With fewer, a wearer with a ROC area of 0.75 fails the test as often as not."""
 
 
 def commonest_fault(dataset: Dataset) -> str:
+    """Nothing, if too little signal was bad for that to be the trouble."""
+    if dataset.withheld <= _MUCH_WITHHELD:
+        return ""
     return "".join(f"{each.reason} {each.remedy}" for each, _ in dataset.faults().most_common(1))
 
 
@@ -24,6 +29,12 @@ def could_not_pass(held_out: HeldOut, trials: TrialScores) -> bool:
     return chance_p_value(held_out, replace(trials, values=perfect * 1.0)) >= SIGNIFICANCE
 
 
+def has_too_few_trials(held_out: HeldOut, trials: TrialScores) -> bool:
+    """Whether an unusable verdict may say more of the recordings' length than of the wearer."""
+    fewest = np.unique(trials.targets, return_counts=True)[1].min()
+    return bool(fewest < _ENOUGH_TRIALS) or could_not_pass(held_out, trials)
+
+
 def cautions(figures: Estimate, held_out: HeldOut, trials: TrialScores) -> list[str]:
     dataset = held_out.dataset
     found = _of_order(figures, held_out, trials)
@@ -31,6 +42,11 @@ def cautions(figures: Estimate, held_out: HeldOut, trials: TrialScores) -> list[
         found.append(
             "There are too few separate trials for even a perfect wearer to beat chance, so the "
             "verdict says nothing of this one. Record at least 10 of each class, mixed in time."
+        )
+    elif figures.verdict == "unusable" and has_too_few_trials(held_out, trials):
+        found.append(
+            "There is too little data to tell whether this way in can work: a modest signal needs "
+            f"at least {_ENOUGH_TRIALS} trials of each kind to show. Record more, and train on all."
         )
     if figures.verdict != "unusable" and _mixes_up_classes(held_out, trials):
         found.append(

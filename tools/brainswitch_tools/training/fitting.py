@@ -48,7 +48,7 @@ class Fitter:
             frames = self.frames.values[chosen]
             features = self.method.fit_features(Examples(frames, *rest))
             values = Chain(features).apply(frames)
-            learnt = self.method.learner(Examples(values, *rest))
+            learnt = self.method.learner(Examples(values, *rest, self.dataset.today[chosen]))
             self._fits[key] = Fit(features, learnt)
         return self._fits[key]
 

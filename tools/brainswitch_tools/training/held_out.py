@@ -23,6 +23,8 @@ class HeldOut:
     """One per fold."""
     scores: Floats
     """Rows x classes; NaN where withheld or pooled."""
+    readouts: Floats
+    """Likewise: what prompted readings are taken from."""
 
     @property
     def fold_of_row(self) -> Indices:
@@ -38,9 +40,10 @@ class HeldOut:
 
 def hold_out(dataset: Dataset, chooser: Chooser, folds: list[Fold]) -> HeldOut:
     scores = np.full((len(dataset.t), len(dataset.setup.labels.classes)), np.nan)
-    triggers = []
+    readouts, triggers = scores.copy(), []
     for fold in folds:
         choice = chooser.choose(fold.train)
         scores[fold.test] = choice.best.scores_on(fold)
+        readouts[fold.test] = choice.best.readouts_on(fold)
         triggers.append(choice.trigger)
-    return HeldOut(dataset, folds, triggers, scores)
+    return HeldOut(dataset, folds, triggers, scores, readouts)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from brainswitch.calibration.recipe import find_recipe
 from brainswitch.errors import UserError
 from brainswitch_tools.dataset.annotations import (
     SHORTEST_TRIAL_S,
@@ -16,7 +17,7 @@ from brainswitch_tools.dataset.montage import choose_channels, choose_rate
 from brainswitch_tools.dataset.trials import Dataset, Options, Setup, build_dataset
 from brainswitch_tools.learners.classifiers import CLASSIFIERS
 from brainswitch_tools.learners.method import Method, Paradigm
-from brainswitch_tools.paradigms import load_paradigm
+from brainswitch_tools.paradigms import PARADIGMS, load_paradigm
 from brainswitch_tools.recordings import Recording
 
 
@@ -34,6 +35,30 @@ class Request:
     options: Options = Options()
     ways_tried: int = 1
     """Of how many the best will be picked, each with its own chance of a fluke."""
+
+
+def with_recipe(request: Request, recordings: Sequence[Recording]) -> Request:
+    """What was left unsaid, from the protocol that the recordings were made with."""
+    recipes = [recipe for each in recordings if (recipe := find_recipe(each.notes))]
+    if not request.paradigm:
+        # A screening is only the way to a full calibration.
+        paradigms = sorted({each.paradigm for each in recipes} - {"screening"})
+        if not recipes or len(paradigms) > 1:
+            choices = ", ".join(paradigms or (*PARADIGMS, "screening"))
+            raise UserError(f"Say which way in to train with --paradigm: {choices:.300}.")
+        request = replace(request, paradigm=(*paradigms, "screening")[0])
+        if request.paradigm not in (*PARADIGMS, "screening"):
+            raise UserError(f"This version has no paradigm {request.paradigm:.50}. Upgrade it.")
+    fitting = [each for each in recipes if each.paradigm == request.paradigm]
+    if not fitting:
+        return request
+    if request.classes is None and len(found := {each.classes for each in fitting}) > 1:
+        raise UserError(
+            f"The recordings are of different efforts ({'; '.join(sorted(found)):.300}). "
+            "Give those of one, or choose with --classes."
+        )
+    classes, idle = request.classes or fitting[0].classes, request.idle or fitting[0].idle
+    return replace(request, classes=classes, idle=idle)
 
 
 def prepare(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from brainswitch.errors import UserError
@@ -10,6 +11,7 @@ from brainswitch_tools.dataset.labels import choose_labels
 from brainswitch_tools.recordings import Recording
 from brainswitch_tools.training.request import Request, labels_in
 from brainswitch_tools.training.result import Training
+from brainswitch_tools.training.summary import expected
 from brainswitch_tools.training.trainer import Progress, train
 
 _PARADIGM_OF_LABEL = {"closed": "alpha", "clench": "muscle", "blink": "muscle"}
@@ -29,6 +31,7 @@ class Screening:
                 "brain_signal": each.model.brain_signal,
                 "verdict": each.model.verdict,
                 "estimate": each.model.estimate,
+                "expect": expected(each.model),
             }
             for each in self.ranked
         ]
@@ -53,10 +56,9 @@ def screen(
     ways = _ways(choose_labels(labels_in(own), request.classes, request.idle or "rest").classes)
     trained, failures = [], []
     for done, (paradigm, classes) in enumerate(ways):
-        progress(done, len(ways))
         way = replace(request, paradigm=paradigm, classes=classes, ways_tried=len(ways))
         try:
-            trained.append(train(way, own, pooled))
+            trained.append(train(way, own, pooled, partial(_within, progress, done, len(ways))))
         except UserError as error:
             failures.append(f"{classes} could not be tried: {error}")
     if not trained:
@@ -67,6 +69,10 @@ def screen(
         f"Calibrate {best.model.paradigm} in full before relying on it."
     )
     return Screening([replace(best, warnings=[*best.warnings, *failures, luck]), *others])
+
+
+def _within(progress: Progress, way: int, ways: int, done: int, total: int) -> None:
+    progress(100 * way + 100 * done // total, 100 * ways)
 
 
 def _ways(classes: Sequence[str]) -> list[tuple[str, str]]:

@@ -40,6 +40,11 @@ class Candidate:
         evidence = _adapted(self.fitter, self.adaptation, self.fitter.evidence([fold]), [fold])
         return self.calibration.scores(evidence[fold.test])
 
+    def readouts_on(self, fold: Fold) -> Floats:
+        if self.fitter.method.prompt_s is None:
+            return to_log_odds(self.scores_on(fold))
+        return self.fitter.readouts([fold])[fold.test]
+
 
 @dataclass(frozen=True)
 class Choice:

@@ -1,7 +1,10 @@
 """What training found, for a person and for a script."""
 
+from dataclasses import asdict
 from typing import Any
 
+from brainswitch.decode.model import Model
+from brainswitch.intent.expectations import expectations
 from brainswitch_tools.training.estimate import Estimate
 from brainswitch_tools.training.result import Training
 from brainswitch_tools.training.trial_scores import trial_scores
@@ -14,6 +17,7 @@ MEANINGS = {
     ),
     "unusable": "It was not shown to beat chance. Its presses may mean nothing.",
 }
+EXPECT_HEADING = "What to expect, on a day like this one"
 
 
 def as_json(training: Training) -> dict[str, Any]:
@@ -21,6 +25,7 @@ def as_json(training: Training) -> dict[str, Any]:
     return {
         "verdict": model.verdict,
         "estimate": model.estimate,
+        "expect": expected(model),
         "paradigm": model.paradigm,
         "method": model.method,
         "classes": model.classes,
@@ -33,6 +38,22 @@ def as_json(training: Training) -> dict[str, Any]:
         "notes": training.findings.sentences,
         "warnings": training.warnings,
     }
+
+
+def expected(model: Model) -> dict[str, float] | None:
+    """How fast a conversation should go. None for a model that could not hold one."""
+    pace = None if model.verdict == "unusable" else expectations(model)
+    return asdict(pace) if pace else None
+
+
+def what_to_expect(model: Model) -> list[tuple[str, str]]:
+    if (pace := expected(model)) is None:
+        return []
+    return [
+        ("A yes or no", f"about {pace['answer_s']:.0f} seconds"),
+        ("Writing", f"about {pace['characters_per_min']:.1f} characters a minute"),
+        ("AAC device", f"set its scan step to {pace['scan_step_s']:.1f} seconds"),
+    ]
 
 
 def candidates(training: Training) -> list[dict[str, Any]]:
@@ -81,10 +102,12 @@ def figures(estimate: Estimate) -> list[tuple[str, str]]:
 def as_text(training: Training) -> str:
     model, findings = training.model, training.findings
     rows = [*findings.rows, *figures(training.estimate)]
+    pace = [f"  {name:<14} {value}" for name, value in what_to_expect(model)]
     return "\n".join(
         [
             f"Verdict: {model.verdict}. {MEANINGS[model.verdict]}",
             "",
+            *([f"{EXPECT_HEADING}:", *pace, ""] if pace else []),
             "On data that it was not trained on (95% intervals in brackets):",
             *(f"  {name:<14} {value}" for name, value in rows),
             *(f"\n{sentence}" for sentence in findings.sentences),

@@ -6,6 +6,7 @@ from itertools import count
 
 import numpy as np
 
+from brainswitch.calibration.recipe import find_recipe
 from brainswitch.channels import canonical
 from brainswitch.decode.known_answer import with_known_answer
 from brainswitch.decode.model import Model
@@ -25,6 +26,7 @@ from brainswitch_tools.training.fitting import Fitter
 from brainswitch_tools.training.frames import Frames, compute_frames
 from brainswitch_tools.training.held_out import hold_out
 from brainswitch_tools.training.presses import Referee
+from brainswitch_tools.training.rematch import fingerprint
 from brainswitch_tools.training.request import Request, choose_methods, prepare
 from brainswitch_tools.training.responses import measure_responses
 from brainswitch_tools.training.resting import resting_signal
@@ -45,10 +47,22 @@ def train(
     progress: Progress = lambda done, total: None,
 ) -> Training:
     paradigm = load_paradigm(request.paradigm)
-    warnings = [f"{each.name}: {note}" for each in (*recordings, *pooled) for note in each.notes]
+    warnings = [
+        f"{each.name}: {note}"
+        for each in (*recordings, *pooled)
+        for note in each.notes
+        if find_recipe([note]) is None
+    ]
     if not request.channels and _all_have(paradigm.usual_channels, [*recordings, *pooled]):
         request = replace(request, channels=paradigm.usual_channels)
-    dataset = prepare(request, recordings, pooled, warnings)
+    training = _judged(request, prepare(request, recordings, pooled, warnings), warnings, progress)
+    learnt_from = tuple(map(fingerprint, (*recordings, *pooled)))
+    return replace(training, model=replace(training.model, learnt_from=learnt_from))
+
+
+def _judged(
+    request: Request, dataset: Dataset, warnings: list[str], progress: Progress
+) -> Training:
     try:
         training = _train(request, dataset, warnings.copy(), progress)
     except UserError:
