@@ -241,3 +241,9 @@ def test_a_scale_with_no_known_cause_is_named(tmp_path, scale, words):
     rows.microvolts = ROWS.microvolts * scale
     assert re.search(words, notes(read_saved(tmp_path, files.table(rows))))
     assert "to be EEG" not in notes(read_saved(tmp_path, files.table(ROWS)))
+
+
+def test_a_spoiled_first_row_is_neither_names_nor_dropped_in_silence(tmp_path):
+    recording = read_saved(tmp_path, "#DIV/0!" + str(files.brainflow(ROWS)).removeprefix("0.0"))
+    np.testing.assert_allclose(recording.microvolts, ROWS.microvolts[:, 1:])
+    assert "Line 1 looks like a sample" in notes(recording)

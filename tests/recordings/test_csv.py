@@ -97,6 +97,7 @@ def test_layouts_of_events(read, tmp_path, events):
     ("events", "cause"),
     [
         ("onset,label\n1000,left\n3000,rest\n", "outside the recording"),
+        ("onset,duration,label\n1,1,\n", "labels is empty"),
         ("when,what\n1,left\n", "column named onset"),
         ("onset,duration,label\n1,-1,left\n", "Line 2"),
         ("onset,label\n1,left\nsoon,rest\n2,left\n3,left\n", "Line 3"),
@@ -114,12 +115,24 @@ def test_bad_events_name_their_cause(read, tmp_path, events, cause):
         table("Time (ms),EEG C3,c4.,Marker", time=lambda i: str(4 * i)),
         table("timestamps,C3,C4,event", time=lambda i: str(1_700_000_000_000 + 4 * i)),
         table("TimeStamp,C3,C4,class", time=lambda i: f"2024-05-01 12:00:{i / 250:06.3f}"),
+        table("TimeStamp,C3,C4,class", time=lambda i: f"01/05/2024 12:00:{i / 250:06.3f}"),
+        table("time,C3,C4,label\n-,mV,mV,-", scale=1e-3),
         table("t,C3 (mV),C4 [mV],label", scale=1e-3),
         table("time,C3,C4,label\ns,V,V,", scale=1e-6),
         table(scale=1e-6),
         table("Sample rate: 250 Hz\n,C3,C4,label", time=str),
     ],
-    ids=["ms", "unix", "date", "mV", "row of units", "volts", "stated rate"],
+    ids=[
+        "ms",
+        "unix",
+        "date",
+        "local date",
+        "dashes for units",
+        "mV",
+        "row of units",
+        "volts",
+        "stated rate",
+    ],
 )
 def test_times_and_units(read, text):
     assert_clean(read(text))

@@ -82,6 +82,8 @@ class _Events:
         )
         durations_s = np.nan_to_num(durations_s)
         labels = self._table.texts(self._columns["label"])
+        if not any(labels):
+            raise UserError("Its column of labels is empty. Give each event a label.")
         for index in np.flatnonzero(~np.isfinite(onsets_s) | (durations_s < 0))[:1]:
             raise UserError(
                 f"Line {self._table.line_number(index)} has no onset, or ends before it starts. "

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from typing import TypeVar
+from unicodedata import normalize
 
 from brainswitch.errors import UserError
 from brainswitch_tools.recordings.numbers import is_blank, is_number
@@ -43,9 +44,15 @@ def find_header(rows: list[Row]) -> tuple[Row, int]:
     return names, start
 
 
+def is_spoiled_sample(row: Row) -> bool:
+    """Whether a row that is not all numbers has too many measurements in it to be a title."""
+    numbers = [cell for cell in row if is_number(cell)]
+    return len(numbers) > 3 and sum(not cell.isdigit() for cell in numbers) > 2
+
+
 def name_and_unit(title: str) -> tuple[str, str]:
     """`C3 (uV)` or `time_ms` in two parts; the unit is empty if there is none."""
-    match = _UNIT_IN_NAME.fullmatch(title) if len(title) < 200 else None
+    match = _UNIT_IN_NAME.fullmatch(normalize("NFKC", title)) if len(title) < 200 else None
     unit = "" if match is None else (match[2] or match[3] or "").strip()
     return (match[1], unit) if match and _is_unit(unit) else (title, "")
 
@@ -76,13 +83,13 @@ def _numbers_columns(row: Row) -> bool:
 
 
 def _names_columns(row: Row, numeric_columns: int) -> bool:
-    cells = [cell for cell in row if cell]
+    cells = [cell for cell in row if cell.strip("-()[]")]
     is_enough = len(cells) >= min(numeric_columns, 2) and 2 * len(cells) > numeric_columns
     return is_enough and not all(map(is_number, cells)) and not _is_row_of_units(row)
 
 
 def _is_row_of_units(row: Row) -> bool:
-    return 2 * sum(map(_is_unit, _bare(row))) > sum(map(bool, row))
+    return 2 * sum(map(_is_unit, _bare(row))) > sum(cell not in ("", "-") for cell in _bare(row))
 
 
 def _bare(row: Row) -> Row:

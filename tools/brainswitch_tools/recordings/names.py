@@ -24,7 +24,7 @@ _HINTS_AT_OTHER = re.compile(
     r"|mag|quat|delta|theta|alpha|beta|gamma|attention|meditation|validation|interpolated)(?![a-z])",
     re.IGNORECASE,
 )
-_RAW_ELECTRODE = re.compile(rf"(?:raw_|eeg\.)({_POSITION})", re.IGNORECASE)
+_RAW_ELECTRODE = re.compile(rf"(?:raw[_ ]|eeg\.)({_POSITION})", re.IGNORECASE)
 
 
 def is_marker_name(name: str) -> bool:

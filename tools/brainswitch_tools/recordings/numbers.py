@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 _BLANKS = {"", "nan", "n/a", "na", "null", "none", "#n/a"}
 _SPACES = re.compile(r"[ '\u00a0\u202f\u2019](?=\d{3}(\D|$))")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_LOCAL_DATE = re.compile(r"^(\d\d?[-./ ]\w{1,9}[-./ ]\d{2,4}|\d{4}[./]\d\d?[./]\d\d?)\.? +(?=\d+:)")
 _CLOCK = re.compile(r"(?:(\d+):)?(\d\d?):(\d\d(?:\.\d+)?)")
 
 
@@ -29,9 +30,12 @@ def to_number(cell: str, decimal: str = ".") -> float:
 
 
 def to_seconds(cell: str, decimal: str = ".") -> float:
-    """Also from `12:00:53.329` and `2024-05-01 12:00:53.329`."""
+    """Also from `12:00:53.329` and `2024-05-01 12:00:53.329`.
+
+    Of a date in another style, which may put the day or the month first, only the time is used.
+    """
     text = cell.strip().replace(",", ".")
-    if clock := _CLOCK.fullmatch(text):
+    if clock := _CLOCK.fullmatch(_LOCAL_DATE.sub("", text)):
         return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3])
     if re.match(r"\d{4}-\d\d-\d\d", text):
         moment = datetime.fromisoformat(text)

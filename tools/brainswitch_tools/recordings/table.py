@@ -11,7 +11,7 @@ import numpy as np
 
 from brainswitch.errors import UserError
 from brainswitch.stream import Floats
-from brainswitch_tools.recordings.layout import filled, find_header, later_half
+from brainswitch_tools.recordings.layout import filled, find_header, is_spoiled_sample, later_half
 from brainswitch_tools.recordings.limits import MAX_CHANNELS
 from brainswitch_tools.recordings.numbers import (
     decimal_mark,
@@ -167,6 +167,12 @@ class Table:
                 "Save it with one row for each sample and one column for each channel."
             )
         self.header, start = find_header(rows)
+        if start and is_spoiled_sample(rows[start - 1]):
+            self.header = [] if self.header == rows[start - 1][: len(self.header)] else self.header
+            self.notes.append(
+                f"Line {self.line_number(start - 1)} looks like a sample with a spoiled cell, "
+                "and was left out."
+            )
         self.preamble = "\n".join(self._all_lines[: self.line_number(start) - 1])
         self.width = len(self.header) or max(filled(row) for row in rows[start:][:-1] or rows)
         titles = set(self._lines[:start])  # they come again where files were joined

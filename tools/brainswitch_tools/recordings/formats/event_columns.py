@@ -23,7 +23,7 @@ def read_event_columns(table: Table, names: list[str], contents: Contents) -> li
         columns = list(map(names.index, _OPENVIBE))
         _read_openvibe(table, columns, contents)
         return columns
-    if "raw_tp9" not in names:
+    if not {"raw_tp9", "raw tp9"} & set(names):
         return []
     clock_s = contents.clock_s
     if clock_s is not None and np.nanmedian(np.diff(clock_s)) > _SLOWEST_STEP_S:

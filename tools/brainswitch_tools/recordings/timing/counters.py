@@ -22,8 +22,13 @@ class Count:
 
 def read_counter(values: Floats | None) -> Count | None:
     """None if the values do not count samples."""
-    if values is None or len(values) < 8 or not np.all(np.abs(values) < 1e9):
+    if values is None or len(values) < 8 or np.mean(np.abs(values) < 1e9) < 0.99:
         return None
+    # A blank takes the value before it, and so passes as garbled.
+    known = np.flatnonzero(np.abs(values) < 1e9)
+    values = values[
+        known[np.maximum(np.searchsorted(known, np.arange(len(values)), "right") - 1, 0)]
+    ]
     counter = values.astype(np.int64)
     if np.any(counter != values):
         return None

@@ -8,6 +8,7 @@ from brainswitch_tools.recordings.timing.counters import Count, places
 from brainswitch_tools.recordings.timing.stamps import JUMP_S, arrival_rate, even_rate, usual_rate
 
 _COARSEST_STAMP_S = 3
+_LEAST_PROOF_S = 0.3
 _AGREEING = 0.015
 """Two rates that differ by a smaller share than this are one."""
 
@@ -43,7 +44,10 @@ def _own_rate(
         return found_hz, found_hz or measured_hz
     if abs(measured_hz / stated_hz - 1) < _AGREEING:
         return stated_hz, stated_hz if measured_hz < 1.008 * stated_hz else measured_hz
-    found_hz = usual_rate(measured_hz)
+    # A few seconds of arrivals cannot tell 250 from 256.
+    seconds = contents.values.shape[1] / measured_hz
+    is_sure = even_hz is not None or abs(measured_hz / stated_hz - 1) * seconds > _LEAST_PROOF_S
+    found_hz = usual_rate(measured_hz) if is_sure else None
     claim = "Such files usually have" if contents.is_rate_assumed else "It states"
     notes.append(
         f"{claim} a rate of {stated_hz:g} Hz, but its time stamps give "

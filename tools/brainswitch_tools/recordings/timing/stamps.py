@@ -5,6 +5,7 @@ the computer, which is later by anything up to a second, and shared by a lump of
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from brainswitch.stream import Floats
 from brainswitch_tools.recordings.limits import MAX_RATE_HZ
@@ -63,7 +64,8 @@ def even_rate(stamps_s: Floats, samples: Ints) -> float | None:
     steps_s = np.diff(stamps_s)
     middle_s = np.median(steps_s)
     is_plain = abs(steps_s - middle_s) < 0.55 * middle_s
-    if is_plain.mean() < 0.8 or middle_s < 1 / MAX_RATE_HZ:
+    is_jittery = np.mean(~is_plain & (steps_s < middle_s) & (steps_s > -JUMP_S)) > 0.01
+    if is_jittery or is_plain.mean() < 0.8 or middle_s < 1 / MAX_RATE_HZ:
         return None
     plain_s, odd = steps_s[is_plain], np.flatnonzero(~is_plain)
     # Lumps can be even inside, but then much of the time passes between them.
@@ -100,8 +102,11 @@ def _fit(times_s: Floats, counts: Ints) -> tuple[float, float]:
     """From the time and the samples between lumps: the usual error, and the period or 0."""
     lumps_in_a_second = 1 / max(np.median(times_s), 1e-6)
     rough_s = _period_s(times_s, counts, int(min(lumps_in_a_second / 2, len(times_s) / 8)))
-    errors_s = np.abs(times_s - counts * rough_s)
-    usual_s = float(np.quantile(errors_s, 0.6))
+    usual_s = float(np.quantile(np.abs(times_s - counts * rough_s), 0.6))
+    # A lump that is late, where the next is not, must not pass for a pause.
+    lags_s = np.append(0, np.cumsum(times_s - counts * rough_s))
+    lags_s = np.median(sliding_window_view(np.pad(lags_s, 2, "edge"), 5), axis=1)
+    times_s, errors_s = counts * rough_s + np.diff(lags_s), np.abs(np.diff(lags_s))
     # A wait that keeps coming is part of how the samples arrive, and no pause.
     often = max(4, int(counts.sum() * rough_s / _LONGEST_LUMP_S))
     recurring_s = np.sort(errors_s)[-often] if 2 * often < len(errors_s) else 0.0

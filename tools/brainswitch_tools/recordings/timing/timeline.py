@@ -142,7 +142,8 @@ def _by_stamps(
         if rows.stop - rows.start > 1:
             prompt = rows.start + prompt_rows(stamps_s[rows], in_full[rows], rate_hz)[0]
         stretches.append(Stretch(stamps_s[prompt], samples[prompt], rate_hz))
-        drift_s += np.ptp(stamps_s[prompt]) - np.ptp(in_full[prompt]) / rate_hz
+        sure = prompt[: max(len(prompt) - 1, 1)]  # nothing follows the last row to show it late
+        drift_s += np.ptp(stamps_s[sure]) - np.ptp(in_full[sure]) / rate_hz
     _note_gaps(lost, count, samples / rate_hz, rate_hz, notes)
     if is_too_long.any():
         notes.append(
