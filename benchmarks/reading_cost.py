@@ -62,7 +62,8 @@ def main() -> None:
             cpu_s, peak_mb = user_s + system_s, kilobytes * 1024 / 1e6
             print(
                 f"{minutes:>7g}  {path.stat().st_size / 1e6:>7.0f}  {user_s:>6.1f}  "
-                f"{system_s:>8.1f}  {peak_mb:>7.0f}  {cpu_s / minutes:>14.2f}  {peak_mb / minutes:>11.1f}",
+                f"{system_s:>8.1f}  {peak_mb:>7.0f}  "
+                f"{cpu_s / minutes:>14.2f}  {peak_mb / minutes:>11.1f}",
                 flush=True,
             )
 

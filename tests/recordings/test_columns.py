@@ -247,3 +247,9 @@ def test_a_spoiled_first_row_is_neither_names_nor_dropped_in_silence(tmp_path):
     recording = read_saved(tmp_path, "#DIV/0!" + str(files.brainflow(ROWS)).removeprefix("0.0"))
     np.testing.assert_allclose(recording.microvolts, ROWS.microvolts[:, 1:])
     assert "Line 1 looks like a sample" in notes(recording)
+
+
+def test_the_column_numbers_of_pandas_are_no_sample(tmp_path):
+    saved = files.Saved([("", SAMPLES), *((i + 1, row) for i, row in enumerate(ROWS.microvolts))])
+    recording = read_saved(tmp_path, saved, rate_hz=250)
+    np.testing.assert_allclose(recording.microvolts, ROWS.microvolts)

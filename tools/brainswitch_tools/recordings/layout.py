@@ -79,7 +79,8 @@ def _is_data(row: Row, numeric: set[int], usual: set[int]) -> bool:
 def _numbers_columns(row: Row) -> bool:
     """Whether it is the 0, 1, 2... that pandas writes, with perhaps an index or a label added."""
     numbers = [cell for cell in row if is_number(cell)]
-    return len(numbers) > 3 and numbers == [str(i) for i in range(len(numbers))]
+    counts = ([str(first + i) for i in range(len(numbers))] for first in (0, 1))
+    return len(numbers) > 3 and numbers in counts
 
 
 def _names_columns(row: Row, numeric_columns: int) -> bool:
