@@ -48,7 +48,7 @@ class Pipeline:
         arithmetic: Arithmetic = "float",
     ) -> None:
         self.model = model
-        self.trigger = Trigger(model.classes, model.trigger)
+        self.trigger = Trigger.for_model(model)
         self.conductor = Conductor()
         self.interactions: list[Interaction] = []
         rows, factor = fit_to_board(model, channels, rate_hz)

@@ -21,6 +21,7 @@ from support.boards import simulated_board
 from support.calibration import FollowingCyton
 from support.environment import COMMAND, json_output, refusal
 from support.models import quick_model_file
+from support.not_posix import not_posix
 from support.pins import eventually
 
 HOP_S = 0.1
@@ -105,7 +106,7 @@ def test_calibrate_then_train_then_run(tmp_path, board):
 def test_a_warm_up_says_how_today_is_and_keeps_it_for_the_device(tmp_path, board):
     assert "me.bsm" in refusal("calibrate", "warm-up", cwd=tmp_path)
     quick_model_file(tmp_path).rename(tmp_path / "me.bsm")
-    with started(tmp_path, "calibrate", "warm-up", "--json") as process:
+    with started(tmp_path, "calibrate", "warm-up", "--json", env=not_posix(tmp_path)) as process:
         *_, result, finished = prompts(process, board)
         assert process.wait() == 0
     assert (result["event"], result["verdict"], finished["complete"]) == ("warm-up", "usual", True)

@@ -85,6 +85,7 @@ def test_the_printed_train_command_names_what_was_recorded(name):
 
 def test_either_hand_is_one_class():
     assert "--classes left+right " in load_preset("imagery").recipe.train_command("a.bdf")
+    assert load_preset("screening").without_flicker().classes[0] == "left+right"
 
 
 def test_with_no_classes_named_the_task_for_yes_is_the_effort(tmp_path):

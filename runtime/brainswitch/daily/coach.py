@@ -46,7 +46,7 @@ class Coach:
         self._class_of = {
             label.strip(): name for name in self._model.classes for label in name.split("+")
         }
-        self._trigger = Trigger(self._model.classes, self._model.trigger)
+        self._trigger = Trigger.for_model(self._model)
         if pipeline.trigger.sensitivity:
             self._trigger.set_sensitivity(pipeline.trigger.sensitivity)
         self._is_cued = self._model.epoch is not None
