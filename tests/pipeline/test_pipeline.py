@@ -131,7 +131,8 @@ def test_bad_signal_is_withheld_until_the_window_is_clean(code):
     (fault,) = [event for event in events if isinstance(event, Fault)]
     (recovered,) = times(events, Recovered)
     assert (fault.code, round(fault.t)) == (code, 15)
-    assert 19 <= recovered < 20
+    filling_s = times(events, Score)[0]
+    assert filling_s - 0.1 <= recovered - 17 < filling_s + 0.5
     assert not [t for t in times(events, Score) if fault.t <= t < recovered]
     assert_one_press_per_attempt(events)
 
