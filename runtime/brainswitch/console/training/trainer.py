@@ -17,7 +17,9 @@ from brainswitch.calibration.ways import preset_for
 from brainswitch.console.stored import recall
 from brainswitch.console.training.orders import WARM_UP, Order, kind_of
 from brainswitch.console.training.process import TrainingProcess
-from brainswitch.console.training.words import describe, plain
+from brainswitch.console.training.words import describe, describe_model, plain
+from brainswitch.decode.bundle import load_model
+from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.storage.records import write_record
 
@@ -93,7 +95,8 @@ class Trainer:
 
     def _follow(self, name: str, order: Order, arguments: Arguments) -> None:
         try:
-            result = _result(name, order, self._answer(name, order, arguments))
+            answer = self._answer(name, order, arguments)
+            result = _result(name, order, answer, load_model(self.folder / f"run-{name}" / _MODEL))
             write_record(self.folder / _RESULT, result)
             self.result = result
         except UserError as error:
@@ -142,7 +145,7 @@ def trainer_of(state_folder: Path) -> Trainer:
     return Trainer(state_folder / "training")
 
 
-def _result(name: str, order: Order, answer: dict[str, Any]) -> Result:
+def _result(name: str, order: Order, answer: dict[str, Any], model: Model) -> Result:
     def described(row: dict[str, Any]) -> dict[str, Any]:
         return describe(row["classes"], row["verdict"], row["estimate"], row["brain_signal"])
 
@@ -153,7 +156,8 @@ def _result(name: str, order: Order, answer: dict[str, Any]) -> Result:
         name,
         order,
         time.time(),
-        described(answer),
+        describe_model(model),
         tuple(filter(None, (plain(warning, classes) for warning in warnings))),
         tuple(described(row) | {"preset": preset_for(row["classes"])} for row in rows),
+        answer.get("better", False) if order.learnt else None,
     )

@@ -8,6 +8,8 @@ from typing import Any
 from brainswitch.calibration.ways import way_title
 from brainswitch.decode.model import Model
 from brainswitch.effort_names import plain_name
+from brainswitch.errors import UserError
+from brainswitch.intent.expectations import expectations
 from brainswitch.plain_words import for_family
 
 _MEANINGS = {
@@ -27,7 +29,10 @@ _FOLDERS = re.compile(r"(?:(?<=\s)|^)(?:[A-Za-z]:)?[\\/](?:[^\\/:]+[\\/])+(?=[\w
 
 
 def describe_model(model: Model) -> dict[str, Any]:
-    return describe(model.classes, model.verdict, model.estimate, model.brain_signal)
+    words = describe(model.classes, model.verdict, model.estimate, model.brain_signal)
+    if model.verdict != "unusable":
+        words["meaning"] += f" {_expected(model)}"
+    return words
 
 
 def describe(
@@ -48,6 +53,19 @@ def plain(message: str, classes: Iterable[str] = ()) -> str:
         if "+" in name:
             message = message.replace(name, f"“{plain_name(name)}”")
     return for_family(_FOLDERS.sub("", message))
+
+
+def _expected(model: Model) -> str:
+    try:
+        expected = expectations(model)
+    except UserError:
+        return ""
+    if expected is None:
+        return "It is too weak for questions, phrases or writing."
+    return (
+        f"If the wearer goes on doing as well, expect about {expected.answer_s:.0f} seconds for a "
+        f"yes or no, and {expected.characters_per_min:.2g} letters a minute in writing."
+    )
 
 
 def _figures(estimate: Mapping[str, Any]) -> str:
