@@ -10,13 +10,16 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from brainswitch.calibration.recipe import Recipe
 from brainswitch.console.training import process
 from brainswitch.console.training.orders import Order, Recordings
 from brainswitch.console.training.words import plain
 from brainswitch.console.views import training
 from brainswitch.decode.bundle import MAX_BYTES, load_model
 from brainswitch.errors import UserError
+from brainswitch.storage.raw_format import RawWriter
 from brainswitch.storage.slots import Slots
+from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from support.console import accessibility_faults, request, running
 from support.devices import model_bytes
@@ -118,6 +121,36 @@ def test_the_switch_works_through_a_training_which_can_be_cancelled(tmp_path, mo
         assert name in failure
         assert str(tmp_path) not in failure
         home.post("/page/training/start", 400, recordings=["../../config.toml"])
+
+
+def test_a_model_retrained_from_use_is_offered_only_if_it_is_better(tmp_path, visit, monkeypatch):
+    state, how = tmp_path / "state", {"channels": MOTOR_CHANNELS, "idle_s": 5}
+    Slots(state).offer(model_bytes("feet"), "for-the-hand.bsm")
+    calibration_file(state / "calibrations", "feet-20260101-100000.bdf", ["feet"], trials=6, **how)
+    (state / "learnt").mkdir()
+    for label in ("feet", "left"):  # the second is from another model's time
+        used = record_session([label], run=5, trials=14, **how)
+        with RawWriter(state / "learnt" / f"{label}.bsr", used.rate_hz, used.channels) as writer:
+            writer.annotate(*Recipe("imagery", label, "rest").as_mark())
+            writer.add_samples(used.microvolts)
+            for each in used.annotations:
+                writer.annotate(each.onset_s, each.duration_s, each.label)
+
+    with household(tmp_path, monkeypatch, 1, MOTOR_CHANNELS) as home:
+        page = visit(f"{home.url}#models", width=375)
+        outcome = page.locator("#training-outcome")
+        page.get_by_role("button", name="improve it from daily use").click()
+        eventually(lambda: home.state()["training"]["progress"], 200)
+        expect(outcome).to_contain_text("It did better", timeout=200_000)
+        expect(outcome).to_contain_text("Tested on 20 attempts")
+        assert (accessibility_faults(page), jargon_in(page)) == ([], [])
+        page.get_by_role("button", name="Use this model").click()
+        expect(page.locator("#models-list .earlier")).to_contain_text("for-the-hand.bsm")
+
+        page.get_by_role("button", name="improve it from daily use").click()
+        expect(outcome).to_contain_text("not shown to do better", timeout=200_000)
+        expect(page.get_by_role("button", name="Use this model")).to_have_count(0)
+        home.post("/page/models/use", 400, id=home.state()["training"]["result"]["id"])
 
 
 def test_the_child_yields_to_everything_and_dies_with_its_parent(tmp_path):

@@ -5,6 +5,7 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from brainswitch import admission
@@ -82,6 +83,13 @@ class Shelf:
         current = None if self._config.model.path else self._slots.read().current
         note = current and self._notes().get(current.sha256)
         return note.recordings if note else ()
+
+    def path_of_running(self) -> Path:
+        if self._config.model.path is not None:
+            return self._config.model.path
+        if (current := self._slots.read().current) is None:
+            raise UserError("The running model's file is gone. Add it again.")
+        return self._slots.path(current)
 
     def _need_slots(self) -> None:
         if self._config.model.path is not None:

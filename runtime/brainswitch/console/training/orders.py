@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from brainswitch.calibration.protocol import Protocol, load_preset, preset_names
+from brainswitch.calibration.recipe import Recipe, find_recipe
+from brainswitch.daily.learnt import FOLDER
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.storage.raw_format import SUFFIX
@@ -15,6 +17,8 @@ from brainswitch.storage.raw_format import SUFFIX
 SCREENING, WARM_UP = "screening", "warm-up"
 ENDINGS = (".bdf", SUFFIX)
 
+_MAX_LEARNT_BYTES = 40_000_000
+_HEAD_BYTES = 8192
 _KIND = re.compile(r"(.+?)-\d{8}-\d{6}")
 
 
@@ -22,8 +26,8 @@ _KIND = re.compile(r"(.+?)-\d{8}-\d{6}")
 class Order:
     recordings: tuple[str, ...] = ()
     """By name. The newest warm-up among them stands for today."""
-    learnt: bool = False
-    """Add the trials learnt from use, and compare with the running model."""
+    learnt: tuple[str, ...] = ()
+    """Files of trials from use. With these, the result must beat the running model."""
 
 
 def kind_of(name: str) -> str | None:
@@ -37,7 +41,7 @@ class Recordings:
 
     def __init__(self, state_folder: Path) -> None:
         self.folder = state_folder / "calibrations"
-        self._learnt = state_folder / "learnt"
+        self._learnt = state_folder / FOLDER
 
     def listing(self) -> list[dict[str, Any]]:
         """Newest first."""
@@ -50,17 +54,22 @@ class Recordings:
                     found.append({"name": path.name, "kind": kind, "title": title, "at": at})
         return sorted(found, key=lambda each: (each["at"], each["name"]), reverse=True)
 
-    def learnt(self) -> list[Path]:
-        return sorted(self._learnt.glob(f"*{SUFFIX}"))
+    def learnt(self, model: Model) -> list[Path]:
+        """The newest trials from use with this kind of model, as many as a Pi can train on."""
+        found, room_bytes = [], _MAX_LEARNT_BYTES
+        for path in sorted(self._learnt.glob(f"*{SUFFIX}"), reverse=True):
+            with suppress(OSError, UserError), path.open("rb") as file:
+                # The recipe is the first label, which the file holds as a JSON string.
+                recipe = find_recipe([file.read(_HEAD_BYTES).decode("latin-1").replace('\\"', '"')])
+                if recipe is not None and _gives(recipe, model):
+                    if (room_bytes := room_bytes - path.stat().st_size) < 0 and found:
+                        break
+                    found.append(path)
+        return found[::-1]
 
     def like(self, model: Model) -> tuple[str, ...]:
         """Those that would give a model of the same kind."""
-        kinds = [
-            name
-            for name, preset in _presets().items()
-            if preset.paradigm == model.paradigm
-            and sorted(preset.recipe.classes.split(",")) == sorted(model.classes)
-        ]
+        kinds = [name for name, preset in _presets().items() if _gives(preset.recipe, model)]
         return tuple(each["name"] for each in self.listing() if each["kind"] in kinds)
 
     def arguments(self, order: Order) -> list[str]:
@@ -75,6 +84,7 @@ class Recordings:
             raise UserError("Choose at least one calibration. A warm-up alone is too short.")
         today = [f"--today={self.folder / name}" for name in warm_ups[-1:]]
         paths = [str(self.folder / name) for name in (*calibrations, *warm_ups[:-1])]
+        paths += [str(self._learnt / name) for name in order.learnt]
         return [*_recipe(calibrations), *today, "--", *paths]
 
 
@@ -87,6 +97,11 @@ def _recipe(names: list[str]) -> list[str]:
     if len(recipes) > 1:
         raise UserError("Those recordings are of different ways in. Choose those of just one.")
     return recipes.pop().train_arguments() if recipes else []
+
+
+def _gives(recipe: Recipe, model: Model) -> bool:
+    has_classes = sorted(recipe.classes.split(",")) == sorted(model.classes)
+    return has_classes and recipe.paradigm == model.paradigm
 
 
 def _title(kind: str | None) -> str | None:

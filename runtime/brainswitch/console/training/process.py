@@ -31,7 +31,7 @@ class TrainingProcess:
         self._answer = folder / "answer.json"
         with self._answer.open("wb") as answer:
             self._process = subprocess.Popen(
-                [*COMMAND, "train", "--json", "--no-report", *arguments],
+                [*COMMAND, "train", "--json", "--progress", "--no-report", *arguments],
                 stdin=subprocess.PIPE,
                 stdout=answer,
                 stderr=subprocess.PIPE,

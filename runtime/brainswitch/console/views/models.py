@@ -49,7 +49,7 @@ class Models(View):
 
     async def look(self) -> None:
         self.shelved = await asyncio.to_thread(self._shelf.as_json)
-        self._has_learnt = bool(await asyncio.to_thread(self._training.recordings.learnt))
+        self._has_learnt = self._has_learnt or bool(await self._learnt())
 
     async def use(self, result_id: str) -> None:
         """Take up the model that was last trained here."""
@@ -58,17 +58,31 @@ class Models(View):
         if result is None or result.id != result_id:
             raise UserError("Another model has been trained meanwhile. Read its verdict first.")
         if result.is_better is False:
-            raise UserError("That model did no better than the one that it was to replace.")
+            raise UserError("That model was not shown to do better than the running one.")
         calibrations = tuple(n for n in result.order.recordings if kind_of(n) != WARM_UP)
         await self._add(trainer.model_path(result), result.file_name, calibrations)
 
-    async def train_today(self) -> None:
+    async def _train_today(self) -> None:
         """Train the running model again, with the newest warm-up."""
         await self._training.look()
         warm_ups = [each["name"] for each in self._training.listing if each["kind"] == WARM_UP]
         if not warm_ups:
             raise UserError("There is no warm-up yet. Record one under Today.")
         await self._training.train(Order((*await self._basis(), warm_ups[0])))
+
+    async def _train_from_use(self) -> None:
+        await self._training.look()
+        order = Order(await self._basis(), await self._learnt())
+        if not order.learnt:
+            raise UserError("Nothing has been kept from daily use. Turn that on under Settings.")
+        rival = await asyncio.to_thread(self._shelf.path_of_running)
+        await self._training.train(order, (f"--beat={rival}",))
+
+    async def _learnt(self) -> tuple[str, ...]:
+        if self._running is None:
+            return ()
+        paths = await asyncio.to_thread(self._training.recordings.learnt, self._running)
+        return tuple(path.name for path in paths)
 
     @property
     def _training(self) -> Training:
@@ -88,7 +102,9 @@ class Models(View):
 
     async def _retrain(self, request: web.Request) -> web.Response:
         if request.match_info["source"] == WARM_UP:
-            await self.train_today()
+            await self._train_today()
+        else:
+            await self._train_from_use()
         return self.done()
 
     async def _use(self, request: web.Request) -> web.Response:
