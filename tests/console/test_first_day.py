@@ -60,9 +60,8 @@ def test_from_a_fresh_state_folder_to_a_spoken_sentence(tmp_path, visit, monkeyp
         carer.press("Start")
         carer.sits_through("screening", is_finished)
         carer.reaches("Choose a way in")
-        best = carer.page.locator("#day-ways h3").first.inner_text()
-        assert "hand" in best
-        carer.press(f"Choose this: {best}")
+        expect(carer.page.locator("#day-ways h3").first).to_have_text("Imagining a hand squeeze")
+        carer.press("Choose this: Imagining a hand squeeze")
         carer.reaches("Teach the device")
         carer.press("Start")
         carer.sits_through("calibration", is_finished)

@@ -115,7 +115,8 @@ def test_the_offer_words_standby_and_call_are_shown_as_text(tmp_path, visit):
         page = visit(rig.url, width=320)
         expect(page.locator("#warnings")).to_contain_text("marginal")
         rig.post("/api/ask", question=MARKUP)
-        rig.emit(Called(0), Say(0, MARKUP, "wearer"), Offer(0, MARKUP))
+        rig.tell(Called(0))
+        rig.emit(Say(0, MARKUP, "wearer"), Offer(0, MARKUP))
         for place in ("#offer", "#said", "#asked", "#recent", ".meter"):
             expect(page.locator(place)).to_contain_text(MARKUP)
         assert page.locator("img").count() == 0
@@ -146,7 +147,8 @@ CONTRASTS = """() => {
 
 def test_text_has_high_contrast_and_every_control_has_a_name(rig, visit):
     page = visit(rig.url)
-    rig.emit(Called(0), Say(0, "Hello", "wearer"), Offer(0, "Water"))
+    rig.tell(Called(0))
+    rig.emit(Say(0, "Hello", "wearer"), Offer(0, "Water"))
     for title, change in [
         ("Listening", lambda: None),
         ("Not listening", lambda: rig.board.inject("railed-lead")),

@@ -40,7 +40,7 @@ def test_every_route_checks_the_token_the_host_the_origin_and_the_size(tmp_path,
 def test_axe_finds_nothing_on_any_view(tmp_path, visit, width):
     with running(tmp_path, quick_model(), speed=1) as rig:
         page = visit(rig.url, width=width)
-        rig.emit(Called(0))
+        rig.tell(Called(0))
         links = page.get_by_role("navigation", name="Parts of the page").get_by_role("link")
         expect(page.get_by_role("main")).to_be_visible()
         for link in links.all():

@@ -73,6 +73,9 @@ class Rig:
     def emit(self, *events):
         self.device.call_soon(lambda: self.device.emit(events))
 
+    def tell(self, event):
+        self.device.call_soon(lambda: self.device.tell(event))
+
     def state(self):
         return json.loads(request(self.url).body)
 
