@@ -10,6 +10,7 @@ from brainswitch_tools.simulator.follower import ScanFollower, Sentence
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from support.console import accessibility_faults
 from support.first_day import calibration_file, household, jargon_in
+from support.pins import eventually
 
 PHRASE = ["People", "Thanks"]
 FAST = 200
@@ -32,6 +33,12 @@ class Carer:
     def press(self, name):
         self.clicks += 1
         self.page.get_by_role("button", name=name, exact=True).click()
+
+    def opens(self, link):
+        self.clicks += 1
+        with self.page.expect_popup() as opening:
+            self.page.get_by_role("link", name=link).first.click()
+        return opening.value
 
     def reaches(self, title):
         expect(self.page.locator("#day-title")).to_have_text(title, timeout=TRAINING_MS)
@@ -80,8 +87,11 @@ def test_from_a_fresh_state_folder_to_a_spoken_sentence(tmp_path, visit, monkeyp
         home.restarts(lambda: carer.press("Turn on talking"))
         carer.sits_through("selection", is_wish_granted)
         carer.reaches("A first sentence")
+        screen = carer.opens("the wearer's screen")
+        eventually(lambda: home.device.pipeline.conductor.scene.shows_board)
         follower.wishes.append(Sentence("i want tea"))
         carer.press("Open the writing board")
+        expect(screen.get_by_text("Speak", exact=True)).to_be_visible()
         carer.sits_through("sentence", is_wish_granted)
         carer.reaches("The first day is done")
         expect(carer.page.locator("#day-said")).to_contain_text("want tea")

@@ -66,7 +66,7 @@ def test_models_are_uploaded_listed_refused_and_gone_back_to(tmp_path, visit, mo
         assert home.device.pipeline.model.classes == ("left+right",)
         stale = home.state()["shelf"]["models"][0]["id"]  # as a second tap would send
         assert "changed meanwhile" in home.post("/page/models/back", 400, id=stale)["error"]
-        page.get_by_role("link", name="Talk").click()
+        page.get_by_role("link", name="Talk").first.click()
         expect(page.locator(".meter")).to_contain_text("Imagining a hand squeeze")
         page.go_back()
         expect(now).to_be_visible()
