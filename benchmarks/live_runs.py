@@ -49,14 +49,19 @@ class TimedDongle(SimulatedDongle):
 
 @contextmanager
 def running(
-    folder: Path, model: Model, board: str, card: str = NO_SOUND_CARD, pins: FilePins | None = None
+    folder: Path,
+    model: Model,
+    board: str,
+    card: str = NO_SOUND_CARD,
+    pins: FilePins | None = None,
+    more: str = "",
 ) -> Iterator[tuple[subprocess.Popen[str], float]]:
     """The process once it is ready, and the seconds that took."""
     save_model(model, folder / "model.bsm")
     (folder / "alsa.conf").write_text(card)
     (folder / "config.toml").write_text(
         f"[board]\n{board}\nchannels = {json.dumps(model.channels)}\n"
-        '[model]\npath = "model.bsm"\n[switch]\npulse_ms = 10\n'
+        f'[model]\npath = "model.bsm"\n[switch]\npulse_ms = 10\n{more}'
     )
     environment = pins.environment if pins else os.environ | {"GPIOZERO_PIN_FACTORY": "mock"}
     began = time.monotonic()
@@ -149,8 +154,8 @@ def _minute(
             pass
         before_s = _cpu_s(process.pid)
         time.sleep(LOAD_S)
-        family_mb = sum(map(_peak_mb, [process.pid, *_children(process.pid)]))
-        return (_cpu_s(process.pid) - before_s) / LOAD_S, _peak_mb(process.pid), family_mb
+        family_mb = sum(map(peak_mb, [process.pid, *_children(process.pid)]))
+        return (_cpu_s(process.pid) - before_s) / LOAD_S, peak_mb(process.pid), family_mb
 
 
 def _children(pid: int) -> list[int]:
@@ -163,6 +168,6 @@ def _cpu_s(pid: int) -> float:
     return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK") + sum(map(_cpu_s, _children(pid)))
 
 
-def _peak_mb(pid: int) -> float:
+def peak_mb(pid: int) -> float:
     status = Path(f"/proc/{pid}/status").read_text()
     return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6

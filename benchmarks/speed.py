@@ -1,6 +1,6 @@
 """Speed and memory beside the usual libraries, on synthetic EEG. Run it on an idle machine.
 
-python benchmarks/speed.py [hops] [start] [latency] [load] [training]
+python benchmarks/speed.py [hops] [start] [latency] [load] [writing] [training]
 """
 
 import os
@@ -15,12 +15,14 @@ from tempfile import TemporaryDirectory
 import live_runs
 import peers
 import training_cost
+import writing_cost
 
 PARTS = {
     "hops": peers.hops,
     "start": live_runs.start,
     "latency": live_runs.latency,
     "load": live_runs.load,
+    "writing": writing_cost.added,
     "training": training_cost.scaling,
 }
 

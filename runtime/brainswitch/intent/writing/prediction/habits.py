@@ -15,22 +15,18 @@ _MOST_SHARE = (0.1, 0.15, 0.25, 0.6, 0.9)
 
 
 class Habits:
-    def __init__(self) -> None:
-        self._names: list[str] = []
-        self._said: deque[list[str]] = deque()
-        self._said_words = 0
-        self._words: Counter[str] = Counter()
-        self._places: dict[str, list[tuple[list[str], int]]] = {}
-
-    def know(self, names: Iterable[str], phrases: Iterable[str]) -> None:
-        """Names and phrases are never forgotten."""
+    def __init__(
+        self, names: Iterable[str] = (), phrases: Iterable[str] = (), said: Iterable[str] = ()
+    ) -> None:
+        """Names and phrases are never forgotten. What was `said` comes oldest first."""
         found = (word for name in names for words in sentences_in(name) for word in words)
         self._names = list(dict.fromkeys(found))
-        room = MOST_WORDS
-        for words in (words for phrase in phrases for words in sentences_in(phrase)):
-            if (room := room - len(words)) < 0:
-                break
-            self._add([EDGE, *words, EDGE])
+        self._said = deque(reversed(_first_that_fit(reversed(list(said)))))
+        self._said_words = sum(len(sentence) - 2 for sentence in self._said)
+        self._words: Counter[str] = Counter()
+        self._places: dict[str, list[tuple[list[str], int]]] = {}
+        for sentence in (*_first_that_fit(phrases), *self._said):
+            self._add(sentence)
 
     def learn(self, text: str) -> None:
         for words in sentences_in(text):
@@ -69,8 +65,17 @@ class Habits:
 
     def _forget(self, sentence: list[str]) -> None:
         self._said_words -= len(sentence) - 2
-        self._words -= Counter(sentence[1:-1])
+        self._words.subtract(sentence[1:-1])
         for word in set(sentence):
             self._places[word] = [one for one in self._places[word] if one[0] is not sentence]
             if not self._places[word]:
-                del self._places[word]
+                del self._places[word], self._words[word]
+
+
+def _first_that_fit(texts: Iterable[str]) -> list[list[str]]:
+    sentences, room = [], MOST_WORDS
+    for words in (words for text in texts for words in sentences_in(text)):
+        if (room := room - len(words)) < 0:
+            break
+        sentences.append([EDGE, *words, EDGE])
+    return sentences

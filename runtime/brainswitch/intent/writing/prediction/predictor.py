@@ -53,21 +53,21 @@ class Predictor:
         self._pack = pack or make_pack(Sources())
         self._speller = Speller(self._pack, self._letters)
         self._apostrophes = {bare(w): w for w in map(bytes.decode, self._pack.apostrophes)}
-        self._expect = lru_cache(maxsize=2)(self._work_out)
+        self._forget_expected()
 
     def know(
         self, names: Iterable[str] = (), phrases: Iterable[str] = (), sentences: Iterable[str] = ()
     ) -> None:
-        """Replace all that is known of the wearer. `sentences` come oldest first."""
-        self._habits = Habits()
-        self._expect.cache_clear()
-        self._habits.know(names, phrases)
-        for sentence in sentences:
-            self._habits.learn(sentence)
+        """Replace all that is known of the wearer. `sentences` come oldest first.
+
+        It can take longer than a hop, and may be called on another thread.
+        """
+        self._habits = Habits(names, phrases, sentences)
+        self._forget_expected()
 
     def learn(self, sentence: str) -> None:
         self._habits.learn(sentence)
-        self._expect.cache_clear()
+        self._forget_expected()
 
     def with_apostrophes(self, text: str) -> str:
         """Put back those that were left out: "i dont" as "i don't", and "j ai" as "j'ai"."""
@@ -105,6 +105,9 @@ class Predictor:
         characters = dict(zip(self._letters + " ", (weights * scale + floor).tolist(), strict=True))
         words = [(rest, chance * scale) for rest, chance in self._best(expected, begun, most_words)]
         return Prediction(characters, float(end * scale + floor), words)
+
+    def _forget_expected(self) -> None:
+        self._expect = lru_cache(maxsize=2)(self._work_out)
 
     def _work_out(self, before: tuple[str, ...]) -> _Expected:
         own, left = self._habits.next_words(before)
