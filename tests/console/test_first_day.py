@@ -49,6 +49,7 @@ class Carer:
         self.minutes[what] = self.home.hurry(until, FAST) / 60
 
 
+@pytest.mark.timeout(600)
 def test_from_a_fresh_state_folder_to_a_spoken_sentence(tmp_path, visit, monkeypatch, card):
     def is_finished(event):
         return event.name == "finished"
@@ -74,6 +75,7 @@ def test_from_a_fresh_state_folder_to_a_spoken_sentence(tmp_path, visit, monkeyp
         carer.sits_through("calibration", is_finished)
         carer.reaches("The verdict")
         expect(carer.page.locator("#day-verdict")).to_contain_text("Usable")
+        expect(carer.page.locator("#day-verdict")).to_contain_text("seconds for a yes or no")
         carer.press("Use this model")
         carer.reaches("Practise")
         carer.press("Start practice")
@@ -99,7 +101,8 @@ def test_from_a_fresh_state_folder_to_a_spoken_sentence(tmp_path, visit, monkeyp
         expect(carer.page.get_by_role("heading", level=1)).to_have_text("On standby")
 
     print(f"{carer.clicks} clicks; minutes:", {k: round(v, 1) for k, v in carer.minutes.items()})
-    assert [say.text for say in home.heard("say") if say.voice == "wearer"][1:] == ["i want tea"]
+    said = [say.text for say in home.heard("say") if say.voice == "wearer"]
+    assert (said[0], said[-1]) == ("Thank you.", "i want tea")
     assert sum(carer.minutes.values()) - carer.minutes["sentence"] < 30
 
 

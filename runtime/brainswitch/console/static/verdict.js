@@ -5,11 +5,12 @@ import { element, setText } from "./dom.js";
 
 const WORDS = { usable: "Usable", marginal: "Marginal", unusable: "Unusable" };
 
-export function verdictOf({ title, verdict, meaning, figures }, brief = false) {
+export function verdictOf({ title, verdict, meaning, expect, figures }, brief = false) {
   const badge = verdict ? element("span", `badge ${verdict}`, WORDS[verdict]) : "";
   return [
     element("div", "row", element("h3", "grow", title), badge),
     brief ? "" : element("p", "", meaning),
+    expect ? element("p", "", expect) : "",
     element("p", "hint", figures),
   ];
 }

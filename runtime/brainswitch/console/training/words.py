@@ -31,7 +31,7 @@ _FOLDERS = re.compile(r"(?:(?<=\s)|^)(?:[A-Za-z]:)?[\\/](?:[^\\/:]+[\\/])+(?=[\w
 def describe_model(model: Model) -> dict[str, Any]:
     words = describe(model.classes, model.verdict, model.estimate, model.brain_signal)
     if model.verdict != "unusable":
-        words["meaning"] += f" {_expected(model)}"
+        words["expect"] = _expected(model)
     return words
 
 
