@@ -173,3 +173,15 @@ def test_an_xdf_stream_with_a_short_loss_and_no_stated_rate(tmp_path):
     signal = xdf_stream("a", "EEG", 0, rows.stamps_s - START_S + 9, rows.microvolts)
     recording = read_saved(tmp_path, xdf(signal, xdf_stream("b", "Markers", 0, [13], ["go"])))
     assert (recording.rate_hz, recording.seconds, trials(recording)) == (250, 6, [(4, 0, "go")])
+
+
+def test_labels_among_several_losses(tmp_path):
+    saved = files.gui_6(Rows.plain(seconds=20).without(3500, 3600).without(1000, 1100))
+    events = "onset,duration,label\n1,18,state\n5,0,near\n6,0,clear\n13,1.5,cut\n"
+    assert trials(read_saved(tmp_path, saved, events)) == [
+        (1, 3, "state"),
+        (4.4, 9.6, "state"),
+        (6, 0, "clear"),
+        (13, 1, "cut"),
+        (14.4, 4.6, "state"),
+    ]
