@@ -1,228 +1,192 @@
-"""Yes/no, the wake gate and scanning on held-out real trials, with default settings.
+"""Scanning, menus, calls and writing by ear, in closed loop on real held-out EEG (imagined grasp).
 
-python benchmarks/interaction.py [DATA_FOLDER]
+Settings are the defaults. Each task has a control: the same stand-in with the same wish, whose
+efforts are real trials of rest. Trials are reused, and nobody learns or tires.
 """
 
-import argparse
+import statistics
 import sys
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+import time
+import tomllib
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
 
+from held_out_models import folders_parser, held_out, print_table
+from stand_in import Outcome, StandIn, Wish
 from threadpoolctl import threadpool_limits
-from trial_player import HeldOutRun, Player, configured, cut_trials, spliced_rest
 
+from brainswitch.config import Config
+from brainswitch.config.schema import build
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.events import Say
-from brainswitch.intent.choice import RELAX
-from brainswitch.intent.events import Answer, Ask, Called, Offer, Select, Woke
 from brainswitch.intent.engine.reading_scale import scale_of
-from brainswitch.pipeline import Pipeline
-from brainswitch.stream import Block
-from brainswitch_tools.recordings import Recording, read_recording
-from brainswitch_tools.training.request import Request
-from brainswitch_tools.training.trainer import train
+from brainswitch.intent.writing.prediction import build_pack
+from brainswitch_tools.recordings import Recording
 
-SUITES = ("imagined", "executed")
-QUESTIONS, CHOICES, ATTEMPTS, KNOCKS = 40, 40, 20, 3
-PATIENCE_S = 300
-IDLE_S = 3600
-GATE: dict[str, Any] = {"wake": {}, "call": {}}
-SCANS: dict[str, dict[str, Any]] = {
-    "accumulated (default)": {},
-    "one pass, confidence 0.95": {"passes": 1},
-    "one pass, confidence 0.5": {"passes": 1, "confidence": 0.5},
-}
-
-Tally = defaultdict[str, float]
+AAC_ITEMS = 4
+SHORT_SENTENCE = range(12, 19)
+MOST_CONTROL_S = 400.0
+"""Only writing is allowed longer, and its figure is a rate."""
 
 
-def held_out_runs(person: Path, suite: str) -> Iterator[HeldOutRun]:
-    runs = [read_recording(path) for path in sorted(person.glob(f"{suite}-?.edf"))]
-    request = Request("imagery", classes="left+right", idle="rest", mains_hz=60)
-    for run in runs:
-        yield cut_trials(train(request, [each for each in runs if each is not run]).model, run)
+@dataclass(frozen=True)
+class Task:
+    name: str
+    sections: str
+    wishes: Sequence[Wish]
+    patience_s: float
+    attempts: int = 2
+    by_sight: bool = False
+    from_phonemes: bool = False
 
 
-def ask(run: HeldOutRun, tally: Tally) -> None:
-    for seed, wish in enumerate(["Yes", "No"] * (QUESTIONS // 2) + [None] * QUESTIONS):
-        player = Player(run, {"yes_no": {}}, seed)
-        player.want(wish)
-        events = [*player.conductor.step(0.0, [Ask(0.0)])]
-        if not any(isinstance(each, Answer) for each in events):
-            events = [next(each for each in player.play(3600) if isinstance(each, Answer))]
-        answer = next(each for each in events if isinstance(each, Answer))
-        if wish is None:
-            tally["idle questions"] += 1
-            tally["idle answers"] += answer.answer != "not sure"
-            continue
-        tally["questions"] += 1
-        if answer.answer != "not sure":
-            tally["answers"] += 1
-            tally["right answers"] += answer.answer == wish.lower()
-            tally["answer s"] += answer.t
+@dataclass
+class Results:
+    tried: list[Outcome]
+    control: list[Outcome]
+    refused: int = 0
 
 
-def wake(run: HeldOutRun, tally: Tally) -> None:
-    for seed in range(ATTEMPTS):
-        player = Player(run, GATE, seed)
-        player.want("Wake")
-        tally["attempts"] += 1
-        for knock in range(KNOCKS):
-            events = list(player.play(4))
-            player.attempt()
-            events += player.play(5)
-            if any(isinstance(each, Say) for each in events):
-                ending = next((e for e in player.play(120) if isinstance(e, Woke | Called)), None)
-                woke = isinstance(ending, Woke)
-                tally["wakes"] += woke
-                tally["wakes at first knock"] += woke and not knock
-                tally["wake s"] += woke * (player.t - 4)
-                tally["calls instead"] += isinstance(ending, Called)
-                break
+STEP = '[switch]\nsecond_pin = 27\n[scan]\nmode = "step"\n'
+MENUS = "[scan]\n[call]"
+BOARD = "[call]\n[write]\nopen_on_waking = true\n"
+EAR = BOARD + 'by = "ear"'
+ITEMS = [Wish("item", (f"item {number + 1}",)) for number in range(AAC_ITEMS)]
+PHRASES = [
+    Wish("phrase", path)
+    for path in (
+        ("Urgent", "Pain"),
+        ("Comfort", "Body", "Mouth"),
+        ("People", "Thanks"),
+        ("Answer", "Wait"),
+        ("Comfort", "Move", "Turn"),
+    )
+]
+CALL = [Wish("call", ("Call",))]
+HOLD = Task("Call by the long hold", "[switch]\n[call]", CALL, 120, attempts=3)
+CHOICES = (
+    Task("AAC device, one of 4, `items = 4`", STEP + f"items = {AAC_ITEMS}", ITEMS, 180),
+    Task("AAC device, one of 4, uncounted", STEP, ITEMS, 180),
+    Task("A phrase, by ear", MENUS, PHRASES, 400),
+    Task("A phrase, by sight", MENUS, PHRASES, 240, by_sight=True),
+    Task("Call from a row of phonemes", MENUS, CALL, 240, from_phonemes=True),
+    Task("Call from the writing board, by sight", BOARD, CALL, 180, by_sight=True),
+    Task("Call from the writing board, by ear", EAR, CALL, 240),
+    HOLD,
+)
 
 
-def rest_for_an_hour(run: HeldOutRun, tally: Tally) -> None:
-    player = Player(run, GATE, seed=0)
-    while player.t < IDLE_S - 1:
-        for event in player.play(IDLE_S - player.t):
-            tally["false wakes"] += isinstance(event, Woke | Called)
-            tally["false starts"] += isinstance(event, Say) and event.text == RELAX
-            if isinstance(event, Offer) and event.until is not None:
-                tally["prompted s"] += event.until - event.t
-            if isinstance(event, Woke):
-                player.conductor = configured(run.model, GATE)
-                break
-    tally["idle hours"] += IDLE_S / 3600
+def writing_tasks(data: Path) -> tuple[Task, Task]:
+    lines = (data / "sentences.txt").read_text(encoding="utf-8").splitlines()
+    wishes = [Wish("sentence", (line,)) for line in lines if len(line) in SHORT_SENTENCE]
+    return (
+        Task("Writing by ear", EAR, wishes, 1500, attempts=1),
+        Task("Writing by sight", BOARD, wishes, 180, attempts=1, by_sight=True),
+    )
 
 
-def fires_on(model: Model, rest: Recording) -> int:
-    """The raw EEG, through the whole pipeline."""
-    pipeline = Pipeline(model, rest.channels, rest.rate_hz)
-    pipeline.interactions.append(configured(model, GATE))
-    return sum(isinstance(each, Woke | Called) for each in pipeline.step(Block(rest.microvolts)))
-
-
-def scan(run: HeldOutRun, tally: Tally, name: str) -> None:
-    sections = {"switch": {"second_pin": 27}, "scan": {"mode": "step", "items": 4, **SCANS[name]}}
-    try:
-        idle = Player(run, sections, seed=0)
-    except UserError:
-        tally[f"{name} refused"] += 1
-        return
-    tally[f"{name} idle"] += sum(isinstance(each, Select) for each in idle.play(IDLE_S))
-    tally[f"{name} hours"] += IDLE_S / 3600
-    for seed in range(CHOICES):
-        player, wish = Player(run, sections, seed), f"item {1 + seed % 4}"
-        player.want(wish)
-        chosen = next((e.item for e in player.play(PATIENCE_S) if isinstance(e, Select)), None)
-        tally[f"{name} choices"] += 1
-        tally[f"{name} {'none' if chosen is None else 'right' if chosen == wish else 'wrong'}"] += 1
-        tally[f"{name} s"] += player.t
-
-
-def measure(run: HeldOutRun) -> Tally:
-    tally: Tally = defaultdict(float, models=1)
-    for trial in (ask, wake, rest_for_an_hour):
-        trial(run, tally)
-    for name in SCANS:
-        scan(run, tally, name)
-    return tally
-
-
-def ratio(tally: Tally, above: str, below: str, form: str = ".1%", scale: float = 1) -> str:
-    return format(scale * tally[above] / tally[below], form) if tally[below] else "-"
-
-
-def yes_no_row(t: Tally) -> dict[str, str]:
-    t["abstained"] = t["questions"] - t["answers"]
-    return {
-        "Questions": f"{t['questions']:.0f}",
-        "Right, of answers given": ratio(t, "right answers", "answers"),
-        "Not sure": ratio(t, "abstained", "questions", ".0%"),
-        "Seconds an answer": ratio(t, "answer s", "answers", ".0f"),
-        "Answered while idle": ratio(t, "idle answers", "idle questions"),
-    }
-
-
-def wake_row(t: Tally) -> dict[str, str]:
-    return {
-        "Attempts": f"{t['attempts']:.0f}",
-        "Woke": ratio(t, "wakes", "attempts", ".0%"),
-        "At the first effort": ratio(t, "wakes at first knock", "attempts", ".0%"),
-        "Called instead": f"{t['calls instead']:.0f}",
-        "Seconds to wake": ratio(t, "wake s", "wakes", ".0f"),
-    }
-
-
-def idle_row(t: Tally) -> dict[str, str]:
-    return {
-        "Hours": f"{t['idle hours']:.0f}",
-        "False wakes and calls": f"{t['false wakes']:.0f}",
-        "False starts an hour": ratio(t, "false starts", "idle hours", ".0f"),
-        "Time spent prompting": ratio(t, "prompted s", "idle hours", ".0%", 1 / 3600),
-    }
-
-
-def scan_row(name: str) -> Callable[[Tally], dict[str, str]]:
-    def row(t: Tally) -> dict[str, str]:
-        t["made"] = t[f"{name} right"] + t[f"{name} wrong"]
-        return {
-            "Refused": f"{t[f'{name} refused']:.0f}",
-            **{
-                outcome.capitalize(): ratio(t, f"{name} {outcome}", f"{name} choices")
-                for outcome in ("right", "wrong", "none")
-            },
-            "Selections a minute": ratio(t, "made", f"{name} s", ".2f", 60),
-            "Idle selections an hour": ratio(t, f"{name} idle", f"{name} hours", ".1f"),
-        }
-
-    return row
-
-
-def print_table(
-    title: str, groups: dict[str, Tally], row: Callable[[Tally], dict[str, str]]
+def measure(
+    task: Task, model: Model, run: Recording, number: int, folder: Path, results: Results
 ) -> None:
-    rows = [{"Models": f"{k} ({v['models']:.0f})", **row(v)} for k, v in sorted(groups.items())]
-    print(f"\n{title}\n")
-    for cells in (rows[0], ["---"] * len(rows[0]), *(each.values() for each in rows)):
-        print(f"| {' | '.join(cells)} |")
+    table = {"board": {"channels": list(run.channels)}, **tomllib.loads(task.sections)}
+    config = build(Config, table, folder)
+
+    def play(seed: int, tries: bool) -> Outcome:
+        wish = task.wishes[seed % len(task.wishes)]
+        stand_in = StandIn(model, run, config, wish, seed, tries, AAC_ITEMS)
+        if task.from_phonemes:
+            stand_in.open_phoneme_row()
+        patience_s = task.patience_s if tries else min(task.patience_s, MOST_CONTROL_S)
+        return stand_in.play(patience_s, task.by_sight)
+
+    try:
+        results.tried += [play(number * task.attempts + n, True) for n in range(task.attempts)]
+        results.control.append(play(number, False))
+    except UserError:
+        results.refused += 1
+
+
+def total(outcomes: list[Outcome], name: str) -> float:
+    return float(sum(getattr(each, name) for each in outcomes))
+
+
+def share(outcomes: list[Outcome], above: str, below: str, form: str, scale: float = 1) -> str:
+    whole = total(outcomes, below)
+    return format(scale * total(outcomes, above) / whole, form) if whole else "-"
+
+
+def done(outcomes: list[Outcome]) -> str:
+    return f"{total(outcomes, 'is_done'):.0f} of {len(outcomes)}"
+
+
+def unasked(control: list[Outcome]) -> str:
+    hourly = share(control, "wrong", "watched_s", ".1f", 3600)
+    return f"{hourly} ({total(control, 'wrong'):.0f} in {total(control, 'watched_s') / 60:.0f} min)"
+
+
+def choice_row(task: Task, results: Results) -> dict[str, str]:
+    tried = results.tried
+    times_s = [each.seconds for each in tried if each.is_done]
+    refused = f" ({results.refused} models refused)" if results.refused else ""
+    return {
+        "Task": task.name + refused,
+        "Seconds allowed": f"{task.patience_s:.0f}",
+        "Done": done(tried),
+        "Median seconds": f"{statistics.median(times_s):.0f}" if times_s else "-",
+        "Seconds each, failures included": share(tried, "seconds", "is_done", ".0f"),
+        "Wrong selections": f"{total(tried, 'wrong'):.0f}",
+        "Time in effort": share(tried, "effort_s", "seconds", ".0%"),
+        "No effort: done": done(results.control),
+        "No effort: selections an hour": unasked(results.control),
+    }
+
+
+def hold_row(wearer: str, outcomes: list[Outcome]) -> dict[str, str]:
+    holds, heard = total(outcomes, "holds"), total(outcomes, "holds_heard")
+    missed = f"{1 - heard / holds:.0%}" if holds else "-"
+    return {"Wearer": wearer, "Holds": f"{holds:.0f}", "Missed": missed}
+
+
+def writing_row(wearer: str, outcomes: list[Outcome]) -> dict[str, str]:
+    return {
+        "Wearer": wearer,
+        "Minutes": f"{total(outcomes, 'seconds') / 60:.0f}",
+        "Sentences said exactly": done(outcomes),
+        "Wrong sentences and calls": f"{total(outcomes, 'wrong'):.0f}",
+        "Characters a minute": share(outcomes, "characters", "seconds", ".2f", 60),
+    }
+
+
+def report(results: dict[str, Results], by_ear: Task, by_sight: Task) -> None:
+    print_table("Choosing and calling", [choice_row(task, results[task.name]) for task in CHOICES])
+    for task, row in ((HOLD, hold_row), (by_ear, writing_row)):
+        found = results[task.name]
+        print_table(task.name, [row("Trying", found.tried), row("No effort", found.control)])
+    efforts = {
+        task.name: share(results[task.name].tried, "effort_s", "seconds", ".0%")
+        for task in (by_sight, by_ear)
+    }
+    print_table("Time in effort", [efforts])
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, nargs="?", default=Path("../shared/data"))
-    people = sorted((parser.parse_args().data / "imagery").glob("p*"))
-    if not people:
-        parser.error("that folder has no imagery/p* recordings")
-    groups: dict[str, Tally] = defaultdict(lambda: defaultdict(float))
-    rest: Counter[str] = Counter()
-    for person in people:
-        unbroken = [read_recording(path) for path in sorted(person.glob("eyes-*.edf"))]
-        rest["unbroken s"] += round(sum(each.seconds for each in unbroken))
-        for suite in SUITES:
-            for run in held_out_runs(person, suite):
-                model, spliced = run.model, spliced_rest(run.recording, "rest")
-                rest["spliced s"] += round(spliced.seconds)
-                rest["fired"] += sum(fires_on(model, each) for each in (spliced, *unbroken))
-                for key, count in measure(run).items():
-                    groups[f"{suite}, {model.verdict}"][key] += count
-                separation = scale_of(model).separation
-                note = f"{model.verdict}, separation {separation:.1f}, {len(run.active)} trials"
-                print(f"{person.name} {run.recording.name}: {note}", file=sys.stderr)
-    print_table("Yes/no", groups, yes_no_row)
-    print_table("Waking", groups, wake_row)
-    minutes = (rest["spliced s"] + rest["unbroken s"]) / 60
-    print(
-        f"\nThe gate fired {rest['fired']} times on {minutes:.1f} min of real rest, of which "
-        f"{rest['unbroken s'] / 60:.1f} min was unbroken. With none, the 95% bound is "
-        f"{180 / minutes:.0f} an hour."
-    )
-    print_table("Standby, simulated by reusing rest trials", groups, idle_row)
-    for name in SCANS:
-        print_table(f"A choice among 4: {name}", groups, scan_row(name))
+    parser = folders_parser(__doc__)
+    parser.add_argument("--runs", type=int, choices=range(1, 5), default=2, help="of each person")
+    options = parser.parse_args()
+    results: dict[str, Results] = defaultdict(lambda: Results([], []))
+    with TemporaryDirectory() as scratch:
+        build_pack("en", None)
+        models = held_out(options.data, "grasp", options.models, options.runs)
+        for number, (name, model, run) in enumerate(models):
+            note = f"{name}: {model.verdict}, separation {scale_of(model).separation:.1f}"
+            print(note, file=sys.stderr)
+            for task in (*CHOICES, *writing_tasks(options.data)):
+                measure(task, model, run, number, Path(scratch), results[task.name])
+    report(results, *writing_tasks(options.data))
+    print(f"\n{time.process_time():.0f} s of CPU")
 
 
 if __name__ == "__main__":

@@ -1,111 +1,82 @@
-"""Plays the scores of a held-out run's real trials to the interactions, as a wearer's responses.
+"""Raw EEG for a stand-in wearer, spliced from one real run as they try, rest or do nothing.
 
-The model reads the run once, unbroken. Each offer then gets the scores of one whole trial over the
-window that the model is read in: a movement trial if the item is wanted, and a rest trial if not.
+An effort is a real trial from its cue, and is followed by that trial's real ending, whatever is
+offered next. So what one offer leaves in the next reading is real. Trials are dealt from shuffled
+decks and reused, which also turns the run's slow drift into noise between offers.
 """
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import chain
-from pathlib import Path
-from typing import Any
+from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 
-from brainswitch.config import Config
-from brainswitch.config.schema import build
-from brainswitch.decode.model import Model
-from brainswitch.events import Event, Score
-from brainswitch.features.interaction import conductor
-from brainswitch.intent.conductor import Conductor
-from brainswitch.intent.events import Offer
-from brainswitch.intent.engine.reading_scale import scale_of
-from brainswitch_tools.playback import replay
+from brainswitch.stream import Floats
 from brainswitch_tools.recordings import Recording
 
-Trial = list[float]
-"""A score a hop; NaN where it was withheld."""
+ENDING_S = 2.0
+WARNING_S = 1.0
+"""A beep came this long before each cue, so idle time stops there."""
+RISE_S = 1.0
+"""Left off each further trial of a long effort."""
+FADE_S = 0.08
+
+Doing = Literal["effort", "rest", "idle"]
+Span = tuple[int, int]
 
 
-def configured(model: Model, sections: dict[str, Any]) -> Conductor:
-    table = {"board": {"channels": list(model.channels)}, **sections}
-    return conductor(build(Config, table, Path()), model)
-
-
-@dataclass(frozen=True)
-class HeldOutRun:
-    model: Model
-    recording: Recording
-    active: list[Trial]
-    rest: list[Trial]
-
-
-def cut_trials(model: Model, recording: Recording) -> HeldOutRun:
-    scale, hop_s = scale_of(model), model.hop_s
-    scores = np.full(round(recording.seconds / hop_s) + 2, np.nan)
-    for event in replay(model, recording):
-        if isinstance(event, Score):
-            scores[round(event.t / hop_s)] = event.scores[scale.class_name]
-    active: list[Trial] = []
-    rest: list[Trial] = []
-    for each in recording.annotations:
-        first = round((each.onset_s + scale.start_s) / hop_s) + 1
-        last = round((each.onset_s + scale.end_s) / hop_s)
-        if each.duration_s >= scale.end_s - 2 * hop_s and last < len(scores):
-            (rest if each.label == model.idle else active).append(scores[first : last + 1].tolist())
-    return HeldOutRun(model, recording, active, rest)
-
-
-def spliced_rest(recording: Recording, label: str) -> Recording:
-    """The raw rest trials end to end, each shifted so that there is no step at the join."""
-    pieces = [recording.microvolts[:, :1]]
-    for each in recording.annotations:
-        if each.label == label:
-            start = round(each.onset_s * recording.rate_hz)
-            piece = recording.microvolts[
-                :, start : start + int(each.duration_s * recording.rate_hz)
-            ]
-            pieces.append(piece[:, 1:] - piece[:, :1] + pieces[-1][:, -1:])
-    return replace(recording, microvolts=np.hstack(pieces), annotations=())
-
-
-class Player:
-    def __init__(self, run: HeldOutRun, sections: dict[str, Any], seed: int) -> None:
-        self.conductor = configured(run.model, sections)
-        self.t = 0.0
-        self._run, self._scale = run, scale_of(run.model)
+class TrialPlayer:
+    def __init__(self, recording: Recording, rest_label: str, seed: int) -> None:
+        self._microvolts, self._rate_hz = recording.microvolts, recording.rate_hz
         self._chance = np.random.default_rng(seed)
-        self._filler = chain.from_iterable(self._deck(run.rest))
-        self._planned: dict[int, float] = {}
-        self.want(None)
+        spans: dict[Doing, list[Span]] = {"effort": [], "rest": [], "idle": []}
+        ending, warning = self._samples(ENDING_S), self._samples(WARNING_S)
+        trials = [(0, 0)]
+        for each in sorted(recording.annotations, key=lambda each: each.onset_s):
+            span = self._samples(each.onset_s), self._samples(each.onset_s + each.duration_s)
+            trials.append(span)
+            if each.onset_s + each.duration_s + ENDING_S + 1 < recording.seconds:
+                spans["rest" if each.label == rest_label else "effort"].append(span)
+        gaps = ((end + ending, start - warning) for (_, end), (start, _) in pairwise(trials))
+        spans["idle"] = [(start, end) for start, end in gaps if end - start > warning]
+        self._decks = {doing: self._deck(found) for doing, found in spans.items()}
+        angles = np.linspace(0, np.pi / 2, self._samples(FADE_S) + 2)[1:-1]
+        self._fade_in, self._fade_out = np.sin(angles), np.cos(angles)
+        self._doing: Doing = "idle"
+        self._is_ending = False
+        self._at, self._end = next(self._decks["idle"])
+        self._left_at: int | None = None
 
-    def want(self, item: str | None) -> None:
-        """Both decks are shuffled afresh, so no trial comes again until its deck runs out."""
-        self._wish = item
-        self._active, self._rest = self._deck(self._run.active), self._deck(self._run.rest)
+    def begin(self, doing: Doing) -> None:
+        """From the next sample. Only another effort cuts into the ending of one."""
+        before, self._doing = self._doing, doing
+        if before == "effort" and doing != "effort":
+            self._jump(self._end, self._end + self._samples(ENDING_S))
+            self._is_ending = True
+        elif doing == "effort" or (doing == "rest" and not self._is_ending):
+            self._jump(*next(self._decks[doing]))
 
-    def attempt(self) -> None:
-        """An effort that nothing prompted, starting now."""
-        self._plan(self.t, next(self._active))
+    def read(self, samples: int) -> Floats:
+        """At least as many as a fade has."""
+        if self._at >= self._end:
+            start, end = next(self._decks[self._doing])
+            self._jump(start + self._samples(RISE_S) * (self._doing != "idle"), end)
+        piece = self._microvolts[:, self._at : self._at + samples].copy()
+        if self._left_at is not None:  # by sine and cosine, so that the power does not dip
+            fade = len(self._fade_in)
+            left = self._microvolts[:, self._left_at : self._left_at + fade]
+            piece[:, :fade] = piece[:, :fade] * self._fade_in + left * self._fade_out
+        self._at, self._left_at = self._at + samples, None
+        return piece
 
-    def play(self, seconds: float) -> Iterator[Event]:
-        hop_s, name = self._scale.hop_s, self._scale.class_name
-        for _ in range(round(seconds / hop_s)):
-            self.t += hop_s
-            score = self._planned.pop(round(self.t / hop_s), None)
-            score = next(self._filler) if score is None else score
-            heard: list[Event] = [] if math.isnan(score) else [Score(self.t, {name: score})]
-            for event in self.conductor.step(self.t, heard)[len(heard) :]:
-                if isinstance(event, Offer) and event.cue is not None:
-                    deck = self._active if event.item == self._wish else self._rest
-                    self._plan(event.cue, next(deck))
-                yield event
+    def _jump(self, start: int, end: int) -> None:
+        if self._left_at is None and start != self._at:
+            self._left_at = self._at
+        self._at, self._end, self._is_ending = start, end, False
 
-    def _plan(self, cue_t: float, trial: Trial) -> None:
-        first = math.floor((cue_t + self._scale.start_s) / self._scale.hop_s + 1e-6) + 1
-        self._planned.update(enumerate(trial, first))
+    def _samples(self, seconds: float) -> int:
+        return round(seconds * self._rate_hz)
 
-    def _deck(self, trials: list[Trial]) -> Iterator[Trial]:
+    def _deck(self, spans: list[Span]) -> Iterator[Span]:
         while True:
-            yield from (trials[index] for index in self._chance.permutation(len(trials)))
+            yield from (spans[index] for index in self._chance.permutation(len(spans)))

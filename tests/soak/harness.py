@@ -1,174 +1,285 @@
-"""Hours of the synthetic wearer, with seeded faults, through parser, pipeline, contact and log.
+"""The whole conversation of a synthetic wearer under seeded faults, from the board's bytes to the
+contact, the log and the state folder. Storms of faults alternate with calm.
 
-PYTHONPATH=tests python -m soak.harness [HOURS]
+PYTHONPATH=tests python -m soak.harness [FAULTS [SEED]]
 """
 
 import asyncio
+import gc
 import json
+import math
 import os
 import sys
-from dataclasses import asdict, dataclass
+import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from brainswitch.boards import problems
-from brainswitch.config import Config
-from brainswitch.config.schema import build
-from brainswitch.events import Press
-from brainswitch.features import log
+from brainswitch.features import interaction, log, memory, status, writing
+from brainswitch.intent.events import Ask, Called, Screen
+from brainswitch.intent.states import Cause, State
 from brainswitch.loop import Device
 from brainswitch.outputs.contact import Contacts
 from brainswitch.pipeline import Pipeline
+from brainswitch.remembering import FILE_NAME
 from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS
-from brainswitch_tools.simulator.wearer import SyntheticWearer
+from soak.clock import Clock
+from soak.referee import REPEAT_S, STANDBY_AFTER_S, Referee
+from soak.result import MAX_CLOSED_S, Result
+from soak.wearer import EFFORT, Wearer
 from support.boards import SimulatedStream, cyton
+from support.interaction import config_of
 from support.models import quick_model
 
 STEP_S = 0.1
-MAX_CLOSED_S = 3.0
+STEPS_A_TURN = 5  # of the device's jobs
 SILENT_AFTER_S = 0.9
-ATTEMPT_EVERY_S, ATTEMPT_S = 31.0, 5.0
-FAULT_EVERY_S = (20, 110)
+CALM_S = 200.0
+STORMS = ((100, 1.2), (60, 2.5), (15, 8.0))
+"""How many faults, and the mean seconds between them."""
 LINK_FAULTS = (
     "cut-packet", "lose-one", "lose-256", "stop-bytes", "junk", "small-reads",
     "loss-every-second", "offset", "lumps",
 )  # fmt: skip
 BLINDING_FAULTS = ("silence", "railed", "railed-lead", "frozen", "board-off", "unplugged")
+FAULTS = (*LINK_FAULTS, *BLINDING_FAULTS, "burst", "burst", "screen")
+RESTARTS = ("restart", "power cut")
+CUT_CHANCE = 0.6
+VISITS = ("ask", "ask", "ask", "pause", "pause", "calibrate", "resume", "wake", "sleep", "write")
 
-
-@dataclass
-class Result:
-    hours: float
-    faults: int = 0
-    attempts: int = 0
-    presses: int = 0
-    presses_during_a_fault: int = 0
-    presses_outside_attempts: int = 0
-    longest_closure_s: float = 0.0
-    growth_after_first_hour_mb: float = 0.0
-
-    def failures(self):
-        checks = {
-            "a press during a fault": self.presses_during_a_fault > 0,
-            "a closure over the maximum": self.longest_closure_s > MAX_CLOSED_S + 1e-6,
-            "memory grew by 5 MB": self.growth_after_first_hour_mb >= 5,
-            "under half of the attempts pressed": 2 * self.presses < self.attempts,
-        }
-        return [name for name, failed in checks.items() if failed]
+COMMON = f"""
+[console]
+[yes_no]
+[log]
+max_mb = 0.2
+[wake]
+standby_after_s = {STANDBY_AFTER_S}
+[call]
+repeat_s = {REPEAT_S}
+[switch]
+second_pin = 27
+mode = "hold"
+max_closed_ms = {round(1000 * MAX_CLOSED_S)}
+"""
+# The further sections, what the wearer wants in turn, and the share of the faults.
+SET_UPS = {
+    "switch": ("", ("call", "press", "press", "press"), 0.3),
+    "voice": ("[scan]\n[write]", ("sentence", "urgent phrase", "phrase", "call", "sleep"), 0.55),
+    "aac": ('[scan]\nmode = "step"\nitems = 3', ("item",), 0.15),
+}
 
 
 class Soak:
-    """The link, the pin and the referee in one, all on a simulated clock."""
+    """The link, the weather and the carer. The device that they act on comes and goes."""
 
     full_scale_microvolts = CYTON_FULL_SCALE_MICROVOLTS
 
-    def __init__(self, hours, folder, seed):
-        model = quick_model()
-        self.channels, self.rate_hz = model.channels, model.rate_hz
-        self.result, self.chance = Result(hours), np.random.default_rng(seed)
-        self.wearer = SyntheticWearer(model.channels, run=1)
+    def __init__(self, folder, seed, has_seen_enough):
+        self.model, self.folder = quick_model(method="csp"), folder
+        self.channels, self.rate_hz = self.model.channels, self.model.rate_hz
+        self.result, self.clock, self.chance = Result(), Clock(), np.random.default_rng(seed)
+        self.wearer = Wearer(self.model, self.chance, self.clock, self.result)
+        self.referee = Referee(self.wearer, self.clock, self.result)
         self.stream = SimulatedStream(cyton(self.wearer, seed=seed), drift=1e-4)
-        self.now_s = self.heard_s = self.blind_until_s = 0.0
-        self.closed_s = self.first_hour_mb = None
-        switch = {"mode": "hold", "max_closed_ms": round(1000 * MAX_CLOSED_S)}
-        table = {
-            "board": {"channels": list(self.channels)},
-            "switch": switch,
-            "log": {"max_mb": 0.2},
-        }
-        config = build(Config, table, folder)
-        pipeline = Pipeline(model, self.channels, self.rate_hz, self.full_scale_microvolts)
-        self.device = Device(config, self, pipeline)
-        self.contacts = Contacts([self], {"right": 1}, config.switch, print, lambda: self.now_s)
-        self.device.add_output("switch", self.contacts.handle)
-        self.device.add_output("referee", self.judge)
+        self.has_seen_enough = has_seen_enough
+        self.is_calm = self.shows = True
+        self.restart = self.first_weight = self.tried_s = None
+        self.heard_s = self.visit_s = 0.0
+        self.cut_s = self.comes_s = math.inf
 
-    def on(self):
-        self.closed_s = self.now_s
+    async def spell(self, set_up, faults, with_restarts):
+        """Without restarts, which would hide a leak, the device is weighed after each calm."""
+        sections, wishes, _ = SET_UPS[set_up]
+        self.config = config_of(COMMON + sections, self.folder, self.channels)
+        self.wearer.take_up(wishes)
+        self.with_restarts, self.first_weight = with_restarts, None
+        self.script = self.weather(self.result.faults + faults)
+        while self.script is not None:
+            await self.live()
 
-    def off(self):
-        self.note_closure()
-        self.closed_s = None
-
-    def note_closure(self):
-        if self.closed_s is not None:
-            lasted_s = self.now_s - self.closed_s
-            self.result.longest_closure_s = max(self.result.longest_closure_s, lasted_s)
-
-    def judge(self, event):
-        if isinstance(event, Press):
-            self.result.presses += 1
-            faulty = "signal" in self.device.faults or self.now_s < self.blind_until_s
-            self.result.presses_during_a_fault += faulty
-            resting = 1 < self.wearer.t % ATTEMPT_EVERY_S < ATTEMPT_EVERY_S - ATTEMPT_S
-            self.result.presses_outside_attempts += resting
+    async def live(self):
+        pipeline = Pipeline(self.model, self.channels, self.rate_hz, self.full_scale_microvolts)
+        self.device = device = Device(self.config, self, pipeline)
+        self.contacts = Contacts(
+            [self.referee], {EFFORT: 1}, self.config.switch, print, self.clock.monotonic
+        )
+        record = self.config.state_folder / FILE_NAME
+        with device.cleanup:
+            for feature in (interaction, *[writing] * bool(self.config.write), memory, status, log):
+                feature.attach(device)
+            device.add_output("switch", self.contacts.handle)
+            device.add_output("referee", self.hear)
+            self.referee.begin(device, was_cut=self.restart == "power cut")
+            self.restart = None
+            self.stream.restart()
+            await device.run()
+            self.contacts.open_all()
+        if self.restart == "power cut" and self.on_disk is not None:
+            record.write_bytes(self.on_disk)
 
     async def run(self, deliver, wanted):
-        fault_s = 10.0
-        while self.now_s < 3600 * self.result.hours:
-            if self.now_s >= fault_s:
-                self.inject()
-                fault_s = self.now_s + self.chance.uniform(*FAULT_EVERY_S)
-                await asyncio.sleep(0)
-                self.weigh()
-            trying = self.wearer.t % ATTEMPT_EVERY_S >= ATTEMPT_EVERY_S - ATTEMPT_S
-            if trying != (self.wearer.intention is not None):
-                self.wearer.intend("right" if trying else None)
-                self.result.attempts += trying
+        self.device.tell(Screen(0.0, self.shows))
+        while self.restart is None:
+            if next(self.script, "over") == "over" or self.has_seen_enough(self.result):
+                self.script = None
+                return
             self.pass_time()
+            self.wearer.step(self.device.state, STEP_S, self.is_calm)
             self.read(deliver)
+            self.referee.step(STEP_S)
+            if round(self.clock.now_s / STEP_S) % STEPS_A_TURN == 0:
+                await asyncio.sleep(0)
+            self.attend()
+        record = self.config.state_folder / FILE_NAME
+        for _ in range(5):  # the disk is taken to be quick
+            await asyncio.sleep(0)
+        self.on_disk = record.read_bytes() if record.exists() else None
 
-    def inject(self):
-        name = str(self.chance.choice(LINK_FAULTS + BLINDING_FAULTS))
-        seconds = self.chance.uniform(0.3, 8)
-        self.stream.board.inject(name, seconds)
+    def hear(self, event):
+        self.referee.hear(event)
+        self.wearer.hear(event, self.device.state)
+        if isinstance(event, Called):
+            self.comes_s = self.clock.now_s + self.chance.uniform(5, 100)
+            self.tempt_fate()
+
+    def weather(self, until_faults):
+        """Yields once a step."""
+        while True:
+            count, gap_s = STORMS[self.chance.integers(len(STORMS))]
+            self.is_calm, self.wearer.is_dozing = False, self.chance.random() < 1 / 3
+            for _ in range(count):
+                self.inject(gap_s)
+                yield from range(round(self.chance.uniform(0.2, 1.8) * gap_s / STEP_S))
+            self.wearer.is_dozing = False
+            yield from range(round(10 / STEP_S))
+            self.is_calm = True
+            yield from range(round(CALM_S / STEP_S))
+            was_weighed = self.with_restarts or self.weigh()
+            if was_weighed and self.result.faults >= until_faults:
+                return
+
+    def inject(self, gap_s):
+        is_restart = self.with_restarts and self.chance.random() < 0.01 * gap_s
+        name = str(self.chance.choice(RESTARTS if is_restart else FAULTS))
+        seconds = self.chance.uniform(0.3, gap_s if self.chance.random() < 0.97 else 30)
+        until_s, referee = self.clock.now_s + seconds, self.referee
         self.result.faults += 1
+        if is_restart:
+            self.go_down(name)
+        elif name == "screen":
+            self.shows = not self.shows
+            self.result.happened["screen came or went"] += 1
+            self.device.tell(Screen(self.device.pipeline.t, self.shows))
+        elif name == "burst":
+            self.wearer.burst_until_s = self.clock.now_s + 0.3
+        else:
+            self.stream.board.inject(name, seconds)
+        referee.troubled_until_s = max(referee.troubled_until_s, until_s)
         if name in BLINDING_FAULTS:
-            self.blind_until_s = self.now_s + seconds
+            referee.blind_until_s = until_s
+
+    def tempt_fate(self):
+        """What must outlast a restart is often followed by one."""
+        if self.with_restarts and self.chance.random() < CUT_CHANCE:
+            self.cut_s = self.clock.now_s + self.chance.uniform(0.2, 5)
+
+    def go_down(self, how):
+        self.restart = how
+        self.result.happened[how] += 1
+
+    def attend(self):
+        now_s, referee = self.clock.now_s, self.referee
+        if now_s >= self.cut_s:
+            self.cut_s = math.inf
+            if self.with_restarts:
+                self.go_down(str(self.chance.choice(RESTARTS)))
+        if now_s < min(self.comes_s, self.visit_s):
+            return
+        referee.carer_acts = True
+        if now_s >= self.comes_s:
+            self.comes_s = math.inf
+            self.result.happened["acknowledged"] += self.device.acknowledge_call()
+        else:
+            self.visit_s = now_s + self.chance.uniform(5, 150)
+            self.visit(str(self.chance.choice(VISITS)))
+        referee.step(0.0)
+        referee.carer_acts = False
+
+    def visit(self, name):
+        device, seconds = self.device, self.chance.uniform(5, 40)
+        if name == "resume":
+            device.resume()
+            self.referee.note_resume()
+        elif device.is_held:
+            return
+        elif name == "ask":
+            device.tell(Ask(device.pipeline.t, "Tea?"))
+        elif name in ("pause", "calibrate"):
+            device.move(Cause(name), seconds)
+            self.referee.note_hold(State.PAUSED if name == "pause" else State.CALIBRATING, seconds)
+            self.tempt_fate()
+        else:
+            device.move(Cause(name))
+        self.result.happened[f"carer's {name}"] += 1
 
     def pass_time(self):
-        end_s = self.now_s + STEP_S
+        end_s = self.clock.now_s + STEP_S
         due_s = self.contacts.open_due()
         if due_s is not None and due_s < STEP_S:  # when the contact's own timer would fire
-            self.now_s += due_s + 1e-9
+            self.clock.now_s += due_s + 1e-9
             self.contacts.open_due()
-        self.now_s = end_s
-        self.note_closure()
+        self.clock.now_s, self.result.hours = end_s, end_s / 3600
+        self.result.calm_hours += self.is_calm * STEP_S / 3600
 
     def read(self, deliver):
+        now_s = self.clock.now_s
         try:
             for block in self.stream.step(STEP_S):
-                self.heard_s = self.now_s
+                self.heard_s = now_s
                 deliver(block)
-            if self.now_s - self.heard_s > SILENT_AFTER_S:
+            if now_s - self.heard_s > SILENT_AFTER_S:
                 raise problems.LinkDown(problems.SILENT)
         except problems.LinkDown as down:
+            if self.heard_s != self.tried_s:
+                self.referee.note_outage()
             deliver(down.problem)
-            self.heard_s = self.now_s
+            self.heard_s = self.tried_s = now_s
             self.stream.restart()
 
     def weigh(self):
-        if self.now_s >= 3600:
-            resident_pages = int(Path("/proc/self/statm").read_text().split()[1])
-            megabytes = resident_pages * os.sysconf("SC_PAGE_SIZE") / 1e6
-            self.first_hour_mb = self.first_hour_mb or megabytes
-            growth = max(self.result.growth_after_first_hour_mb, megabytes - self.first_hour_mb)
-            self.result.growth_after_first_hour_mb = growth
+        """Whether there was an earlier weight to compare with."""
+        gc.collect()
+        pages = int(Path("/proc/self/statm").read_text().split()[1])
+        megabytes, objects = pages * os.sysconf("SC_PAGE_SIZE") / 1e6, sys.getallocatedblocks()
+        if self.first_weight is None:
+            self.first_weight = megabytes, objects
+            return False
+        result = self.result
+        result.weighings += 1
+        result.growth_mb = max(result.growth_mb, megabytes - self.first_weight[0])
+        result.growth_objects = max(result.growth_objects, objects - self.first_weight[1])
+        return True
 
 
-def soak(hours, folder, seed=0):
-    rig = Soak(hours, folder, seed)
-    with rig.device.cleanup:
-        log.attach(rig.device)
-        asyncio.run(rig.device.run())
-    assert set(rig.device.faults) <= {"signal"}
+def soak(faults, folder, seed=0, spells=None, has_seen_enough=lambda result: False):
+    """A spell is a set-up, and whether it has restarts. Each has at least one storm."""
+    rig = Soak(folder, seed, has_seen_enough)
+    spells = spells or [(name, restarts) for name in SET_UPS for restarts in (True, False)]
+    with rig.clock.runner() as runner:
+        for name, restarts in spells:
+            runner.run(rig.spell(name, faults * SET_UPS[name][2] / 2, restarts))
     return rig.result
 
 
-if __name__ == "__main__":
+def main(faults=10_000, seed=0):
     with TemporaryDirectory() as scratch:
-        outcome = soak(float(sys.argv[1]) if sys.argv[1:] else 24, Path(scratch))
-    print("Synthetic EEG:", json.dumps(asdict(outcome), indent=1))
-    sys.exit("; ".join(outcome.failures()) or 0)
+        result = soak(faults, Path(scratch), seed)
+    print("Synthetic EEG:", json.dumps(vars(result), indent=1))
+    print(f"{time.process_time():.0f} s of CPU")
+    return "; ".join(result.failures()) or 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

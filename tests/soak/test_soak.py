@@ -1,11 +1,130 @@
+"""The short form of `make soak`, and a broken device for each of its checks to catch."""
+
+from dataclasses import replace
+
 import pytest
 
-from soak.harness import MAX_CLOSED_S, soak
+from brainswitch import remembering
+from brainswitch.events import SIGNAL, Fault, Press, Release, Say
+from brainswitch.intent.caller import Caller
+from brainswitch.intent.conductor import Conductor
+from brainswitch.intent.engine.chooser import Chooser
+from brainswitch.intent.events import Select
+from brainswitch.intent.states import Machine
+from brainswitch.outputs.contact import Contacts
+from soak import harness, wearer
+from soak import result as breach
+from soak.harness import SET_UPS, soak
+from soak.result import MAX_CLOSED_S, Result
 
 
-def test_half_an_hour_of_faults_causes_no_press_and_no_stuck_contact(tmp_path):
-    result = soak(0.5, tmp_path)
-    assert result.faults >= 20
-    assert result.failures() == []
-    assert result.presses_outside_attempts == 0
+def test_the_conversation_holds_through_faults(tmp_path):
+    spells = [("switch", True), ("voice", True), ("voice", False), ("aac", True)]
+    result = soak(0, tmp_path, spells=spells)
+    assert result.failures() == [], result.examples
+    assert result.faults >= 200
+    assert result.weighings > 0
     assert result.longest_closure_s == pytest.approx(MAX_CLOSED_S)
+    assert set(result.wishes) == {wish for _, wishes, _ in SET_UPS.values() for wish in wishes}
+    for happening in ("woke", "answer", "acknowledged", "carer's pause", "power cut", "restart"):
+        assert result.happened[happening], happening
+
+
+def adding(events_for):
+    """Has the conductor add what it should not."""
+
+    def sabotage(patch):
+        step = Conductor.step
+        patch(Conductor, "step", lambda self, t, heard: step(self, t, heard) + events_for(t, heard))
+
+    return sabotage
+
+
+def at_once(*kinds):
+    return adding(lambda t, heard: [kind(t) for kind in kinds if not heard and t < 0.2])
+
+
+def press_on_a_fault(t, heard):
+    is_fault = any(isinstance(each, Fault) and each.source == SIGNAL for each in heard)
+    return [Press(t, "right"), Release(t, "right")] * is_fault
+
+
+def forgetting(**blank):
+    def sabotage(patch):
+        whole = remembering.Keeper.set
+        patch(remembering.Keeper, "set", lambda self, record: whole(self, replace(record, **blank)))
+        patch(harness, "VISITS", ("pause",) if "pause_left_s" in blank else ("wake",))
+
+    return sabotage
+
+
+def never_overdue(patch):
+    patch(Machine, "overdue", lambda self, t: None)
+    patch(harness, "VISITS", ("pause",))
+
+
+def ringing_once(patch):
+    step = Caller.step
+
+    def stall(self, t, events):
+        added = step(self, t, events)
+        self._next_t = float("inf")
+        return added
+
+    patch(Caller, "step", stall)
+    patch(harness.Soak, "tempt_fate", lambda self: None)
+    patch(harness.Soak, "visit", lambda self, name: None)
+
+
+def leaking(patch):
+    kept = []
+    adding(lambda t, heard: kept.append([str(t) * n for n in range(2, 30)]) or [])(patch)
+    patch(harness, "CALM_S", 10.0)
+
+
+def deaf(patch):
+    patch(Conductor, "_notice", lambda self, t, event: [])
+    patch(Conductor, "_follow", lambda self, t, events: events[:1] * (t < 0.2))
+    patch(wearer, "PATIENCE_S", 30.0)
+
+
+BREAKAGES = {
+    "a press": (breach.STRAY, "switch", at_once(lambda t: Press(t, "right"))),
+    "a selection": (breach.STRAY, "aac", at_once(lambda t: Select(t, "item 1", 1.0))),
+    "a word": (breach.STRAY, "switch", at_once(lambda t: Say(t, "yes", "wearer"))),
+    "no gate": (breach.DURING_FAULT, "switch", adding(press_on_a_fault)),
+    "no timer": (breach.CLOSURE, "switch", lambda patch: patch(Contacts, "_open", lambda *_: None)),
+    "no deadlines": (breach.OVERDUE, "switch", never_overdue),
+    "no offers": (breach.OVERDUE, "aac", lambda patch: patch(Chooser, "offer", lambda *_: [])),
+    "one ring": (breach.LOST_CALL, "switch", ringing_once),
+    "call not kept": (breach.LOST_CALL, "switch", forgetting(call=None)),
+    "pause not kept": (breach.PAUSE_CUT, "switch", forgetting(pause_left_s=None)),
+    "draft not kept": (breach.LOST_DRAFT, "voice", forgetting(draft="x")),
+    "a crash": (breach.CRASH, "switch", lambda patch: patch(Contacts, "handle", None)),
+    "a leak": (breach.GROWTH, "switch", leaking),
+    "deaf": (breach.GIVEN_UP, "switch", deaf),
+}
+
+
+@pytest.mark.parametrize(("expected", "set_up", "sabotage"), BREAKAGES.values(), ids=BREAKAGES)
+def test_each_check_can_fail(expected, set_up, sabotage, tmp_path, monkeypatch):
+    monkeypatch.setattr(harness, "STORMS", ((4, 1.2),))
+    monkeypatch.setattr(harness, "CUT_CHANCE", 1.0)
+    sabotage(monkeypatch.setattr)
+
+    def is_caught(result):
+        # Early on, every wish is still to be granted.
+        has_given_up = expected != breach.GIVEN_UP or result.breaches[breach.GIVEN_UP]
+        return has_given_up and expected in result.failures()
+
+    spells = [(set_up, expected != breach.GROWTH)]
+    assert is_caught(soak(0, tmp_path, spells=spells, has_seen_enough=is_caught))
+
+
+def test_a_few_slips_are_within_the_budget_and_more_are_not():
+    result = Result(hours=10, decisions=100)
+    for name, budget in ((breach.STRAY, 2), (breach.MISTAKEN, 3)):
+        result.breaches[name] = budget
+        assert name not in result.failures()
+        result.note(name, "one more")
+        assert name in result.failures()
