@@ -11,6 +11,7 @@ import math
 import os
 import sys
 import time
+from itertools import cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -45,7 +46,7 @@ LINK_FAULTS = (
 )  # fmt: skip
 BLINDING_FAULTS = ("silence", "railed", "railed-lead", "frozen", "board-off", "unplugged")
 FAULTS = (*LINK_FAULTS, *BLINDING_FAULTS, "burst", "burst", "screen")
-RESTARTS = ("restart", "power cut")
+RESTARTS = ("power cut", "restart")
 CUT_CHANCE = 0.6
 VISITS = ("ask", "ask", "ask", "pause", "pause", "calibrate", "resume", "wake", "sleep", "write")
 
@@ -85,6 +86,7 @@ class Soak:
         self.stream = SimulatedStream(cyton(self.wearer, seed=seed), drift=1e-4)
         self.has_seen_enough = has_seen_enough
         self.is_calm = self.shows = True
+        self.restarts = cycle(RESTARTS)
         self.restart = self.first_weight = self.tried_s = None
         self.heard_s = self.visit_s = 0.0
         self.cut_s = self.comes_s = math.inf
@@ -162,12 +164,12 @@ class Soak:
 
     def inject(self, gap_s):
         is_restart = self.with_restarts and self.chance.random() < 0.01 * gap_s
-        name = str(self.chance.choice(RESTARTS if is_restart else FAULTS))
+        name = "restart" if is_restart else str(self.chance.choice(FAULTS))
         seconds = self.chance.uniform(0.3, gap_s if self.chance.random() < 0.97 else 30)
         until_s, referee = self.clock.now_s + seconds, self.referee
         self.result.faults += 1
         if is_restart:
-            self.go_down(name)
+            self.go_down()
         elif name == "screen":
             self.shows = not self.shows
             self.result.happened["screen came or went"] += 1
@@ -185,16 +187,16 @@ class Soak:
         if self.with_restarts and self.chance.random() < CUT_CHANCE:
             self.cut_s = self.clock.now_s + self.chance.uniform(0.2, 5)
 
-    def go_down(self, how):
-        self.restart = how
-        self.result.happened[how] += 1
+    def go_down(self):
+        self.restart = next(self.restarts)
+        self.result.happened[self.restart] += 1
 
     def attend(self):
         now_s, referee = self.clock.now_s, self.referee
         if now_s >= self.cut_s:
             self.cut_s = math.inf
             if self.with_restarts:
-                self.go_down(str(self.chance.choice(RESTARTS)))
+                self.go_down()
         if now_s < min(self.comes_s, self.visit_s):
             return
         referee.carer_acts = True

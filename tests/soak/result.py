@@ -32,7 +32,7 @@ class Result:
     faults: int = 0
     happened: Counter = field(default_factory=Counter)
     wishes: Counter = field(default_factory=Counter)
-    """By kind, those that were granted. A kind that was only wished for has 0."""
+    """By kind, those that were granted. A kind that was only ever given up has 0."""
     decisions: int = 0
     attempts: int = 0
     """At a plain press, in calm."""

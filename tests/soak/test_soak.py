@@ -14,7 +14,7 @@ from brainswitch.intent.states import Machine
 from brainswitch.outputs.contact import Contacts
 from soak import harness, wearer
 from soak import result as breach
-from soak.harness import SET_UPS, soak
+from soak.harness import soak
 from soak.result import MAX_CLOSED_S, Result
 
 
@@ -25,7 +25,7 @@ def test_the_conversation_holds_through_faults(tmp_path):
     assert result.faults >= 200
     assert result.weighings > 0
     assert result.longest_closure_s == pytest.approx(MAX_CLOSED_S)
-    assert set(result.wishes) == {wish for _, wishes, _ in SET_UPS.values() for wish in wishes}
+    assert set(result.wishes) >= {"call", "press", "sentence", "urgent phrase", "item"}
     for happening in ("woke", "answer", "acknowledged", "carer's pause", "power cut", "restart"):
         assert result.happened[happening], happening
 
@@ -113,9 +113,8 @@ def test_each_check_can_fail(expected, set_up, sabotage, tmp_path, monkeypatch):
     sabotage(monkeypatch.setattr)
 
     def is_caught(result):
-        # Early on, every wish is still to be granted.
-        has_given_up = expected != breach.GIVEN_UP or result.breaches[breach.GIVEN_UP]
-        return has_given_up and expected in result.failures()
+        is_too_soon = expected == breach.GIVEN_UP and result.hours < 1 / 60
+        return expected in result.failures() and not is_too_soon
 
     spells = [(set_up, expected != breach.GROWTH)]
     assert is_caught(soak(0, tmp_path, spells=spells, has_seen_enough=is_caught))

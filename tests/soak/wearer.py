@@ -36,7 +36,7 @@ class Wearer:
         self.channels, self.rate_hz = model.channels, model.rate_hz
         self._eeg = SyntheticWearer(model.channels, run=1)
         self._chance, self._clock, self._result = chance, clock, result
-        self.wish = self.answer = self._standby = self._board = None
+        self.wish = self.answer = self._standby = self._board = self._listed = None
         self.is_dozing = False
         self.tried_s = self.burst_until_s = -math.inf
         self.wanted = None
@@ -46,7 +46,8 @@ class Wearer:
         self._rest_until_s = BREATHER_S
 
     def take_up(self, kinds):
-        self._kinds, self.wish = cycle(kinds), None
+        if kinds != self._listed:
+            self._listed, self._kinds, self.wish = kinds, cycle(kinds), None
 
     def read(self, samples):
         microvolts = self._eeg.read(samples)
@@ -60,7 +61,6 @@ class Wearer:
         if self.wish is None and now_s >= self._rest_until_s:
             self.wish, self._waited_s = next(self._kinds), 0.0
             self.sentence = Sentence(self._chance.choice(SENTENCES))
-            self._result.wishes[self.wish] += 0
         if self.wish is not None and not self.is_dozing:
             if not self._efforts and now_s >= self._free_s:
                 self._ask_for_attention(state, is_calm)
@@ -68,6 +68,7 @@ class Wearer:
             self._waited_s += seconds * (is_calm and is_free)
             if self._waited_s > PATIENCE_S:
                 self._result.note(GIVEN_UP, f"{self.wish}, in {state}")
+                self._result.wishes[self.wish] += 0
                 self._rest()
         while self._efforts and now_s >= self._efforts[0][1]:
             self._efforts.popleft()
