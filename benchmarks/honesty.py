@@ -16,7 +16,8 @@ from brainswitch.decode.model import Model
 from brainswitch.events import Press
 from brainswitch.signal.hops import HopCutter
 from brainswitch.stream import Block, Problem
-from brainswitch_tools.dataset.device_signal import full_scale_microvolts, replay
+from brainswitch_tools.dataset.device_signal import full_scale_microvolts
+from brainswitch_tools.playback import replay
 from brainswitch_tools.recordings import Recording, read_recording
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.request import Request
@@ -24,7 +25,7 @@ from brainswitch_tools.training.trainer import train
 
 SETS = ("imagery", "cyton-imagery", "ssvep", "oddball", "phonemes")
 IMAGERY = Request("imagery", classes="left+right", idle="rest", mains_hz=60)
-REFILL_HOPS = 22  # the default imagery model's window, and the settling before it
+REFILL_HOPS = 12  # the default imagery model's window, and the settling before it
 SEEDS = 10
 
 

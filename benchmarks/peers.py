@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import mne
 import numpy as np
@@ -10,12 +11,17 @@ from mne.decoding import CSP
 from pyriemann.estimation import Covariances
 from pyriemann.tangentspace import TangentSpace
 from scipy.signal import sosfilt, sosfilt_zi
+from sklearn.linear_model import RidgeClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 from subjects import SIXTEEN, Row, training
 
 from brainswitch.decode.decoder import Decoder
 from brainswitch.decode.stages import Chain
 from brainswitch.stream import Floats
+from brainswitch_tools.learners.classifiers import Affine, Trained
 from brainswitch_tools.learners.filter_design import as_sos
+from brainswitch_tools.learners.method import Learnt
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from brainswitch_tools.training.trainer import Training
 
@@ -32,7 +38,9 @@ class Peer:
         self._length = covariance["hops"] * model.hop_samples
         self._hops_to_wait = settle["hops"] + covariance["hops"]
         self._features = features
-        self._classifier = fitter.fit(np.ones(len(trained.dataset.t), bool)).learnt.pipeline
+        self._classifier = _in_scikit_learn(
+            fitter.fit(np.ones(len(trained.dataset.t), bool)).learnt
+        )
         self._scoring = Chain(model.scoring)
         self._states: list[Floats] = []
         self._windows = [np.empty((len(model.channels), 0))] * len(self._cascades)
@@ -47,6 +55,17 @@ class Peer:
             return None
         log_odds = self._classifier.decision_function(self._features(self._windows))
         return float(self._scoring.apply(log_odds)[0])
+
+
+def _in_scikit_learn(learnt: Learnt) -> Any:
+    """Our own ridge fit is plain weights: the peer runs them in the library's usual pipeline."""
+    if isinstance(learnt, Trained):
+        return learnt.pipeline
+    assert isinstance(learnt, Affine)
+    pipeline = make_pipeline(StandardScaler(with_std=False), RidgeClassifier())
+    pipeline.fit(np.outer([-1, 1], learnt.weights), [0, 1])
+    pipeline[-1].coef_, pipeline[-1].intercept_ = learnt.weights.T, learnt.bias
+    return pipeline
 
 
 def mne_csp(trained: Training) -> Callable[[list[Floats]], Floats]:

@@ -34,7 +34,7 @@ def tuned_ridge(examples: Examples) -> Learnt:
     """A blend of penalties, each as far as stretches of time that it did not learn bear it out.
 
     The weight of today's rows is blended likewise, by how well today's trials are then predicted.
-    The output has unit spread when held out, so that different fits can share one threshold.
+    The output has unit noise when held out, so that different fits can share one threshold.
     """
     if examples.values.shape[1] > MOST_FEATURES:
         return ridge(5.0)(examples)
@@ -55,7 +55,10 @@ def tuned_ridge(examples: Examples) -> Learnt:
     ]
     fit = _blend(fits, examples, wanted, shares * today) if today.any() else fits[0]
     contrast = idle_contrast(wanted.shape[1], examples.has_idle)
-    spread = np.sqrt(np.mean(shares @ (fit.held_out @ contrast) ** 2))
+    noise = fit.held_out @ contrast
+    for target in np.unique(examples.targets):
+        noise[examples.targets == target] -= noise[examples.targets == target].mean(axis=0)
+    spread = np.sqrt(np.mean(shares @ noise**2))
     weights = fit.weights @ contrast / (spread + 1e-12)
     return Affine(weights, -centre @ weights)
 

@@ -10,8 +10,9 @@ from brainswitch_tools.learners.method import Method, Paradigm
 from brainswitch_tools.learners.tuned_ridge import tuned_ridge
 from brainswitch_tools.paradigms.streams import average, covariances
 
-BANDS = ((1.0, 8.0), (8.0, 13.0), (13.0, 20.0), (20.0, 30.0), (30.0, 45.0))
-WINDOW_S, AVERAGE_S = 1.0, 1.8
+BANDS = ((1.0, 4.0), (4.0, 8.0), (8.0, 13.0), (13.0, 20.0), (20.0, 30.0))
+"""Above these, muscle tone outweighs the brain, and it differs from day to day."""
+WINDOW_S, AVERAGE_S = 1.0, 2.0
 PROMPT_S = (1.0, 3.0)
 PUBLISHED_BAND, PUBLISHED_WINDOW_S = (5.0, 30.0), 1.17
 
@@ -27,6 +28,7 @@ def methods(dataset: Dataset) -> list[Method]:
         frame_lag_s=WINDOW_S + 0.2,
         prompt_s=PROMPT_S,
         adapts=True,
+        swings_per_min=7.0,
         bands=bands,
     )
     published_band = reachable([PUBLISHED_BAND], setup.rate_hz)
@@ -34,7 +36,7 @@ def methods(dataset: Dataset) -> list[Method]:
         filter_bank(
             name="tangent",
             summary="filter-bank covariances in tangent space, and ridge regression",
-            fit_features=partial(fit_tangent, ridge=0.1, diagonal=2.0),
+            fit_features=partial(fit_tangent, ridge=0.1, diagonal=1.7),
             learner=tuned_ridge,
         ),
         filter_bank(

@@ -16,7 +16,7 @@ _PANEL_S, _MOST_PANELS = 125.0, 4
 
 def trade_off(training: Training, figure: Figure) -> None:
     axes, figures = figure.subplots(), training.estimate
-    tallies = [training.tally(each) for each in np.linspace(-MAX_SENSITIVITY, 1.0, 13)]
+    tallies = [training.tally(each) for each in np.linspace(-MAX_SENSITIVITY, MAX_SENSITIVITY, 13)]
     rates, hits = [each.false_per_min for each in tallies], [100 * each.hit for each in tallies]
     axes.plot(rates, hits, "o", alpha=0.7, label="at other sensitivities")
     axes.plot(figures.false_per_min, 100 * figures.hit, "ko", ms=10, label="as trained")

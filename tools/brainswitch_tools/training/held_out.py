@@ -31,7 +31,7 @@ class HeldOut:
         return np.asarray(np.argmax([fold.test for fold in self.folds], axis=0))
 
     def presses(self, sensitivity: float = 0.0) -> Presses:
-        """With each fold's own trigger, made easier by `sensitivity` log odds."""
+        """With each fold's own trigger, at this setting of the sensitivity control."""
         presses = []
         for fold, trigger in zip(self.folds, self.triggers, strict=True):
             presses += find_presses(self.dataset, self.scores, fold.test, trigger, sensitivity)

@@ -46,9 +46,10 @@ def find_presses(
 ) -> Presses:
     classes = dataset.setup.labels.classes
     silence = [0.0] * len(classes)
+    highest = float(np.nanmax(scores)) if sensitivity < 0 else 1.0  # near to the model's own cap
     presses = []
     for stretch in dataset.stretches(rows):
-        trigger = Trigger(classes, settings)
+        trigger = Trigger(classes, settings, highest)
         trigger.set_sensitivity(sensitivity)
         columns = (stretch, dataset.t[stretch], scores[stretch], dataset.faulty[stretch])
         for row, t, values, faulty in zip(*(each.tolist() for each in columns), strict=True):

@@ -29,6 +29,6 @@ class Training:
     findings: Findings = Findings()
 
     def tally(self, sensitivity: float = 0.0) -> Tally:
-        """Held-out presses, with the threshold lowered by `sensitivity` log odds."""
+        """Held-out presses, at this setting of the sensitivity control."""
         frames = self.choice.best.fitter.frames
         return self.referee.tally(self.held_out.presses(sensitivity), self.dataset.own, frames)

@@ -14,7 +14,8 @@ from brainswitch_tools.training.presses import Referee, find_presses
 RELEASE_S = 0.4
 REFRACTORY_S = 0.5
 
-# Thresholds are tried in standard deviations of the log odds within a state, above even odds.
+# Thresholds are tried in standard deviations of the log odds within a state, above the
+# point between trying and not.
 _LEVELS = np.arange(0, 8, 0.2)
 _LOWEST = 0.5
 _SMOOTHING = 0.3
@@ -38,18 +39,22 @@ def choose_trigger(
     So the count is smoothed, and never trusted below what the resting score's spread predicts.
     """
     dataset, method, log_odds = fitter.dataset, fitter.method, to_log_odds(scores)
-    spread, gap = _spread_and_gap(fitter, log_odds, rows)
-
+    spread, gap, middle = _spread_gap_and_middle(fitter, log_odds, rows)
+    # Among several classes, a weak wearer's best efforts may never reach even odds.
+    origin = min(middle, 0.0) if log_odds.shape[1] > 1 and not dataset.cued else 0.0
+    log_odds -= origin
     hysteresis = max(method.hysteresis, gap / 3)
 
     def settings(level: float) -> TriggerSettings:
-        threshold = probability(level * spread)
+        threshold = probability(origin + level * spread)
         if dataset.cued:
             return TriggerSettings(threshold, threshold, dwell_hops=1, refractory_s=0.0)
+        height = origin / spread + level
+        # Never so far down that rest would not reach it.
+        release = min(max(height - hysteresis, -gap / 4), height - _LOWEST)
         return TriggerSettings(
             threshold=threshold,
-            # Never so far down that rest would not reach it.
-            release_below=probability(max(level - hysteresis, -gap / 4) * spread),
+            release_below=probability(release * spread),
             dwell_hops=dataset.setup.hops(method.dwell_s),
             refractory_s=REFRACTORY_S,
             release_hops=dataset.setup.hops(RELEASE_S),
@@ -74,7 +79,10 @@ def choose_trigger(
         rates = np.maximum(rates, method.swings_per_min * predicted)
     lowest = np.interp(-false_per_min, -rates, _LEVELS) if rates[0] > false_per_min else 0.0
     # A wearer with a wide gap loses nothing by a margin that the budget does not ask for.
-    return settings(max(float(lowest), _LOWEST, gap / 5))
+    level = max(float(lowest), _LOWEST, gap / 5)
+    # Drift-followed scores are capped, and a switch set above its cap could never press at all.
+    reached = float(np.nanmax(log_odds[rows])) / spread - _LEVELS[1]
+    return settings(min(level, max(reached, _LOWEST)) if method.adapts else level)
 
 
 def _settled_rest_minutes(dataset: Dataset, rows: Mask) -> float:
@@ -97,13 +105,15 @@ def _crossing_share(resting: Floats) -> Floats:
     return np.asarray(np.exp(-(heights**2) / 2).max(axis=1))
 
 
-def _spread_and_gap(fitter: Fitter, log_odds: Floats, rows: Mask) -> tuple[float, float]:
-    """The standard deviation within a state, and how many of those part a class from the rest."""
-    variances, gaps = [], []
+def _spread_gap_and_middle(fitter: Fitter, log_odds: Floats, rows: Mask) -> tuple[float, ...]:
+    """The standard deviation within a state, how many of those part a class from the rest, and
+    the log odds half way between them."""
+    variances, gaps, middles = [], [], []
     for index, column in enumerate(log_odds.T):
         own = fitter.taught == index
         trying, others = column[rows & own], column[rows & fitter.learnable & ~own]
         variances += [trying.var(), others.var()]
         gaps.append(trying.mean() - others.mean())
+        middles.append((trying.mean() + others.mean()) / 2)
     spread = max(float(np.sqrt(np.mean(variances))), 0.02)
-    return spread, max(float(np.mean(gaps)), 0.0) / spread
+    return spread, max(float(np.mean(gaps)), 0.0) / spread, float(np.mean(middles))
