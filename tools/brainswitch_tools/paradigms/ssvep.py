@@ -21,7 +21,7 @@ from brainswitch_tools.paradigms.streams import average, filtered
 DEFAULT_HZ = {"yes": 10.0, "true": 10.0, "no": 15.0, "false": 15.0}
 HARMONICS = (1, 2)
 HALF_WIDTH_HZ = 4.0
-WINDOW_S, NOISE_S, AVERAGE_S = 1.0, 4.0, 1.8
+WINDOW_S, NOISE_S, AVERAGE_S = 1.0, 4.0, 2.2
 PROMPT_S = (1.5, 3.25)
 PUBLISHED_CHANNELS, PUBLISHED_BAND, PUBLISHED_WINDOW_S = ("O1", "O2", "P3", "P4"), (5.0, 50.0), 2.0
 

@@ -14,8 +14,7 @@ from brainswitch_tools.training.presses import Referee, find_presses
 RELEASE_S = 0.4
 REFRACTORY_S = 0.5
 
-# Thresholds are tried in standard deviations of the log odds within a state, above the
-# point between trying and not.
+# Thresholds are tried in standard deviations of the log odds within a state, above even odds.
 _LEVELS = np.arange(0, 8, 0.2)
 _LOWEST = 0.5
 _SMOOTHING = 0.3
@@ -40,8 +39,9 @@ def choose_trigger(
     """
     dataset, method, log_odds = fitter.dataset, fitter.method, to_log_odds(scores)
     spread, gap, middle = _spread_gap_and_middle(fitter, log_odds, rows)
-    # Among several classes, a weak wearer's best efforts may never reach even odds.
-    origin = min(middle, 0.0) if log_odds.shape[1] > 1 and not dataset.cued else 0.0
+    # Among several classes, a weak wearer's best efforts may never reach even odds. Going all the
+    # way down to the middle doubles the presses of the wrong class.
+    origin = min(middle, 0.0) / 2 if log_odds.shape[1] > 1 and not dataset.cued else 0.0
     log_odds -= origin
     hysteresis = max(method.hysteresis, gap / 3)
 
