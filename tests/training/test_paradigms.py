@@ -14,6 +14,7 @@ from brainswitch_tools.dataset.trials import Options
 from brainswitch_tools.learners import classifiers
 from brainswitch_tools.learners.method import Examples
 from brainswitch_tools.playback import replay
+from brainswitch_tools.report import render_report
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.screening import screen
@@ -164,7 +165,15 @@ def test_scan_scores_each_cue_once_while_it_is_still_offered(interval_s):
 def test_screening_ranks_what_works_for_this_wearer_first():
     labels, channels = ("right", "clench", "nothing"), ("C3", "CP3", "T7")
     (run,) = sessions(labels, channels, trials=14)[:1]
-    ranked = screen(Request("screening", mains_hz=50), [run], [], lambda *_: None).ranked
+    shares = []
+    ranked = screen(
+        Request("screening", mains_hz=50),
+        [run],
+        [],
+        lambda done, total: shares.append(done / total),
+    ).ranked
+    assert shares == sorted(shares)
+    assert "The ways in, best first" in render_report(ranked[0], "me.bsm", ranked)
     ways = [(each.model.paradigm, *each.model.classes) for each in ranked]
     assert set(ways[:2]) == {("imagery", "right"), ("muscle", "clench")}
     assert ranked[2].model.verdict == "unusable"
