@@ -72,5 +72,5 @@ class Decoder:
         rows = self._features.apply(frame)[None]
         log_odds = self._classifier.log_odds(rows)[0]
         if self._read_out:
-            self.readouts = dict(zip(self._read_out, log_odds.tolist(), strict=True))
+            self.readouts = dict(zip(self._read_out, log_odds.tolist(), strict=False))
         return self.scoring.apply(log_odds)
