@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from brainswitch.events import Say
+from brainswitch.events import Fault, Recovered, Say
 from brainswitch.intent.events import Called
 from brainswitch.intent.writing.prediction import build_pack
 from support.console import accessibility_faults, running
@@ -83,7 +83,7 @@ def wanted(goal, seen):
 def test_a_sentence_is_written_from_what_the_screen_shows(tmp_path, visit):
     goal, places = "i love you", set()
     build_pack("en", tmp_path)
-    with running(tmp_path, quick_model(), speed=2, speech=True, more=WRITING) as rig:
+    with running(tmp_path, quick_model(), speed=3, speech=True, more=WRITING) as rig:
         eventually(lambda: "screen" in rig.device.faults)
         page = open_screen(visit, rig)
         eventually(lambda: "screen" not in rig.device.faults)
@@ -133,6 +133,10 @@ def test_the_screen_follows_the_carer(tmp_path, visit):
         carer.get_by_role("button", name="Write", exact=True).click()
         expect(screen.locator("#draft")).to_have_text("i want <i>")
         expect(carer.locator("#draft")).to_have_text("i want <i>")
+        rig.device.call_soon(lambda: rig.device.tell(Fault(0, "C3 is loose.", "", "loose")))
+        expect(screen.locator("#headline")).to_have_text("The signal is bad. Wait. C3 is loose.")
+        expect(screen.locator(".cell[aria-current]")).to_have_count(0)
+        rig.device.call_soon(lambda: rig.device.tell(Recovered(rig.device.pipeline.t)))
         rig.emit(Say(rig.device.pipeline.t, "more tea", "wearer"))
         carer.get_by_role("button", name="Keep as a phrase").click()
         expect(carer.locator("#keep-said")).to_have_text("Kept as a phrase")

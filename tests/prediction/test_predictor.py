@@ -91,6 +91,15 @@ def test_the_oldest_sentences_are_forgotten_but_no_phrase(monkeypatch):
     predictor = Predictor(None, LETTERS)
     predictor.know(phrases=["a quilt"], sentences=["a yak a yak", "a zebra", "a zebra"])
     assert [words(predictor, letter) for letter in "qyz"] == [["uilt "], [], ["ebra "]]
+    predictor.learn("a yak a yak")
+    assert [words(predictor, letter) for letter in "qyz"] == [["uilt "], ["ak "], []]
+
+
+def test_the_network_remembers_the_first_word_beyond_the_reach_of_the_counts():
+    lines = ["can we all go to the park", "must we all go to the dentist"] * 150
+    predictor = Predictor(make_pack(Sources(lines)), LETTERS)
+    for first, letter in (("can", "p"), ("must", "d")):
+        assert predictor.predict(f"{first} we all go to the ", 0).characters[letter] > 0.6
 
 
 def test_a_pack_can_be_swapped_in(pack):
