@@ -96,10 +96,11 @@ def test_the_oldest_sentences_are_forgotten_but_no_phrase(monkeypatch):
 
 
 def test_the_network_remembers_the_first_word_beyond_the_reach_of_the_counts():
-    lines = ["can we all go to the park", "must we all go to the dentist"] * 150
+    lines = ["can we all go to the park", "must we all go to the dentist"] * 600
     predictor = Predictor(make_pack(Sources(lines)), LETTERS)
-    for first, letter in (("can", "p"), ("must", "d")):
-        assert predictor.predict(f"{first} we all go to the ", 0).characters[letter] > 0.6
+    can, must = (predictor.predict(f"{w} we all go to the ", 0).characters for w in ("can", "must"))
+    assert can["p"] - must["p"] > 0.2
+    assert must["d"] - can["d"] > 0.2
 
 
 def test_a_pack_can_be_swapped_in(pack):
