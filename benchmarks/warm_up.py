@@ -59,13 +59,17 @@ def try_day(model, run, shuffled, chance):
     efforts = [place for place, each in enumerate(trials) if each.label != "rest"]
     split = efforts[min(len(efforts) // 2, MOST_EFFORTS)]
     coach, later = sit(model, run, trials[:split]), sit(model, run, trials[split:])
-    form = judge(model, coach.readings, coach.tally)
+    form = judge(model, coach.readings, coach.tally, coach.idle_s)
     readings, count = coach.readings(name, name), len(coach.readings(name, name))
     readings += coach.readings(name, None)
     for _ in range(SHUFFLES):
         chance.shuffle(readings)
         parts = {name: readings[:count], None: readings[count:]}
-        shuffled[judge(model, lambda _, tried, parts=parts: parts[tried], coach.tally).verdict] += 1
+        shuffled[
+            judge(
+                model, lambda _, tried, parts=parts: parts[tried], coach.tally, coach.idle_s
+            ).verdict
+        ] += 1
     tries, rests = later.readings(name, name), later.readings(name, None)
     true = (np.mean(tries) - np.mean(rests)) / np.sqrt((np.var(tries) + np.var(rests)) / 2)
     gain = surprise(model.responses[name], tries, rests) - surprise(

@@ -65,6 +65,7 @@ def released(name):
 def test_a_good_day_is_heard_as_one_with_no_sound_in_a_trial():
     sitting, words, events = sit(WarmUp, quick_model())
     assert words == "As good as usual."
+    assert 35 < sitting.coach.idle_s < 60
     tally = sitting.day.tally
     assert said(events).count(HIT) == tally.hits >= 0.8 * tally.targets >= 8
     kind = None
@@ -139,11 +140,13 @@ def test_too_many_classes_are_refused():
         drills.warm_up(replace(quick_model(), classes=tuple("abcdefgh")))
 
 
-def judged(rise, level=0.0, trials=12, seed=0, tally=ALL_HIT, usual=2.0):
+def judged(rise, level=0.0, trials=12, seed=0, tally=ALL_HIT, usual=2.0, idle_s=60):
     response = Response(2, 4, usual, 0.0, 1.0, free_mean=-0.5)
     model = replace(quick_model(), responses={"right": response}, estimate={"hit": 0.7})
     noise = np.random.default_rng(seed).normal(level, 1, (2, trials))
-    return judge(model, lambda _, tried: list(noise[0] + rise if tried else noise[1]), tally)
+    return judge(
+        model, lambda _, tried: list(noise[0] + rise if tried else noise[1]), tally, idle_s
+    )
 
 
 def shares(rise, **options):
@@ -162,6 +165,7 @@ def test_a_clear_response_that_does_not_press_is_weaker():
     assert judged(3).verdict == "usual"
     assert judged(3, tally=Tally(3, 12, 0)).verdict == "weaker"
     assert judged(3, tally=Tally(12, 12, 6)).verdict == "weaker"
+    assert judged(3, tally=Tally(12, 12, 6), idle_s=180).verdict == "usual"
 
 
 def test_the_fewer_the_trials_the_nearer_to_training():
@@ -175,4 +179,6 @@ def test_the_fewer_the_trials_the_nearer_to_training():
 
 
 def test_trials_with_no_signal_are_not_working():
-    assert judge(quick_model(), lambda name, tried: [], Tally(0, 12, 0)).verdict == "not working"
+    assert (
+        judge(quick_model(), lambda name, tried: [], Tally(0, 12, 0), 60).verdict == "not working"
+    )

@@ -62,6 +62,13 @@ class Coach:
         hits = sum(each.pressed == each.tried for each in efforts)
         return Tally(hits, len(efforts), self._false_presses)
 
+    @property
+    def idle_s(self) -> float:
+        """The time, from the first trial to the last, in which a press would have been a stray."""
+        trials = self._whole_trials()
+        trying_s = sum(t.end_t - t.onset_t + GRACE_S for t in trials if t.tried is not None)
+        return max(trials[-1].end_t - trials[0].onset_t - trying_s, 0.0) if trials else 0.0
+
     def readings(self, class_name: str, tried: str | None) -> list[float]:
         """One for each such trial that had signal for most of its window."""
         usual = usual_response(self._model, class_name)

@@ -21,7 +21,7 @@ CLEAR_OF_CHANCE = 1.8
 AS_USUAL = 0.8
 LOST_CLASS = 0.33
 FEWEST_USUAL_HITS = 0.5
-MOST_FALSE_PRESSES = 4
+USUAL_FALSE_PER_MIN = 2.0
 LEAST_LISTENED_FOR = 1.0
 AMPLE_SEPARATION = 5.0
 """More than this gains the wearer nothing, so losing it is no weakness."""
@@ -42,7 +42,7 @@ class Form:
     """Between today's and training's."""
 
 
-def judge(model: Model, readings: Readings, tally: Tally) -> Form | None:
+def judge(model: Model, readings: Readings, tally: Tally, idle_s: float) -> Form | None:
     """None if it was stopped too soon to say."""
     if tally.targets < FEWEST_TARGETS:
         return None
@@ -60,19 +60,20 @@ def judge(model: Model, readings: Readings, tally: Tally) -> Form | None:
     elif (
         separation < AS_USUAL * usual_separation
         or min(shares) < LOST_CLASS
-        or not _presses_as_usual(model, tally)
+        or not _presses_as_usual(model, tally, idle_s)
     ):
         verdict = "weaker"
     responses = {name: each.response for name, each in found.items()}
     return Form(verdict, max(separation, 0.0), usual_separation, responses)
 
 
-def _presses_as_usual(model: Model, tally: Tally) -> bool:
+def _presses_as_usual(model: Model, tally: Tally, idle_s: float) -> bool:
     """A clear response is no use to a switch whose threshold it no longer straddles."""
+    per_min = max(float(model.estimate.get("false_per_min") or 0.0), USUAL_FALSE_PER_MIN)
+    expected = per_min * idle_s / 60
+    most_strays = expected + 2 * math.sqrt(expected)  # as far as chance usually takes a count
     usual_hits = float(model.estimate.get("hit") or 0.0) * tally.targets
-    return (
-        tally.hits >= FEWEST_USUAL_HITS * usual_hits and tally.false_presses <= MOST_FALSE_PRESSES
-    )
+    return tally.hits >= FEWEST_USUAL_HITS * usual_hits and tally.false_presses <= most_strays
 
 
 def _separation(response: Response) -> float:

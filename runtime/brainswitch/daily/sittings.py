@@ -74,7 +74,7 @@ class WarmUp(Sitting):
     def conclude(self, finished: Finished) -> str:
         self.coach.end(finished.complete)
         model, tally = self._pipeline.model, self.coach.tally
-        form = judge(model, self.coach.readings, tally)
+        form = judge(model, self.coach.readings, tally, self.coach.idle_s)
         if form is None:
             return TOO_SHORT
         self.day = Day(
