@@ -26,7 +26,8 @@ def test_the_report_stands_alone_in_a_browser_and_labels_stay_text(browser, tmp_
     assert page.inner_text("h1") == "How well does <b>me</b>.bsm work?"
     assert HOSTILE in page.inner_text("main")
     assert page.inner_text(".verdict h2").lower() == training.model.verdict
-    assert f"{training.estimate.hit:.0%} of 12 attempts" in page.inner_text("table")
+    assert f"{training.estimate.hit:.0%} of 12 attempts" in page.inner_text("main")
+    assert "characters a minute" in page.inner_text("table")
     assert page.evaluate("[...document.images].map(each => each.naturalWidth > 0)") == [True] * 6
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
