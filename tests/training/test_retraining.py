@@ -11,6 +11,7 @@ from brainswitch.cli import main
 from brainswitch.errors import UserError
 from brainswitch_tools.learners.method import Examples
 from brainswitch_tools.learners.tuned_ridge import tuned_ridge
+from brainswitch_tools.playback import replay
 from brainswitch_tools.recordings import Annotation, write_recording
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.rematch import rematch
@@ -64,6 +65,10 @@ def test_a_calibration_and_a_warm_up_train_with_no_other_flag(tmp_path, monkeypa
     before = (tmp_path / "me.bsm").read_bytes()
     assert main([*words, "--beat", "me.bsm"]) != 0
     assert (tmp_path / "me.bsm").read_bytes() == before
+    rival = ["train", "1.bdf", "2.bdf", "--beat", "me.bsm", "--out", "new.bsm", "--no-report"]
+    assert main([*rival, "--json", "--method", "tangent"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert (answer["better"], answer["comparison"]["trials"]) == (False, 0)
 
 
 @pytest.mark.parametrize("has_moved", [True, False])
@@ -84,10 +89,10 @@ def test_a_retrained_model_must_win_on_trials_that_neither_has_learnt_from():
     runs = [session(run=run) for run in (1, 2)]
     retrained = train(IMAGERY, runs)
     poor, good = (train(IMAGERY, [session(run=3, strength=each)]).model for each in (0, 1))
-    won = rematch(retrained, runs, poor)
+    won = rematch(retrained, runs, poor, replay)
     assert (won.better, won.trials) == (True, 40)
     assert won.auc > won.current_auc
-    assert not rematch(retrained, runs, good).better
-    seen = rematch(retrained, runs, replace(poor, learnt_from=retrained.model.learnt_from))
+    assert not rematch(retrained, runs, good, replay).better
+    seen = rematch(retrained, runs, replace(poor, learnt_from=retrained.model.learnt_from), replay)
     assert (seen.better, seen.trials) == (False, 0)
-    assert not rematch(retrained, runs, replace(poor, classes=("feet",))).better
+    assert not rematch(retrained, runs, replace(poor, classes=("feet",)), replay).better

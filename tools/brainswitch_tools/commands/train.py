@@ -69,6 +69,7 @@ def main(args: argparse.Namespace) -> int:
     from brainswitch.decode.bundle import save_model
     from brainswitch.decode.known_answer import load_verified
     from brainswitch.printing import printable
+    from brainswitch_tools.playback import replay
     from brainswitch_tools.training import summary
     from brainswitch_tools.training.rematch import rematch
     from brainswitch_tools.training.request import with_recipe
@@ -100,7 +101,7 @@ def main(args: argparse.Namespace) -> int:
         is_screening = request.paradigm == "screening"
         screening = screen(request, own, pooled, progress) if is_screening else None
         training = screening.ranked[0] if screening else train(request, own, pooled, progress)
-        contest = rematch(training, own, current) if current else None
+        contest = rematch(training, own, current, replay) if current else None
         save_model(training.model, args.out)
         written = {"model": str(args.out)}
         if not args.no_report:

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
 from scipy.special import softmax
 
@@ -81,7 +83,8 @@ def _shift(values: Floats, targets: Indices, today: Mask) -> Floats:
 
 
 def _with_part(shares: Floats, rows: Mask, part: float) -> Floats:
-    return shares * np.where(rows, part / shares[rows].sum(), (1 - part) / shares[~rows].sum())
+    scales: Floats = np.where(rows, part / shares[rows].sum(), (1 - part) / shares[~rows].sum())
+    return shares * scales
 
 
 def _shares(examples: Examples) -> Floats:
@@ -111,7 +114,7 @@ def _each_penalty(values: Floats, wanted: Floats, shares: Floats, stretches: Ind
     return [_Fit(*each) for each in zip(_solve(gram, moments, penalties), held_out, strict=True)]
 
 
-def _solve(gram: Floats, moments: Floats, penalties: Floats) -> Floats:
+def _solve(gram: NDArray[Any], moments: NDArray[Any], penalties: Floats) -> Floats:
     weights = []
     for penalty in penalties:
         penalised = gram.copy().T  # in the order that LAPACK can overwrite

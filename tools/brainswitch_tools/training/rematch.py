@@ -1,19 +1,18 @@
 """Does a retrained model beat the one in use, on trials that neither has learnt from?"""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.stats import rankdata
 
 from brainswitch.decode.model import Model
-from brainswitch.events import Score
+from brainswitch.events import Event, Score
 from brainswitch.intent.odds import log_odds
 from brainswitch.storage.raw_format import SUFFIX
 from brainswitch.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Indices
-from brainswitch_tools.playback import replay
 from brainswitch_tools.recordings import Recording
 from brainswitch_tools.training.responses import LONGEST_PROMPT_S, take_readings
 from brainswitch_tools.training.result import Training
@@ -22,6 +21,8 @@ FEWEST_TRIALS = 10
 CONFIDENCE = 0.9
 _RESAMPLINGS = 1000
 _FINGERPRINT_S = 10
+
+Replay = Callable[[Model, Recording], Iterable[Event]]
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,15 @@ def fingerprint(recording: Recording) -> str:
     return hashlib.sha256(start.astype("<f4").tobytes()).hexdigest()[:16]
 
 
-def rematch(training: Training, own: Sequence[Recording], current: Model) -> Rematch:
+def rematch(
+    training: Training, own: Sequence[Recording], current: Model, replay: Replay
+) -> Rematch:
     """`own` are the wearer's recordings, as `training` was given them. Every doubt favours the
     current model: both are read over its window, and the new one's folds saw less than it did."""
     dataset, classes = training.dataset, training.model.classes
     if set(classes) != set(current.classes) or dataset.cued != (current.epoch is not None):
         return Rematch(False, "The current model is for other efforts, so they cannot be compared.")
-    theirs = _readouts(dataset, own, current)
+    theirs = _readouts(dataset, own, current, replay)
     ours = training.held_out.readouts.copy()
     missing = np.isnan(ours + theirs).any(axis=1)
     ours[missing] = theirs[missing] = np.nan
@@ -80,7 +83,7 @@ def _is_new_to(model: Model, recording: Recording) -> bool:
     return recording.name.endswith(SUFFIX)  # a model with no list is older than trials from use
 
 
-def _readouts(dataset: Dataset, own: Sequence[Recording], model: Model) -> Floats:
+def _readouts(dataset: Dataset, own: Sequence[Recording], model: Model, replay: Replay) -> Floats:
     """Rows x classes, as the device would give them; NaN in what the model has learnt from."""
     classes = dataset.setup.labels.classes
     values = np.full((len(dataset.t), len(classes)), np.nan)

@@ -44,7 +44,8 @@ class Average:
         self._seen += 1
         if self._seen < self._hops:
             return np.asarray(self._ring[: self._seen].mean(axis=0))
-        return self._weights @ self._ring
+        mean: Floats = self._weights @ self._ring
+        return mean
 
 
 class Calibrate(Stateless):
