@@ -1,4 +1,5 @@
 import os
+from functools import partial
 
 import pytest
 from hypothesis import settings
@@ -47,3 +48,10 @@ def card(tmp_path, monkeypatch):
     for name, value in card.environment.items():
         monkeypatch.setenv(name, value)
     return card
+
+
+@pytest.fixture
+def build(tmp_path, pins, card):
+    from support.scripted import scripted_device
+
+    return partial(scripted_device, tmp_path)

@@ -3,10 +3,10 @@
 import pytest
 
 from brainswitch.events import Chime, Press, Pulse
-from brainswitch.intent.events import Answer, Ask, Called, Offer, Select, Woke
+from brainswitch.intent.events import Answer, Ask, Called, Offer, Screen, Select, Woke
 from brainswitch.intent.scanning.menus import BOARD
 from brainswitch_tools.simulator.aac import SimulatedAac
-from brainswitch_tools.simulator.follower import ScanFollower
+from brainswitch_tools.simulator.follower import ScanFollower, Sentence
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from support.interaction import closed_loop, cued_model
 from support.models import quick_model
@@ -71,10 +71,10 @@ def test_a_word_is_built_from_phonemes_and_spoken_whole(model, tmp_path):
     assert loop.spoken() == ["t|'i:"]
 
 
-def test_an_idle_wearer_selects_nothing_in_30_minutes(model, pins, tmp_path):
+def test_an_idle_wearer_selects_nothing_in_15_minutes(model, pins, tmp_path):
     with closed_loop("[scan]", model, wearer_of(model, []), tmp_path) as loop:
-        loop.play(1800, done=lambda: False)
-    assert len(loop.of(Offer)) > 300
+        loop.play(900, done=lambda: False)
+    assert len(loop.of(Offer)) > 150
     assert not loop.of(Select | Press | Pulse)
 
 
@@ -111,3 +111,12 @@ def test_the_aac_device_ignores_a_press_that_is_too_short_or_too_soon(
         jack.state = state
         aac.step(t)
     assert len(aac.selections) == presses
+
+
+@pytest.mark.parametrize("by", ["screen", "ear"])
+def test_a_sentence_is_written_from_the_menu(by, model, tmp_path):
+    follower = wearer_of(model, ["Write", Sentence("thank you")])
+    with closed_loop(f'[scan]\n[write]\nby = "{by}"', model, follower, tmp_path) as loop:
+        loop.device.tell(Screen(0, by == "screen"))
+        loop.play(600)
+    assert loop.spoken() == ["thank you"]

@@ -1,93 +1,26 @@
 """The outputs as the config attaches them to a running device."""
 
-import asyncio
 import json
 import os
 import socket
 import uuid
-from contextlib import contextmanager
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.io import wavfile
 
-from brainswitch.config import load_config
 from brainswitch.errors import UserError
-from brainswitch.events import Fault, Press, Pulse, Say, Score
-from brainswitch.features import attach_features, status
-from brainswitch.loop import Device
+from brainswitch.events import Fault, Press, Pulse, Score
+from brainswitch.features import status
 from brainswitch.outputs.hid import ALL_UP, parse_key, report_of
-from brainswitch.pipeline import Pipeline
 from brainswitch.sound.clips import read_wav
 from brainswitch.sound.voices import Phrase
 from brainswitch.storage.raw_format import read_raw
-from brainswitch.stream import Block, Problem
-from support.audio import pcm
-from support.models import quick_model
+from brainswitch.stream import Problem
 from support.pins import eventually, levels
+from support.scripted import calm, played, run, said
 
 BOARD_OFF = Problem("board-off", "The board is off.", "Switch it on.")
-
-
-class ScriptedLink:
-    full_scale_microvolts = None
-
-    def __init__(self, model):
-        self.channels, self.rate_hz = model.channels, model.rate_hz
-
-    async def run(self, deliver, wanted):
-        await self.script()
-
-
-@pytest.fixture
-def build(tmp_path, pins, card):
-    @contextmanager
-    def build(text="", classes=("right",)):
-        model = replace(quick_model(), classes=classes)
-        path = tmp_path / "config.toml"
-        path.write_text(f"[board]\nchannels = {json.dumps(model.channels)}\n{text}")
-        pipeline = Pipeline(model, model.channels, model.rate_hz)
-        device = Device(load_config(path), ScriptedLink(model), pipeline)
-        with device.cleanup:
-            attach_features(device)
-            device.heard = []
-            device.add_output("test", device.heard.append)
-            yield device
-
-    return build
-
-
-def run(device, *steps):
-    """Each step is an event, a delivery, or a function to be called until it is not False."""
-
-    async def script():
-        await asyncio.sleep(0)  # as with any real link, the jobs get to start
-        for step in steps:
-            if callable(step):
-                async with asyncio.timeout(60):
-                    while step() is False:
-                        await asyncio.sleep(0.002)
-            elif isinstance(step, Block | Problem):
-                device.deliver(step)
-            else:
-                device.emit([step])
-
-    device.link.script = script
-    asyncio.run(device.run())
-
-
-def said(device):
-    return [event.text for event in device.heard if isinstance(event, Say)]
-
-
-def played(card, phrase):
-    sound = pcm(phrase)
-    return lambda: sound in card.played()
-
-
-def calm(seconds):
-    return Block(np.random.default_rng(0).normal(0, 10, (8, 250 * seconds)))
 
 
 def test_by_default_the_first_class_presses_and_says_yes_and_the_second_only_says_no(

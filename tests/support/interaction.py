@@ -18,6 +18,7 @@ from brainswitch.intent.engine.turn import FIND_S
 from brainswitch.intent.events import Ask, Move, Offer, Screen, Standby, Text
 from brainswitch.intent.odds import probability
 from brainswitch.intent.trigger import Trigger
+from brainswitch.intent.writing.prediction import build_pack
 from brainswitch.loop import Device
 from brainswitch.outputs.contact import Contacts
 from brainswitch.outputs.pins import output_pin
@@ -32,7 +33,9 @@ HOP_S = 0.1
 
 
 def config_of(text, folder=Path(), channels=("C3",)):
-    return build(Config, tomllib.loads(f"[board]\nchannels = {list(channels)}\n{text}"), folder)
+    return build(
+        Config, tomllib.loads(f"board = {{ channels = {list(channels)} }}\n{text}"), folder
+    )
 
 
 def model_with(separation, classes=("try",), **changes):
@@ -66,7 +69,10 @@ class Rig(Heard):
 
     def __init__(self, text, separation=5.0, *, noise=0.0, seed=0, model=None, folder=Path()):
         model = model or model_with(separation)
-        self.conductor = interaction.conductor(config_of(text, folder), model)
+        config = config_of(text, folder)
+        if config.write is not None:
+            build_pack(config.language, None)
+        self.conductor = interaction.conductor(config, model)
         self.classes, self.trigger = model.classes, Trigger(model.classes, model.trigger)
         self.effort, self.noise, self.drift, self.spill = separation, noise, 0.0, 0.0
         self.wish, self.holding, self.uses = None, False, model.classes[0]
@@ -214,6 +220,8 @@ class Loop(Heard):
 @contextmanager
 def closed_loop(text, model, follower, folder):
     config = config_of(text, folder)
+    if config.write is not None:
+        build_pack(config.language, None)
     loop = Loop(config, model, follower)
     device = loop.device
     with device.cleanup as cleanup:

@@ -1,0 +1,195 @@
+"""The writing board, on made-up scores."""
+
+from itertools import pairwise
+
+import pytest
+
+from brainswitch.events import Fault, Recovered, Say
+from brainswitch.intent.engine.chooser import MOST_REST_S
+from brainswitch.intent.engine.dealers import MOST_IN_A_ROW
+from brainswitch.intent.engine.pace import Pace
+from brainswitch.intent.events import Called, Known, Layout, Offer, Standby, Text, Woke, Written
+from brainswitch.intent.states import Cause, State
+from brainswitch.intent.writing.pages import MOST_CHOICES
+from brainswitch.language import languages, load_language
+from brainswitch_tools.simulator.follower import Sentence
+from support.interaction import Rig, config_of, model_with
+
+LIGHTS = ("13Hz", "17Hz", "21Hz")
+
+
+def opened(text="[write]", separation=3.0, screen=True, **options):
+    rig = Rig(text, separation, **options)
+    rig.show_screen(screen)
+    rig.run(20)
+    rig.move(Cause.WRITE)
+    return rig
+
+
+def write(rig, sentence):
+    rig.wish = Sentence(sentence)
+    written = rig.run(120 * len(sentence), until=Written)
+    rig.wish = None
+    return written and written.text
+
+
+def write_part(rig, sentence, start):
+    rig.wish = Sentence(sentence)
+    while not rig.run(300, until=Text).text.startswith(start):
+        pass
+    rig.wish = None
+    return rig.of(Text)[-1].text
+
+
+@pytest.mark.parametrize("sentence", ["i want tea", "tell zofia it's at 4?"])
+def test_a_noisy_wearer_writes_a_sentence_which_is_spoken_once(sentence):
+    rig = opened(noise=1.0)
+    assert write(rig, sentence) == sentence
+    assert rig.spoken() == [sentence]
+    assert rig.of(Text)[-1].text == ""
+
+
+def test_no_effort_follows_another_without_a_rest_and_runs_are_short():
+    rig = opened(separation=2.0, noise=1.0)
+    write(rig, "good night")
+    offers, run = rig.of(Offer), 0
+    for before, after in pairwise(offers):
+        run = run + 1 if before in rig.tries and after in rig.tries else 0
+        assert not run or after.cue - before.until > MOST_REST_S - 0.11
+    for start in range(len(offers) - MOST_IN_A_ROW):
+        some = offers[start : start + MOST_IN_A_ROW + 1]
+        is_one_page = not [e for e in rig.of(Text) if some[0].t < e.t < some[-1].t]
+        assert not (is_one_page and all(each in rig.tries for each in some))
+
+
+def test_three_lights_carry_more_than_one_effort():
+    offers = []
+    for classes in (LIGHTS[:1], LIGHTS):
+        rig = opened(model=model_with(4.0, classes, paradigm="ssvep"), separation=4.0, noise=1.0)
+        assert write(rig, "my foot is stuck") == "my foot is stuck"
+        offers.append(len(rig.of(Offer)))
+    assert offers[1] < 0.75 * offers[0]
+
+
+def test_it_learns_a_resting_level_and_a_rise_that_are_not_as_trained():
+    rig = opened(separation=2.0, noise=1.0)
+    rig.drift, rig.effort = -1.5, 3.0
+    assert write(rig, "where is my book") == "where is my book"
+    rest, rise, _ = rig.conductor.scene.levels.mean[0]
+    assert rest == pytest.approx(-1.5, abs=0.5)
+    assert rise > 2.4
+
+
+def test_a_wrong_letter_is_cheap_to_undo_and_is_not_learnt_from():
+    rig = opened(separation=5.0)
+    write_part(rig, "zebra", "z")
+    wrong_t, offers = rig.t, len(rig.of(Offer))
+    rig.wish = "<delete>"
+    assert rig.run(60, until=Text).text == ""
+    assert len(rig.of(Offer)) - offers <= 8
+    assert write(rig, "no") == "no"
+    assert min(each.cue_t for each in rig.of(Known)[0].offers) > wrong_t
+
+
+def test_nothing_is_spoken_for_a_wearer_who_stops_at_the_confirmation():
+    rig = opened(separation=5.0)
+    rig.wish = Sentence("yes")
+    while rig.run(300, until=Layout).page != "confirm":
+        pass
+    rig.wish = None
+    rig.run(10, until=Offer)
+    rig.hold(4)
+    rig.run(300)
+    assert rig.spoken() == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_idle_wearer_says_nothing(seed):
+    rig = opened(separation=1.5, noise=1.0, seed=seed)
+    rig.run(600)
+    assert rig.spoken() == []
+    assert rig.conductor.state is State.WRITING
+
+
+def test_the_draft_survives_a_fault_a_question_and_standby():
+    rig = opened("[write]\n[wake]\nstandby_after_s = 60\n[switch]", 5.0)
+    draft = write_part(rig, "my foot", "my")
+    rig.fault(30, "flat")
+    rig.ask()
+    rig.run(600, until=Standby)
+    assert rig.strive("Wake", Woke, 120)
+    assert rig.conductor.state is State.WRITING
+    assert rig.of(Text)[-1].text.startswith(draft)
+    assert write(rig, "my foot") == "my foot"
+
+
+def test_the_wearer_can_call_and_leave_from_the_board_and_come_back_by_the_menu():
+    rig = opened("[write]\n[scan]", 5.0)
+    rig.wish = "<call>"
+    assert rig.run(120, until=Called)
+    rig.wish = "<leave>"
+    rig.run(120)
+    assert rig.conductor.state is State.SCANNING
+    rig.wish = "Write"
+    assert rig.run(120, until=Text)
+
+
+def test_leaving_a_board_that_is_all_there_is_goes_to_standby_and_waking_opens_it():
+    rig = opened(separation=5.0)
+    rig.wish = "<leave>"
+    assert rig.run(120, until=Standby)
+    assert rig.strive("Wake", Text, 120)
+
+
+def test_a_spoken_sentence_can_be_kept_or_brought_back():
+    rig = opened(separation=5.0)
+    write(rig, "hello")
+    for rig.wish in ("<more>", "<keep>"):
+        rig.run(120, until=Text)
+    assert rig.run(120, until=Written).keep
+    rig.wish = "<delete>"
+    assert rig.run(120, until=Text).text.strip() == "hello"
+
+
+def test_by_ear_every_group_is_said_in_a_few_seconds():
+    rig = opened('[write]\nby = "ear"', noise=1.0)
+    assert write(rig, "i feel cold") == "i feel cold"
+    assert not rig.of(Fault)
+    assert any(" to " in each.item for each in rig.of(Offer))
+    spoken_s = sorted(each.cue - each.t for each in rig.of(Offer))
+    assert Pace().speech_s("E") - 0.01 <= spoken_s[0] <= spoken_s[len(spoken_s) // 2] < 2
+    assert spoken_s[-1] < 3.5
+
+
+def test_with_no_screen_it_says_why_and_goes_on_by_ear():
+    rig = opened()
+    rig.run(10)
+    assert not rig.of(Say)
+    rig.show_screen(False)
+    rig.run(10)
+    assert rig.of(Fault)[0].code == "no-screen"
+    assert "screen is not showing" in rig.spoken("prompt")[0]
+    assert len(rig.spoken("prompt")) > 1
+    rig.show_screen()
+    assert rig.of(Recovered)[0].source == "screen"
+
+
+def test_letters_and_controls_stay_put_while_the_words_change():
+    rig = opened(separation=5.0)
+    write(rig, "thank you nurse")
+    pages = [each.cells for each in rig.of(Layout) if each.page == "letters"]
+    assert len({cells[4:] for cells in pages}) == 1
+    assert len({cells[:4] for cells in pages}) > 2
+
+
+@pytest.mark.parametrize("code", languages())
+def test_every_letter_of_a_language_can_be_written_among_at_most_45_choices(code, monkeypatch):
+    text = f'language = "{code}"\n[write]\nwords = 6'
+    monkeypatch.setattr("support.interaction.build_pack", lambda *_: None)
+    rig = opened(text, 5.0)
+    letters = rig.of(Text)[-1].choices
+    rig.wish = "<more>"
+    signs = rig.run(120, until=Text).choices
+    assert {*load_language(code).letters, *"0123456789.,?'"} <= {*letters, *signs}
+    assert max(len(letters), len(signs)) <= MOST_CHOICES
+    assert config_of(text).speech.voice == load_language(code).voice

@@ -1,0 +1,133 @@
+"""Calls, pauses and drafts on a running device: over restarts, and with parts missing."""
+
+import json
+
+import pytest
+
+from brainswitch.console.status import describe_status
+from brainswitch.features import status
+from brainswitch.intent.events import Called, Ring, Text, Written
+from brainswitch.intent.states import Cause, State
+from brainswitch.intent.writing.prediction.own_words import OwnWordsStore
+from brainswitch.outputs.hid import ALL_UP, keys_for, parse_key, report_of
+from brainswitch.remembering import FILE_NAME
+from support.pins import levels
+from support.scripted import calm, run, said
+
+BUTTON = "[status]\nbutton_pin = 26\n"
+
+
+def push(pins):
+    return lambda: (pins.pin(26).drive_low(), pins.pin(26).drive_high())
+
+
+def heard(device, kind):
+    return [event for event in device.heard if isinstance(event, kind)]
+
+
+def stored(folder):
+    path = folder / "state" / FILE_NAME
+    return json.loads(path.read_text()) if path.exists() else {}
+
+
+def test_a_call_is_on_disk_at_once_and_rings_after_a_restart_until_answered(build, pins, tmp_path):
+    text = f"[call]\npin = 22\n{BUTTON}"
+    with build(text) as device:
+        run(device, lambda: device.tell(Called(0, "Suction.")), lambda: "call" in stored(tmp_path))
+    with build(text) as device:
+        run(device, calm(3), push(pins), lambda: device.pipeline.conductor.memory.call is None)
+        assert not device.is_held
+    assert said(device) == ["Suction.", "Someone has heard your call."]
+    assert levels(pins, 22).count(True) == 2
+    with build(text) as device:
+        run(device, calm(3))
+    assert not heard(device, Ring)
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"),
+    [("", 1800), ("pause_minutes = 2", 120), ("[console]\nport = 0\npause_minutes = 5", 300)],
+)
+def test_a_pause_from_the_button_has_a_limit(build, pins, text, seconds):
+    with build(BUTTON + text) as device:
+        run(device, push(pins), lambda: device.is_held)
+        assert device.pipeline.conductor.seconds_left(device.pipeline.t) == pytest.approx(seconds)
+
+
+def test_a_restart_neither_ends_a_pause_nor_begins_it_afresh(build):
+    with build() as device:
+        run(device, lambda: device.pause(1), calm(20))
+    with build() as device:
+        run(device, calm(38))
+        assert device.state is State.PAUSED
+    with build() as device:
+        run(device, calm(5))
+        assert device.state is State.AWAKE
+    with build() as device:
+        run(device)
+        assert device.state is State.AWAKE
+
+
+def test_a_device_that_is_built_and_never_run_forgets_nothing(build, tmp_path):
+    with build() as device:
+        run(device, lambda: device.pause(1))
+    with build():
+        pass
+    assert stored(tmp_path)["pause_left_s"] == 60
+
+
+def test_the_board_and_its_draft_come_back_after_a_restart(build, tmp_path):
+    with build("[write]") as device:
+        device.pipeline.conductor.memory.draft = "i wa"
+        run(device, lambda: device.move(Cause.WRITE))
+    with build("[write]") as device:
+        run(device, calm(1))
+    assert heard(device, Text)[0].text == "i wa"
+
+
+@pytest.mark.parametrize("content", ["{", '{"version": 2}', '{"version": 1, "draft": 3}'])
+def test_a_memory_that_cannot_be_read_does_not_stop_the_switch(build, tmp_path, caplog, content):
+    (tmp_path / "state").mkdir()
+    (tmp_path / "state" / FILE_NAME).write_text(content)
+    with build() as device:
+        run(device, calm(1))
+        assert device.state is State.AWAKE
+    assert FILE_NAME in caplog.text
+
+
+@pytest.mark.parametrize("text", ["[scan]", "[call]", "[write]"])
+def test_prompts_with_no_speaker_are_a_fault_on_the_page_and_the_led(
+    build, pins, card, monkeypatch, text
+):
+    monkeypatch.setattr(status, "TICK_S", 0.005)
+    card.unplug()
+    with build(f"[status]\nled_pin = 16\n{text}") as device:
+        run(device, lambda: "speech" in device.faults and len(levels(pins, 16)) > 6)
+        assert describe_status(device, has_signal=True)["title"] == "Needs attention"
+
+
+def test_a_model_that_cannot_wake_it_is_said_and_shown(build):
+    with build("[wake]", responses={}) as device:
+        run(device, calm(1))
+        assert device.faults["standby"].code == "cannot-wake"
+    assert "Standby is off" in said(device)[0]
+
+
+def test_a_sentence_is_typed_learnt_and_kept(build, tmp_path):
+    (hid := tmp_path / "hidg0").touch()
+    store = OwnWordsStore(tmp_path / "state")
+    with build('[scan]\n[write]\nkeyboard = true\n[keyboard]\ndevice = "hidg0"') as device:
+        menus = device.pipeline.conductor.activities[State.SCANNING].menus
+        run(
+            device,
+            Written(0, "im ok", "i'm ok"),
+            Written(1, "im ok", "i'm ok", keep=True),
+            lambda: [item.text for item in menus.phrases[-1].items] == ["i'm ok"],
+        )
+    assert list(store.load().sentences) == ["im ok"]
+    typed = b"".join(report_of([parse_key(key)]) + ALL_UP for key in ("i", "0x34", "m", "space"))
+    assert hid.read_bytes().count(typed) == 1
+
+
+def test_accents_are_typed_as_plain_letters():
+    assert keys_for("Größe œuf ¿é") == keys_for("grosse oeuf e")
