@@ -61,16 +61,16 @@ def test_a_call_repeats_through_a_pause_and_a_dead_link_until_someone_comes():
 
 
 def test_a_call_that_nobody_could_ever_answer_does_not_ring_for_ever():
-    rig = Rig("[scan]\n[call]\nrepeat_s = 10")
+    rig = Rig("[scan]\n[call]\nrepeat_s = 30")
     choose(rig, "Call")
-    assert not rig.run(100, until=CallEnded).acknowledged
+    assert not rig.run(200, until=CallEnded).acknowledged
     assert len(rig.of(Ring)) == RINGS_WITH_NO_WAY_TO_ANSWER
 
 
 def test_the_wearer_can_go_on_choosing_between_the_shortest_repeats():
-    rig = Rig(f"{PAGE}[scan]\n[call]\nrepeat_s = 10")
+    rig = Rig(f"{PAGE}[scan]\n[call]\nrepeat_s = 30")
     choose(rig, "Call", "People", "Thanks")
-    assert len(rig.of(Ring)) > 3
+    assert len(rig.of(Ring)) > 2
 
 
 def test_undo_takes_back_an_urgent_call_and_leaves_the_urgent_menu():

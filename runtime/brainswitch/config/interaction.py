@@ -31,7 +31,7 @@ class CallSettings:
     pulse_ms: Annotated[int, Between(10, 30_000)] = 1000
     sound: bool = True
     hold_s: Annotated[float, Between(2, 60)] = 10.0
-    repeat_s: Annotated[float, Between(10, 3600)] = 60.0
+    repeat_s: Annotated[float, Between(30, 3600)] = 60.0
 
     def __post_init__(self) -> None:
         if self.pin is None and not self.sound:

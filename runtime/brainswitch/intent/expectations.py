@@ -45,7 +45,7 @@ def expectations(model: Model) -> Expectations | None:
     answer_s = 2.5 + (2 * efforts - 0.5) * (offer_s + scene.pace.speech_s("Yes"))
     rises = np.array([each.separation for each in levels.scales])
     channel = Channel(rises, levels.spill, levels.noise)
-    bits = _USED_SHARE * float(channel.bits(channel.best_masses()[None])[0])
+    bits = _USED_SHARE * float(channel.bits(channel.best_masses(levels.usable)[None])[0])
     rest_s = min(MOST_REST_S, offer_s / 2)
     step_s = offer_s + FIND_S + (rest_s / 8 if len(rises) == 1 else rest_s / 2)
     character_s = max(_BITS_A_CHARACTER / bits, 1) * step_s + _STEPS_A_CHARACTER * rest_s

@@ -3,6 +3,7 @@
 import numpy as np
 
 from brainswitch.config.interaction import YesNoSettings
+from brainswitch.decode.abilities import abilities
 from brainswitch.events import Event, Say
 from brainswitch.intent.either import Either, Rules
 from brainswitch.intent.engine.belief import Habits
@@ -29,18 +30,18 @@ class Question(Either):
         words = scene.language.words
         self._words = {YES: words("yes"), NO: words("no")}
         self._hint = ""
+        if no is not None and settings.yes is None and settings.no is None:
+            yes, no = self._best_lights(yes, no)
         if no is None:
             self._deals = [
                 Deal(YES, np.array([yes, 0]), (Say(0, words("Yes")),)),
                 Deal(NO, np.array([0, yes]), (Say(0, words("No")),)),
             ]
-            return
-        if settings.yes is None and settings.no is None:
-            yes, no = self._best_lights(yes, no)
-        self._deals = [
-            Deal(ANSWER, np.array([yes, no]), (Say(0, words("Answer")),)),
-            Deal(RELAX, np.array([0, 0]), (Say(0, words("Relax")),)),
-        ]
+        else:
+            self._deals = [
+                Deal(ANSWER, np.array([yes, no]), (Say(0, words("Answer")),)),
+                Deal(RELAX, np.array([0, 0]), (Say(0, words("Relax")),)),
+            ]
 
     def enter(self, move: Move | None) -> list[Event]:
         """A new question replaces one that is open, and none of its evidence carries over."""
@@ -70,13 +71,19 @@ class Question(Either):
             return [answer, Say(t, words("The question could not be asked."))]
         return []
 
-    def _best_lights(self, usual_yes: int, usual_no: int) -> tuple[int, int]:
-        """A light never swaps its meaning: one that reads badly only gives way to a spare one."""
-        scene = self.scene
+    def _best_lights(self, usual_yes: int, usual_no: int) -> tuple[int, int | None]:
+        """A light never swaps its meaning: one that reads badly gives way to a spare one, or else
+        Yes and No are offered in turn, to be answered with the best."""
+        scene, words = self.scene, self.scene.language.words
         yes = scene.best_action(usual_yes, taken=usual_no)
         no = usual_no if yes != usual_yes else scene.best_action(usual_no, taken=yes)
+        usable = scene.levels.usable
+        if abilities(scene.model).follows_lights and not (usable[yes - 1] and usable[no - 1]):
+            best = scene.best_action()
+            self._hint = words("Use light {number}.", number=scene.light_number(best))
+            return best, None
         if (yes, no) != (usual_yes, usual_no):
-            self._hint = scene.language.words(
+            self._hint = words(
                 "Light {yes} is yes, and light {no} is no.",
                 yes=scene.light_number(yes),
                 no=scene.light_number(no),

@@ -104,7 +104,7 @@ class Lit(Telling):
         self._labels = labels
 
     def candidates(self, weights: Floats, barred: Actions, channel: Channel) -> list[Deal]:
-        room = channel.best_masses().tolist()
+        room = channel.best_masses(self.levels.usable).tolist()
         room[0] -= 1 - weights[barred == 0].sum()
         actions = np.zeros(len(weights), np.int64)
         for place in np.argsort(-weights, kind="stable").tolist():

@@ -1,5 +1,6 @@
 """How much an offer would tell, given how well this wearer's actions can be told apart."""
 
+from collections.abc import Sequence
 from functools import cache
 from statistics import NormalDist
 
@@ -28,9 +29,9 @@ class Channel:
         bits: Floats = (masses * self._surprises(masses)).sum(axis=-1)
         return bits
 
-    def best_masses(self) -> Floats:
-        """By Blahut and Arimoto's iteration."""
-        masses = np.full((1, len(self._lapses)), 1 / len(self._lapses))
+    def best_masses(self, usable: Sequence[bool]) -> Floats:
+        """By Blahut and Arimoto's iteration, over rest and the `usable` classes."""
+        masses = np.array([[True, *usable]]) / (1 + sum(usable))
         for _ in range(12):
             masses *= np.exp2(self._surprises(masses))
             masses /= masses.sum()

@@ -15,6 +15,7 @@ from brainswitch.intent.engine.recent import Recent
 from brainswitch.stream import Floats
 
 REST, RISE, CARRY = range(3)
+USABLE = 1.2  # in separation, where there is a better class
 LEAST_RISE = 0.8
 """Expecting too much of an effort makes a wearer slower to be heard, never falsely heard."""
 
@@ -38,6 +39,9 @@ class Levels:
         first, count = scales[0], len(scales)
         self.recent = Recent(count, first.hop_s, first.end_s)
         self._first = np.array([[0.0, max(s.separation, LEAST_RISE), 0.0] for s in scales])
+        least = min(USABLE, max(each.separation for each in scales))
+        self.usable = [each.separation >= least for each in scales]
+        """Whether each class is worth asking for."""
         self.mean = self._first.copy()
         self.covariance = np.tile(np.diag(_FIRST_DEVIATIONS**2), (count, 1, 1))
         self.spill = np.array(
