@@ -37,8 +37,8 @@ def test_the_rhythm_wakes_with_a_sound_and_does_not_press(pace):
 
 def test_a_weaker_model_is_given_a_longer_rhythm():
     patterns = [Rig("[wake]", each).run(1, Standby).efforts for each in (1.2, 2.5, 5.0)]
-    assert [len(each) for each in patterns] == [4, 3, 2]
-    assert patterns[1] == ((0, 4), (8, 12), (16, 20))
+    assert [len(each) for each in patterns] == [5, 4, 3]
+    assert patterns[2] == ((0, 4), (8, 12), (16, 20))
 
 
 @pytest.mark.parametrize("separation", [2.0, 5.0])

@@ -113,7 +113,9 @@ def _standby(config: Config, scene: Scene) -> dict[State, Activity]:
         return {}
     confidence = (config.wake or WakeSettings()).confidence
     is_cued = scene.levels.scales[0].cued
-    effort: Effort = Tick(scene.levels) if is_cued else Rhythm(scene.levels, confidence)
+    effort: Effort = (
+        Tick(scene.levels) if is_cued else Rhythm(scene.levels, confidence, scene.best_action())
+    )
     opens_board = config.write is not None and (config.write.open_on_waking or _only_writes(config))
     options = (wake.WAKE, wake.CANCEL if config.call is None else wake.CALL)
     return {

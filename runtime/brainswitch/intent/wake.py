@@ -19,7 +19,7 @@ WAKE, CALL, CANCEL = "Wake", "Call", "Cancel"
 QUIET_S, QUIET_SCANNING_S = 120.0, 600.0
 LEAST_SEPARATION = 0.4
 """Under this, no wearer could wake the device in a bearable time."""
-_IDLE_PRIOR, _GIVE_UP, _MOST_ROUNDS = 0.5, 0.9, 8
+_IDLE_PRIOR, _GIVE_UP, _MOST_ROUNDS = 0.65, 0.92, 8
 
 
 class Watch(Activity):

@@ -14,7 +14,9 @@ TICK_S = 10.0
 Pattern = tuple[tuple[float, float], ...]
 
 _PACES = (0.9, 1.0, 1.1)  # nobody counts seconds exactly
-_RARE = 2.5  # in deviations of rest
+_READ_S = 1.75  # of each effort, once the signal has had time to answer
+_RARE = 2.25  # in deviations of rest
+_WEAKEST = 0.9  # how far under half-way one effort of the rhythm may read
 _SPAN_OF_REST = 0.25  # the variance of the resting level over a pattern, about its usual value
 
 
@@ -62,16 +64,16 @@ class _FromRecent:
 
 
 class Rhythm(_FromRecent):
-    """A few efforts with rests as long between them, with any class. Rest does not imitate it."""
+    """A few efforts with rests as long between them, which rest does not imitate."""
 
-    def __init__(self, levels: Levels, confidence: float) -> None:
+    def __init__(self, levels: Levels, confidence: float, best_action: int) -> None:
+        """It listens for the usual effort, and for the best class if that is another."""
         super().__init__(levels)
-        scale = levels.scales[0]
-        self._effort_s = max(round(scale.end_s), 1)
-        count = 4 if scale.separation < 1.6 else 3 if scale.separation < 4 else 2
-        count = max(count, 3 if self._effort_s < 3 else 2)  # brief ones come in pairs by chance
-        self._period_s = self._effort_s + max(self._effort_s, 2)
-        starts_s = [self._period_s * each for each in range(count)]
+        self._rows = sorted({0, best_action - 1})
+        scale = levels.scales[best_action - 1]
+        self._effort_s = math.ceil(min(scale.start_s + _READ_S, 1.5 * scale.end_s))
+        count = 5 if scale.separation < 1.3 else 4 if scale.separation < 3.5 else 3
+        starts_s = [2 * self._effort_s * each for each in range(count)]
         self.pattern: Pattern = tuple((at_s, at_s + self._effort_s) for at_s in starts_s)
         self._strictness = min(confidence / 0.95, 1.0)
 
@@ -89,7 +91,8 @@ class Rhythm(_FromRecent):
             ago_s = edges_s[-1] - edges_s
             lag_s = min(scale.start_s, pace * self._effort_s - recent.bin_s)
             means = self._means(np.column_stack([ago_s[:-1] - lag_s, ago_s[1:]]))
-            if self._stands_out((means - level[:, None]) / spread[:, None], rises):
+            means = (means - level[:, None]) / spread[:, None]
+            if self._stands_out(means[self._rows], rises[self._rows]):
                 return True
         return False
 
@@ -100,10 +103,10 @@ class Rhythm(_FromRecent):
         count, level_variance = efforts.shape[1], 1 / (1 / _SPAN_OF_REST + rests.shape[1])
         heights = efforts - level_variance * rests.sum(axis=1, keepdims=True)
         deviation = math.sqrt(1 / count + level_variance)
-        needed = self._strictness * np.maximum(_RARE * deviation, rises / 2)
-        has_gaps = efforts.mean(axis=1) - rests.mean(axis=1) > needed / 2
-        has_all = heights.min(axis=1) > np.minimum(rises / 2, rises - 2)
-        return bool(((heights.mean(axis=1) > needed) & has_gaps & has_all).any())
+        height = heights.mean(axis=1)
+        has_gaps = efforts.mean(axis=1) - rests.mean(axis=1) > height / 2
+        has_all = heights.min(axis=1) > rises / 2 - _WEAKEST
+        return bool(((height > self._strictness * _RARE * deviation) & has_gaps & has_all).any())
 
 
 class Hold(_FromRecent):

@@ -21,7 +21,7 @@ from brainswitch.intent.writing.prediction import Pack, Predictor
 from brainswitch.stream import Problem
 
 # How sure each step must be, by what a mistake costs.
-SURE_OF_STEP, SURE_OF_LETTER_AMONG_WORDS, SURE_TO_CONFIRM = 0.75, 0.9, 0.99
+SURE_OF_STEP, SURE_OF_LETTER_AMONG_WORDS, SURE_TO_CONFIRM = 0.8, 0.9, 0.99
 SOURCE = "screen"
 NO_SCREEN = Problem(
     "no-screen",
