@@ -22,8 +22,8 @@ lint: setup-test ## ruff, mypy and the import layers
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-soak: setup-test ## 24 simulated hours of faults
-	PYTHONPATH=tests $(BIN)/python -m soak.harness 24
+soak: setup-test ## the whole conversation under 10,000 seeded faults
+	PYTHONPATH=tests $(BIN)/python -m soak.harness
 
 bench: setup-test ## speed and memory, beside the usual libraries
 	$(BIN)/python benchmarks/speed.py $(ARGS)
@@ -31,6 +31,7 @@ bench: setup-test ## speed and memory, beside the usual libraries
 accuracy: setup-test ## the quality gate, verdicts and interactions on the real EEG in DATA
 	$(BIN)/python benchmarks/honesty.py "$(DATA)"
 	$(BIN)/python benchmarks/interaction.py "$(DATA)"
+	$(BIN)/python benchmarks/sensitivity.py "$(DATA)"
 	$(BIN)/python benchmarks/published.py "$(DATA)"
 
 test-arm: setup-test ## the runtime on an emulated 64-bit ARM

@@ -6,7 +6,6 @@ import logging
 import signal
 from collections.abc import Awaitable, Callable, Iterator
 
-from brainswitch.admission import admit as admit
 from brainswitch.admission import bare_device
 from brainswitch.config import Config
 from brainswitch.decode.known_answer import load_verified

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from brainswitch.assemble import admit
+from brainswitch.admission import admit
 from brainswitch.sound.voices import Phrase
 from brainswitch_tools.recordings import write_recording
 from brainswitch_tools.simulator.wearer import record_session

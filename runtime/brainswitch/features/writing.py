@@ -75,7 +75,7 @@ class _Words:
         self._known_stamp = stamp
         own = await asyncio.to_thread(self._store.load)
         phrases = await asyncio.to_thread(phrases_for, self._config)
-        self._predictor.know(own.names, _texts(phrases), own.sentences)
+        await asyncio.to_thread(self._predictor.know, own.names, [*_texts(phrases)], own.sentences)
 
     async def _save(self, written: Written) -> None:
         assert self._config.write is not None

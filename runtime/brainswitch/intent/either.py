@@ -25,6 +25,8 @@ class Rules:
     """How sure it must be that the wearer wants neither."""
     most_rounds: int
     habits: Habits = Habits()
+    impatience: float = 0.0
+    """By how much `give_up` falls with each round."""
 
 
 class Either(Choosing):
@@ -56,7 +58,9 @@ class Either(Choosing):
             known = Known(t, tuple(chooser.known(place)))
             return [*self.conclude(t, self._options[place], round(sure, 4)), known]
         # Only after whole rounds, so that the second option has had its chance.
-        is_hopeless = chooser.offers % 2 == 0 and chooser.belief.idle >= rules.give_up
+        rounds, is_mid_round = divmod(chooser.offers, 2)
+        give_up = rules.give_up - rules.impatience * (rounds - 1)
+        is_hopeless = not is_mid_round and chooser.belief.idle >= give_up
         if is_hopeless or chooser.offers >= self._most_offers:
             return self.conclude(t, None, 0.0)
         return chooser.offer(t)

@@ -4,6 +4,8 @@ Each takes two steps. Efforts of the wearer's own start the prompts. Then the we
 one prompt and rest on the other, which drift and artefacts do not do.
 """
 
+from dataclasses import replace
+
 from brainswitch.events import Chime, Event, Say
 from brainswitch.intent.activity import Activity
 from brainswitch.intent.either import Either, Rules
@@ -19,7 +21,7 @@ WAKE, CALL, CANCEL = "Wake", "Call", "Cancel"
 QUIET_S, QUIET_SCANNING_S = 120.0, 600.0
 LEAST_SEPARATION = 0.4
 """Under this, no wearer could wake the device in a bearable time."""
-_IDLE_PRIOR, _GIVE_UP, _MOST_ROUNDS = 0.65, 0.92, 8
+_RULES = Rules(confidence=0.95, idle_prior=0.55, give_up=0.88, most_rounds=9, impatience=0.06)
 
 
 class Watch(Activity):
@@ -48,6 +50,7 @@ class Asleep(Watch):
         return [Standby(move.t, self._pattern), Chime(move.t, "standby")]
 
     def leave(self, move: Move) -> list[Event]:
+        self._effort.forgive()
         events = [Woke(move.t), Chime(move.t, "wake")]
         if move.cause is Cause.WAKE and (self._opens_board or self._scene.memory.is_writing):
             events.append(Move(move.t, Cause.WRITE))
@@ -58,7 +61,7 @@ class Challenge(Either):
     """The prompts that follow the wearer's own efforts."""
 
     def __init__(self, scene: Scene, options: tuple[str, str], confidence: float) -> None:
-        super().__init__(scene, options, Rules(confidence, _IDLE_PRIOR, _GIVE_UP, _MOST_ROUNDS))
+        super().__init__(scene, options, replace(_RULES, confidence=confidence))
         words = scene.language.words
         prompts = {WAKE: words("Wake"), CALL: words("Call"), CANCEL: words("Cancel")}
         self._deals = [

@@ -1,6 +1,7 @@
 """How a wearer who is not being offered anything asks to be."""
 
 import math
+from collections import deque
 from typing import Protocol
 
 import numpy as np
@@ -16,6 +17,8 @@ Pattern = tuple[tuple[float, float], ...]
 _PACES = (0.9, 1.0, 1.1)  # nobody counts seconds exactly
 _READ_S = 1.75  # of each effort, once the signal has had time to answer
 _RARE = 2.25  # in deviations of rest
+_WARINESS, _RETRY_S, _WARY_S = 0.3, 75.0, 600.0
+_RUN_ON = 0.4
 _WEAKEST = 0.9  # how far under half-way one effort of the rhythm may read
 _SPAN_OF_REST = 0.25  # the variance of the resting level over a pattern, about its usual value
 
@@ -26,6 +29,9 @@ class Effort(Protocol):
 
     def restart(self) -> None: ...
 
+    def forgive(self) -> None:
+        """What it last heard proved to be the wearer."""
+
 
 class _FromRecent:
     """Judges only the readings that have come, unbroken, since it was restarted."""
@@ -33,9 +39,14 @@ class _FromRecent:
     def __init__(self, levels: Levels) -> None:
         self._levels = levels
         self._bins = 0
+        self._starts_t: deque[float] = deque(maxlen=2)
+        self._wariness = 0.0
 
     def restart(self) -> None:
         self._bins = 0
+
+    def forgive(self) -> None:
+        self._starts_t.clear()
 
     def heard(self, t: float, events: list[Event]) -> bool | list[Event]:
         recent = self._levels.recent
@@ -43,7 +54,13 @@ class _FromRecent:
             return []
         recent.is_fresh = False
         self._bins = min(self._bins + 1, recent.unbroken)
-        return self._matches(self._bins * recent.bin_s) or []
+        # False starts raise the bar for a while, though not for a wearer who tries again at once.
+        ages_s = (t - start_t for start_t in self._starts_t)
+        self._wariness = _WARINESS * sum(_RETRY_S < age_s < _WARY_S for age_s in ages_s)
+        if not self._matches(self._bins * recent.bin_s):
+            return []
+        self._starts_t.append(t)
+        return True
 
     def _matches(self, heard_s: float) -> bool:
         raise NotImplementedError
@@ -90,7 +107,10 @@ class Rhythm(_FromRecent):
             edges_s = np.sort([*starts_s, *(starts_s + pace * self._effort_s)])
             ago_s = edges_s[-1] - edges_s
             lag_s = min(scale.start_s, pace * self._effort_s - recent.bin_s)
-            means = self._means(np.column_stack([ago_s[:-1] - lag_s, ago_s[1:]]))
+            # The signal is as slow to fade as to rise, so each window may run on a little.
+            spans_s = np.column_stack([ago_s[:-1] - lag_s, ago_s[1:] - _RUN_ON * lag_s])
+            spans_s[1::2, 0] -= _RUN_ON * lag_s
+            means = self._means(spans_s)
             means = (means - level[:, None]) / spread[:, None]
             if self._stands_out(means[self._rows], rises[self._rows]):
                 return True
@@ -106,7 +126,13 @@ class Rhythm(_FromRecent):
         height = heights.mean(axis=1)
         has_gaps = efforts.mean(axis=1) - rests.mean(axis=1) > height / 2
         has_all = heights.min(axis=1) > rises / 2 - _WEAKEST
-        return bool(((height > self._strictness * _RARE * deviation) & has_gaps & has_all).any())
+        return bool(
+            (
+                (height > self._strictness * (_RARE + self._wariness) * deviation)
+                & has_gaps
+                & has_all
+            ).any()
+        )
 
 
 class Hold(_FromRecent):
@@ -132,7 +158,10 @@ class Hold(_FromRecent):
         rise = self._rises()[0]
         # A score that is stuck high asks once, and then must come down first.
         self._armed |= quarters[-1] < rise / 2
-        is_long = quarters.mean() > max(0.62 * rise, 1.1) and quarters.min() > rise - 2.2
+        is_long = (
+            quarters.mean() > max(0.62 * rise, 1.1) + self._wariness / 3
+            and quarters.min() > rise - 2.2
+        )
         return bool(self._armed and heard_s >= length_s and is_long and quarters.min() > rise / 8)
 
 
@@ -146,6 +175,9 @@ class Tick:
 
     def restart(self) -> None:
         self._listener = self._next_t = None
+
+    def forgive(self) -> None:
+        return
 
     def heard(self, t: float, events: list[Event]) -> bool | list[Event]:
         scale = self._levels.scales[0]

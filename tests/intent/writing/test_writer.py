@@ -141,14 +141,46 @@ def test_leaving_a_board_that_is_all_there_is_goes_to_standby_and_waking_opens_i
     assert rig.strive("Wake", Text, 120)
 
 
+def reach(rig, page, wish):
+    """Try for `wish` until that page shows, deleting what is taken by mistake."""
+    for _ in range(10):
+        rig.wish = "<delete>" if rig.of(Text)[-1].text else wish
+        if rig.run(120, until=Layout).page == page:
+            return
+    pytest.fail(f"{page} was not reached")
+
+
 def test_a_spoken_sentence_can_be_kept_or_brought_back():
     rig = opened(separation=5.0)
     write(rig, "hello")
-    for rig.wish in ("<more>", "<keep>"):
-        rig.run(120, until=Text)
+    reach(rig, "signs", "<more>")
+    rig.wish = "<keep>"
     assert rig.run(120, until=Written).keep
     rig.wish = "<delete>"
-    assert rig.run(120, until=Text).text.strip() == "hello"
+    while rig.run(120, until=Text).text.strip() != "hello":
+        assert rig.t < 600
+
+
+def test_by_ear_a_wearer_who_waits_for_the_call_gets_it():
+    rig = opened('[write]\nby = "ear"', 2.5)
+    rig.run(120)
+    rig.wish = "<call>"
+    assert rig.run(240, until=Called)
+
+
+@pytest.mark.parametrize(("dip", "shift"), [(-6.0, 0.0), (0.0, 2.0), (0.0, 4.0)])
+def test_a_dip_at_the_start_or_a_shift_later_does_not_write_for_an_idle_wearer(dip, shift):
+    rig = Rig("[write]", 2.0, noise=0.7)
+    rig.show_screen()
+    rig.drift = dip
+    rig.run(1.5)
+    rig.drift = 0.0
+    rig.move(Cause.WRITE)
+    rig.run(60)
+    rig.drift = shift
+    rig.run(300)
+    assert len(rig.of(Text)) <= 3
+    assert rig.conductor.scene.levels.mean[0, 0] == pytest.approx(shift, abs=0.6)
 
 
 def test_by_ear_every_group_is_said_in_a_few_seconds():
@@ -188,8 +220,8 @@ def test_every_letter_of_a_language_can_be_written_among_at_most_45_choices(code
     monkeypatch.setattr("support.interaction.build_pack", lambda *_: None)
     rig = opened(text, 5.0)
     letters = rig.of(Text)[-1].choices
-    rig.wish = "<more>"
-    signs = rig.run(120, until=Text).choices
+    reach(rig, "signs", "<more>")
+    signs = rig.of(Text)[-1].choices
     assert {*load_language(code).letters, *"0123456789.,?'"} <= {*letters, *signs}
     assert max(len(letters), len(signs)) <= MOST_CHOICES
     assert config_of(text).speech.voice == load_language(code).voice

@@ -83,10 +83,14 @@ class Belief:
         leverage = np.einsum("hckl,hacl->hack", covariance, inputs)
         doubt = np.einsum("hack,hack->hac", leverage, inputs)
         fits = likelihoods(errors, levels.noise + doubt[..., None] * np.eye(count))
-        done = fits * lapse_table(count + 1)[np.append(actions, 0)]
+        asked = np.append(actions, 0)
+        done = fits * lapse_table(count + 1)[asked]
         evidence = done.sum(axis=1)
         done /= evidence[:, None]
         heard = int(np.argmax(weights @ fits))
+        misses = errors[np.arange(len(asked)), asked]
+        miss = weights @ misses
+        surprise = miss / np.sqrt(np.diag(levels.noise) + weights @ (misses - miss) ** 2)
 
         total = doubt + np.diag(levels.noise)
         gains = leverage / total[..., None]
@@ -97,6 +101,8 @@ class Belief:
         self._weigh(evidence / (weights @ evidence))
 
         weights = np.append(self.sure, self.idle)
+        # Judged by the belief as it was, or an item could always be found to explain a shift away.
+        covariance[..., REST, REST] += _JUMP_VARIANCE * levels.seems_shifted(surprise)
         own_errors = errors * np.sqrt(1 - doubt / total)
         scatter = np.einsum("h,ha,hac,had->cd", weights, done, own_errors, own_errors)
         levels.learn(t, *_merged(weights, mean, covariance), scatter)

@@ -41,6 +41,7 @@ class Chooser:
         # Whoever has just chosen may well have been trying.
         self._start_t = max(start_t, self._until_t + self._rest_s)
         self._in_a_row = np.zeros(len(items), np.int64)
+        self._waited = np.zeros(len(items), np.int64)
         self._has_let_go = np.ones(len(items), bool)
         self._log: deque[tuple[float, float, Deal]] = deque(maxlen=_REMEMBERED_OFFERS)
         self.efforts = np.zeros(len(items), np.int64)
@@ -63,6 +64,7 @@ class Chooser:
         self.efforts += counted
         self._has_let_go = (self._has_let_go & ~counted) | (heard == 0)
         self._in_a_row = (self._in_a_row + 1) * (actions > 0)
+        self._waited = (self._waited + 1) * (actions == 0)
         self._log.append((turn.listen_t, turn.until_t, turn.deal))
         self._turn, self._until_t = None, turn.until_t
         self.offers, self.voids, self.has_news = self.offers + 1, 0, True
@@ -74,7 +76,9 @@ class Chooser:
             return []
         if self._dealt is None:
             owed_s = max(self._until_t + self._rest_s - t, 0.0)
-            self._dealt = self.dealer.deal(self.belief, Strain(self._in_a_row, owed_s))
+            self._dealt = self.dealer.deal(
+                self.belief, Strain(self._in_a_row, self._waited, owed_s)
+            )
             self._start_t = t + self._dealt.rest_first_s
             if t < self._start_t - slack_s:
                 return []

@@ -25,6 +25,8 @@ class Strain:
     """What the last offers have asked of whoever wants each item."""
 
     in_a_row: Actions
+    waited: Actions
+    """Offers since the item was last in one."""
     rest_owed_s: float
     """Before one who has just tried may be asked again."""
 
@@ -73,8 +75,15 @@ class InTurn:
 class Telling:
     """Of the offers that `candidates` gives, the one that tells most for its time."""
 
+    UNLIKELY = 0.0
+    """An item with less than this share sits out every other offer."""
+
     def __init__(self, levels: Levels, pace: Pace) -> None:
         self.levels, self._pace = levels, pace
+
+    def claims(self, shares: Floats, waited: Actions) -> Floats:
+        """How much each item deserves to be told from the others."""
+        return shares
 
     def candidates(self, weights: Floats, barred: Actions, channel: Channel) -> list[Deal]:
         """`weights` sum to 1 with what counts as idle. No `barred` item may be lit."""
@@ -84,11 +93,13 @@ class Telling:
         levels = self.levels
         channel = Channel(levels.rises, levels.spill, levels.noise)
         idle = min(belief.idle, _MOST_IDLE)
-        weights = belief.shares * (1 - idle)
-        rested = self.candidates(weights, strain.in_a_row // MOST_IN_A_ROW, channel)
+        weights = self.claims(belief.shares, strain.waited)
+        weights = weights * (1 - idle) / weights.sum()
+        can_wait = (weights < self.UNLIKELY) & (strain.waited == 0)
+        rested = self.candidates(weights, strain.in_a_row // MOST_IN_A_ROW + can_wait, channel)
         deals = [replace(deal, rest_first_s=strain.rest_owed_s) for deal in rested]
         if strain.rest_owed_s:
-            deals += self.candidates(weights, strain.in_a_row, channel)
+            deals += self.candidates(weights, strain.in_a_row + can_wait, channel)
         count = len(levels.spill)
         masses = np.array([np.bincount(d.actions, weights, count) for d in deals], np.float64)
         masses[:, 0] += idle
@@ -98,6 +109,8 @@ class Telling:
 
 class Lit(Telling):
     """For a screen, where any items can be lit together, a group for each class."""
+
+    UNLIKELY = 0.003  # which keeps the board calmer
 
     def __init__(self, levels: Levels, pace: Pace, labels: Sequence[str]) -> None:
         super().__init__(levels, pace)

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from brainswitch.events import Score
 from brainswitch.intent.engine.reading_scale import MAX_SEPARATION, ReadingScale
@@ -24,8 +25,11 @@ _FORGET_S = np.array([math.inf, 3600.0, 3600.0])
 _REST_VARIANCE_PER_S = 0.0015
 _UNPROMPTED_VARIANCE = 0.2
 """How far a prompted rest may lie from where unprompted rest says that it should."""
+_NEW_DAY_VARIANCE = 6.0
+_INDEPENDENT_S = 4.0  # of rest, that tell as much of the level as one offer
 _STALE_S = 12.0
 _NOISE_MEMORY, _FIRST_NOISE_MEMORY = 150, 25  # in offers
+_BIAS_MEMORY, _MOST_BIAS = 4, 0.95
 _LEAST_NOISE = 0.5
 
 
@@ -55,6 +59,7 @@ class Levels:
         self.noise = shared if np.linalg.eigvalsh(shared)[0] > 0.05 else np.eye(count)
         self._noise_memory = _FIRST_NOISE_MEMORY
         self._learnt_t = -math.inf
+        self._bias = np.zeros(count)
 
     @property
     def rises(self) -> Floats:
@@ -88,8 +93,8 @@ class Levels:
         seconds, level = min(t - self._learnt_t, self.recent.seconds), self.unprompted_rest()
         if level is not None:
             if self._learnt_t == -math.inf:
-                self.mean[:, REST] = level
-            variance = _UNPROMPTED_VARIANCE + self.scales[0].end_s / seconds
+                self.covariance[:, REST, REST] = _NEW_DAY_VARIANCE
+            variance = _UNPROMPTED_VARIANCE + _INDEPENDENT_S / seconds
             gain = self.covariance[..., REST] / (self.covariance[:, REST, REST, None] + variance)
             self.mean += gain * (level - self.mean[:, REST])[:, None]
             self.covariance -= gain[:, :, None] * self.covariance[:, None, REST]
@@ -97,7 +102,7 @@ class Levels:
 
     def unprompted_rest(self) -> Floats | None:
         """Where a prompted rest should read, going by the last minutes."""
-        level = self.recent.level()
+        level = self.recent.median()
         return None if level is None else level - [each.unprompted for each in self.scales]
 
     def learn(self, t: float, mean: Floats, covariance: Floats, scatter: Floats) -> None:
@@ -106,6 +111,11 @@ class Levels:
         self._noise_memory = min(self._noise_memory + 1, _NOISE_MEMORY)
         self.noise += (scatter - self.noise) / self._noise_memory
         self.noise += np.diag(np.maximum(_LEAST_NOISE - np.diag(self.noise), 0))
+
+    def seems_shifted(self, surprise: Floats) -> NDArray[np.bool_]:
+        """For each class: have readings kept missing to one side? Lapses do not do that."""
+        self._bias += (surprise - self._bias) / _BIAS_MEMORY
+        return np.abs(self._bias) > _MOST_BIAS
 
     def bound(self, mean: Floats) -> None:
         """An idle wearer must not teach it that an effort looks like rest."""

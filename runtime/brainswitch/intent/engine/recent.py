@@ -6,6 +6,7 @@ from brainswitch.stream import Floats
 
 KEPT_S = 120.0
 _WIDEST_REST = 2.5
+_LEAST_PAST_S = 30.0  # in less, one dip would pass for the resting level
 _MAD_TO_DEVIATION = 1.4826
 
 
@@ -53,6 +54,9 @@ class Recent:
         if lasting:
             self._end = 0
 
+    def median(self) -> Floats | None:
+        return np.median(self.bins, axis=1) if self._end else None
+
     def level(self, before_s: float = 0.0) -> Floats | None:
         """Each class's resting reading until `before_s` ago: the median, unless that is so far
         above the lowest readings that the wearer must have been trying most of the time."""
@@ -60,7 +64,8 @@ class Recent:
         if not (count := bins.shape[1]):
             return None
         median, low = bins[:, count // 2], bins[:, count // 7]
-        return np.where(median - low < _WIDEST_REST, median, low + _WIDEST_REST / 5)
+        is_rest = (median - low < _WIDEST_REST) | (count * self.bin_s < _LEAST_PAST_S)
+        return np.where(is_rest, median, low + _WIDEST_REST / 5)
 
     def spread(self, window_s: float, before_s: float) -> Floats:
         """Of means over `window_s`. A short past says little, and so is drawn toward 1."""

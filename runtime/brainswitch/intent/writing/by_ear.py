@@ -10,10 +10,12 @@ from brainswitch.intent.engine.dealers import Telling
 from brainswitch.intent.engine.information import Channel
 from brainswitch.intent.engine.turn import Deal
 from brainswitch.intent.scene import Scene
-from brainswitch.intent.writing.pages import Page
+from brainswitch.intent.writing.pages import CALL, Page
 from brainswitch.stream import Floats
 
 _SHORT_LIST = 3
+_PATIENT_OFFERS = 4
+_IMPATIENCE, _CALL_IMPATIENCE = 0.0004, 0.03
 
 
 class ByEar(Telling):
@@ -26,6 +28,7 @@ class ByEar(Telling):
         super().__init__(scene.levels, scene.pace)
         self._words, self._names, self._action = scene.language.words, names, scene.best_action()
         count = len(page.choices)
+        self._impatience = np.where(np.array(page.choices) == CALL, _CALL_IMPATIENCE, _IMPATIENCE)
         self._singles = np.eye(count, dtype=bool)
         is_ordered = str.isdigit if page.kind == "signs" else str.isalpha
         ordered = sum(len(each) == 1 and is_ordered(each) for each in page.choices)
@@ -36,6 +39,11 @@ class ByEar(Telling):
         totals = np.vstack([np.zeros(count, int), self._singles.cumsum(axis=0)])
         first, last = np.array(self._spans).T
         self._parts = totals[last + 1] > totals[first]
+
+    def claims(self, shares: Floats, waited: Actions) -> Floats:
+        """A wearer who awaits a rare choice looks idle, so each choice's claim grows as it waits."""
+        claims: Floats = shares + self._impatience * np.maximum(waited - _PATIENT_OFFERS, 0) ** 2
+        return claims
 
     def candidates(self, weights: Floats, barred: Actions, channel: Channel) -> list[Deal]:
         is_free = ~self._parts[:, barred > 0].any(axis=1)
