@@ -53,7 +53,7 @@ def test_it_shows_the_state_signal_score_presses_and_faults(rig, visit):
 
     rig.wearer.intend("right")
     expect(page.locator(".meter.over")).to_contain_text("Pressed")
-    expect(page.locator("#recent")).to_contain_text("Pressed: right")
+    expect(page.locator("#recent")).to_contain_text("Pressed: Imagining the right hand")
     rig.board.inject("railed-lead")
     expect_state(page, "Not listening")
     expect(page.locator(".electrode.bad")).to_have_text("FC3")
@@ -109,7 +109,7 @@ def test_a_question_is_put_to_the_wearer_and_answered(tmp_path, visit):
         assert "Are you warm?" in [say.text for say in rig.heard("say")]
 
 
-def test_the_offer_words_standby_and_call_are_shown_as_text(tmp_path, visit):
+def test_the_offer_words_standby_and_call_are_shown_as_text(tmp_path, visit, card):
     model = replace(quick_model(), classes=(MARKUP,), responses={}, verdict="marginal")
     with running(tmp_path, model, more="[wake]", speech=True) as rig:
         page = visit(rig.url, width=320)

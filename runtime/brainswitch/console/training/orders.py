@@ -56,7 +56,8 @@ class Recordings:
 
     def learnt(self, model: Model) -> list[Path]:
         """The newest trials from use with this kind of model, as many as a Pi can train on."""
-        found, room_bytes = [], _MAX_LEARNT_BYTES
+        found: list[Path] = []
+        room_bytes = _MAX_LEARNT_BYTES
         for path in sorted(self._learnt.glob(f"*{SUFFIX}"), reverse=True):
             with suppress(OSError, UserError), path.open("rb") as file:
                 # The recipe is the first label, which the file holds as a JSON string.
