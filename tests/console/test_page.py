@@ -110,7 +110,8 @@ def test_a_question_is_put_to_the_wearer_and_answered(tmp_path, visit):
 
 
 def test_the_offer_words_standby_and_call_are_shown_as_text(tmp_path, visit, card):
-    model = replace(quick_model(), classes=(MARKUP,), responses={}, verdict="marginal")
+    responses = {MARKUP: quick_model().responses["right"]}
+    model = replace(quick_model(), classes=(MARKUP,), responses=responses, verdict="marginal")
     with running(tmp_path, model, more="[wake]", speech=True) as rig:
         page = visit(rig.url, width=320)
         expect(page.locator("#warnings")).to_contain_text("marginal")
