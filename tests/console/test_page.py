@@ -116,6 +116,7 @@ def test_the_offer_words_standby_and_call_are_shown_as_text(tmp_path, visit, car
         page = visit(rig.url, width=320)
         expect(page.locator("#warnings")).to_contain_text("marginal")
         rig.post("/api/ask", question=MARKUP)
+        eventually(lambda: rig.heard("answer"))  # its own offers would replace the one below
         rig.tell(Called(0))
         rig.emit(Say(0, MARKUP, "wearer"), Offer(0, MARKUP))
         for place in ("#offer", "#said", "#asked", "#recent", ".meter"):
