@@ -32,6 +32,7 @@ accuracy: setup-test ## the quality gate, verdicts and interactions on the real 
 	$(BIN)/python benchmarks/honesty.py "$(DATA)"
 	$(BIN)/python benchmarks/interaction.py "$(DATA)"
 	$(BIN)/python benchmarks/sensitivity.py "$(DATA)"
+	$(BIN)/python benchmarks/fast_switch.py "$(DATA)"
 	$(BIN)/python benchmarks/published.py "$(DATA)"
 
 test-arm: setup-test ## the runtime on an emulated 64-bit ARM

@@ -20,6 +20,7 @@ _BITS_A_CHARACTER = 1.7  # of everyday English, by the predictor
 _USED_SHARE = 0.8  # of what offers could tell; the rest goes on uneven groups and confirming
 _STEPS_A_CHARACTER = 0.7
 _NATS_TO_ANSWER = 4.2  # the default confidence against an idle wearer, and the overshoot
+_SPARE_EFFORTS = 0.9  # for the rounds that go badly
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def expectations(model: Model) -> Expectations | None:
     offer_s = scale.trained_step_s or scale.end_s
     # The resting level is not known exactly, and no one offer can say more than a lapse allows.
     nats = 1 / (2.4 / scale.separation**2 + 0.25 / -math.log(MISSED))
-    efforts = max(_NATS_TO_ANSWER / nats, EFFORTS_TO_SPEAK)
+    efforts = max(_NATS_TO_ANSWER / nats + _SPARE_EFFORTS, EFFORTS_TO_SPEAK)
     answer_s = 2.5 + (2 * efforts - 0.5) * (offer_s + scene.pace.speech_s("Yes"))
     rises = np.array([each.separation for each in levels.scales])
     channel = Channel(rises, levels.spill, levels.noise)

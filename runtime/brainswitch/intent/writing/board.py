@@ -56,7 +56,7 @@ class Board:
 
     def close_page(self) -> None:
         """Back to the letters, with the draft as it is."""
-        while self.page.kind != "letters":
+        while self.page.kind != "letters" and self._trail:
             self.page = self._trail.pop().page
         self.page = self.pages.writing(self.page.draft)
 
@@ -80,4 +80,5 @@ class Board:
         prior, mass = step.page.prior.copy(), step.page.prior[step.taken].sum()
         prior *= sure / max(1 - mass, 1e-9)
         prior[step.taken] = step.page.prior[step.taken] * (1 - sure) / mass
-        self.page = replace(step.page, prior=prior + 1e-6)
+        prior += 1e-6
+        self.page = replace(step.page, prior=prior / prior.sum())

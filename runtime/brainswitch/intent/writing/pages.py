@@ -59,8 +59,10 @@ class Pages:
         `shares` carry over what was learnt about the words that begin with it."""
         carried = {} if before is None or shares is None else _carried(before, shares, draft[-1])
         prediction = self.predictor.predict(draft, self._words + len(carried))
-        chances = {rest: chance for rest, chance in prediction.words if len(rest) > 1}
         masses = {**prediction.characters, SPEAK: prediction.end}
+        # The rest of one of the wearer's own words may begin with what is no letter here.
+        chances = {w: chance for w, chance in prediction.words if len(w) > 1 and w[0] in masses}
+        carried = {rest: each for rest, each in carried.items() if rest[0] in masses}
         for rest, (_, chance) in carried.items():
             chances[rest] = chance
             masses[rest[0]] = max(masses[rest[0]] - chance, masses[rest[0]] / 20)
