@@ -168,8 +168,8 @@ def test_by_ear_a_wearer_who_waits_for_the_call_gets_it():
     assert rig.run(240, until=Called)
 
 
-@pytest.mark.parametrize(("dip", "shift"), [(-6.0, 0.0), (0.0, 2.0), (0.0, 4.0)])
-def test_a_dip_at_the_start_or_a_shift_later_does_not_write_for_an_idle_wearer(dip, shift):
+@pytest.mark.parametrize(("dip", "shift", "steps"), [(-6.0, 0.0, 0), (0.0, 2.0, 5), (0.0, 4.0, 5)])
+def test_a_dip_at_the_start_or_a_shift_later_is_soon_not_taken_for_effort(dip, shift, steps):
     rig = Rig("[write]", 2.0, noise=0.7)
     rig.show_screen()
     rig.drift = dip
@@ -179,7 +179,8 @@ def test_a_dip_at_the_start_or_a_shift_later_does_not_write_for_an_idle_wearer(d
     rig.run(60)
     rig.drift = shift
     rig.run(300)
-    assert len(rig.of(Text)) <= 3
+    assert len(rig.of(Text)) <= 1 + steps
+    assert rig.spoken() == []
     assert rig.conductor.scene.levels.mean[0, 0] == pytest.approx(shift, abs=0.6)
 
 

@@ -125,6 +125,7 @@ def _carried(before: Page, shares: Floats, letter: str) -> dict[str, tuple[float
 def _with_delete(choices: tuple[str, ...], masses: dict[str, float], doubt: float) -> Floats:
     prior = np.array([max(masses.get(choice, 0.0), _LEAST) for choice in choices])
     doubt = min(doubt + _SECOND_THOUGHTS, 0.9)
+    prior[choices.index(DELETE)] = 0.0
     prior *= (1 - doubt) / prior.sum()
     prior[choices.index(DELETE)] = doubt
     return prior
