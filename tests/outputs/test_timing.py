@@ -6,6 +6,7 @@ import numpy as np
 
 from brainswitch.config.outputs import StatusSettings
 from brainswitch.events import Fault
+from brainswitch.language import load_language
 from brainswitch.outputs.flicker_leds import Flicker
 from brainswitch.sound.announcer import Announcer
 
@@ -26,7 +27,8 @@ def test_late_wake_ups_do_not_change_the_frequencies_and_dark_is_dark():
 
 
 def spoken(source, *spans_s):
-    announcer, faults = Announcer(StatusSettings()), {source: Fault(0, "Bad.", "Mend.", "code")}
+    announcer = Announcer(StatusSettings(), load_language())
+    faults = {source: Fault(0, "Bad.", "Mend.", "code")}
     faulty = {second for span_s in spans_s for second in range(*span_s)}
     words = {s: announcer.words(faults if s in faulty else {}, s) for s in range(999)}
     return {second: text for second, text in words.items() if text}

@@ -35,6 +35,7 @@ from brainswitch.channels import canonical
 from brainswitch.config import Config, load_config
 from brainswitch.errors import UserError
 from brainswitch.events import Chime, Event, Say
+from brainswitch.language import load_language
 from brainswitch.outputs.terminal import Terminal
 from brainswitch.printing import json_line, printable
 from brainswitch.sound.speaker import Speaker
@@ -117,7 +118,9 @@ def _bdf_path(out: Path) -> Path:
 def _convert(bdf_path: Path, out: Path) -> None:
     """By the laptop's own command, so that the device's code never loads MNE."""
     command = [sys.executable, "-m", "brainswitch", "inspect", str(bdf_path.absolute())]
-    done = subprocess.run([*command, f"--save={out}"], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [*command, f"--save={out}"], capture_output=True, text=True, errors="replace", check=False
+    )
     if done.returncode:
         raise UserError(f"The recording is in {bdf_path}, but FIF failed: {done.stderr.strip()}")
     bdf_path.unlink()
@@ -172,8 +175,8 @@ def _record(
     companion: Companion,
     out: Path,
 ) -> tuple[Finished, str]:
-    link = make_link(config.board)
-    passages = plan_session(protocol, args.seed, config.speech.words_per_minute)
+    link, language = make_link(config.board), load_language(config.language)
+    passages = plan_session(protocol, args.seed, config.speech.words_per_minute, language)
     abandon = threading.Event()
 
     def give_up(problem: Problem | None) -> None:
@@ -184,7 +187,7 @@ def _record(
     with ExitStack() as stack:
         outputs = _outputs(protocol, config, args.json, stack, give_up)
         journal = Journal(path, link.channels, link.rate_hz, give_up)
-        session = open_session(protocol, passages, link, journal)
+        session = open_session(protocol, passages, link, journal, language)
         stack.callback(store, session, journal, companion.keeps_recording)
         if args.skip_check:
             session.accept_signal()
@@ -198,7 +201,7 @@ def _record(
         finished = replace(run.finished, file=str(out) if companion.keeps_recording else None)
         if words := companion.conclude(finished):
             for output in outputs:
-                output(Say(finished.t, words))
+                output(Say(finished.t, companion.result(language)))
     return finished, words
 
 

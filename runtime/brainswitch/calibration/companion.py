@@ -2,6 +2,7 @@
 
 from brainswitch.calibration.events import Finished
 from brainswitch.events import Event
+from brainswitch.language import Language
 from brainswitch.stream import Block, Problem
 
 
@@ -10,8 +11,7 @@ class Companion:
 
     keeps_recording = True
 
-    @property
-    def note(self) -> str:
+    def note(self, language: Language) -> str:
         """For the screen, in place of the count of trials."""
         return ""
 
@@ -24,5 +24,9 @@ class Companion:
         return []
 
     def conclude(self, finished: Finished) -> str:
-        """Words for the wearer and the carer. `finished.file` is where it is being saved."""
+        """The result in English. `finished.file` is where it is being saved."""
+        return ""
+
+    def result(self, language: Language) -> str:
+        """The same for the wearer, once it has concluded."""
         return ""

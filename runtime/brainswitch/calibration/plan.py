@@ -3,12 +3,14 @@
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import cycle
 from typing import Literal
 
 from brainswitch.calibration.protocol import IDLE_LABEL, Part, Protocol, Task
 from brainswitch.calibration.questions import QUESTIONS
 from brainswitch.errors import UserError
+from brainswitch.language import Language, load_language
 from brainswitch.phonemes import BY_LABEL
 
 MAX_SECONDS = 3 * 3600
@@ -17,9 +19,8 @@ Kind = Literal["check", "paused", "tell", "wait", "trial", "rest", "idle", "brea
 
 _WAIT_S = (0.8, 1.2)
 _FATIGUE_S = 15.0
-_FATIGUE = "How tired are you, from 1, fresh, to 7, worn out?"
-_IDLE = "Free time. Look around, and think of anything but the task."
 _PASSES_FOR_EACH_IDLE_ONE = 5
+_SLOWER = 0.9  # the words of the other languages take espeak-ng longer
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,14 @@ Passage = tuple[Step, ...]
 
 
 def plan_session(
-    protocol: Protocol, seed: int | None = None, words_per_minute: int = 160
+    protocol: Protocol,
+    seed: int | None = None,
+    words_per_minute: int = 160,
+    language: Language | None = None,
 ) -> list[Passage]:
-    return _Planner(protocol, random.Random(seed), words_per_minute).plan()
+    return _Planner(
+        protocol, random.Random(seed), words_per_minute, language or load_language()
+    ).plan()
 
 
 def seconds_of(passages: list[Passage]) -> float:
@@ -51,10 +57,15 @@ def seconds_of(passages: list[Passage]) -> float:
 
 
 class _Planner:
-    def __init__(self, protocol: Protocol, chance: random.Random, words_per_minute: int) -> None:
+    def __init__(
+        self, protocol: Protocol, chance: random.Random, words_per_minute: int, language: Language
+    ) -> None:
+        self._words = language.words
+        self._worded = partial(protocol.worded, language=language)
+        self._fatigue = language.words("How tired are you, from 1, fresh, to 7, worn out?")
         self._protocol = protocol
         self._chance = chance
-        self._words_per_minute = words_per_minute
+        self._words_per_minute = words_per_minute * (1 if language.is_english else _SLOWER)
         self._questions = {
             answer: cycle(chance.sample(questions, len(questions)))
             for answer, questions in QUESTIONS.items()
@@ -76,7 +87,8 @@ class _Planner:
         if self._protocol.idle_s:
             idle = self._idle(self._protocol.idle_s / 2, work)
             work = [*work[: len(work) // 2], idle, *work[len(work) // 2 :], idle]
-        fatigue = Step("fatigue", _FATIGUE_S, _FATIGUE, f"That was the last one. {_FATIGUE}")
+        last = self._words("That was the last one.")
+        fatigue = Step("fatigue", _FATIGUE_S, self._fatigue, f"{last} {self._fatigue}")
         return [*self._with_breaks(work), *[(fatigue,)] * self._protocol.asks_fatigue]
 
     def _finish(self, step: Step, part: Part) -> Step:
@@ -86,27 +98,32 @@ class _Planner:
     def _idle(self, seconds: float, work: list[Passage]) -> Passage:
         """With the lights on, if every trial has them on."""
         lights = work[0][0].flicker_hz if all(each[0].flicker_hz for each in work) else ()
-        free = Step("idle", seconds, "Free time", label=IDLE_LABEL)
-        steps = (self._tell(_IDLE), free, self._tell("Free time is over."))
+        free = Step("idle", seconds, self._words("Free time"), label=IDLE_LABEL)
+        opening = self._words("Free time. Look around, and think of anything but the task.")
+        steps = (self._tell(opening), free, self._tell(self._words("Free time is over.")))
         return tuple(replace(step, flicker_hz=lights) for step in steps)
 
     def _with_breaks(self, work: list[Passage]) -> Iterator[Passage]:
         worked_s = 0.0
         for passage in work:
             if worked_s >= self._protocol.break_every_s and self._protocol.break_s:
-                words = f"Take a break. {_FATIGUE}"
-                yield Step("break", self._protocol.break_s, words, words), self._tell("Get ready.")
+                words = " ".join([self._words("Take a break."), self._fatigue])
+                ready = self._tell(self._words("Get ready."))
+                yield Step("break", self._protocol.break_s, words, words), ready
                 worked_s = 0.0
             worked_s += seconds_of([passage])
             yield passage
 
     def _part(self, part: Part) -> Iterator[Passage]:
-        yield (self._tell(f"{part.introduction} Get ready.".strip()),)
+        opening = " ".join([self._worded(part.introduction), self._words("Get ready.")])
+        yield (self._tell(opening.strip()),)
         for done in range(part.trials):
             # A shuffled round at a time keeps the tasks balanced wherever the session stops.
             for task in self._chance.sample(part.every_task, len(part.every_task)):
                 is_new = task.explain and not done
-                explanation = (self._tell(task.explain), self._wait()) if is_new else ()
+                explanation = (
+                    (self._tell(self._worded(task.explain)), self._wait()) if is_new else ()
+                )
                 yield *explanation, *self._trial(part, task)
         if part.scan_items:
             yield from self._passes(part)
@@ -121,34 +138,40 @@ class _Planner:
                 steps += [self._wait(), trial]
         else:
             steps = [replace(trial, say=trial.text)] * part.repeats
-        return (*steps, self._rest(part, task.then_say or "Rest"))
+        return (*steps, self._rest(part, self._worded(task.then_say)))
 
     def _telling(self, task: Task) -> list[Step]:
         if task.answer is not None:
-            return [self._tell(next(self._questions[task.answer]))]
+            return [self._tell(self._words(next(self._questions[task.answer])))]
         phoneme = BY_LABEL.get(task.label)
         if phoneme is None or task.say:
-            return [self._tell(task.say or task.label)]
-        text = f"/{phoneme.ipa}/ as in {phoneme.example}"
+            return [self._tell(self._worded(task.say) or task.label)]
+        example = self._words("as in {example}", example=phoneme.example)
+        text = f"/{phoneme.ipa}/ {example}"
         sound = Step("tell", 1.0, text, phoneme.alone, is_phonetic=True)
-        return [sound, replace(self._tell(f"as in {phoneme.example}"), text=text)]
+        return [sound, replace(self._tell(example), text=text)]
 
     def _passes(self, part: Part) -> Iterator[Passage]:
         """Items come in a fixed order, so the wearer knows when the wanted one is next."""
         wanted: list[int | None] = []
-        places = range(len(part.scan_items))
+        items = [self._worded(item) for item in part.scan_items]
+        places = range(len(items))
         while len(wanted) < part.trials:
             wanted += self._chance.sample(places, len(places))
         wanted = wanted[: part.trials] + [None] * (part.trials // _PASSES_FOR_EACH_IDLE_ONE)
         self._chance.shuffle(wanted)
         for place in wanted:
-            words = "Let them all pass." if place is None else f"Choose {part.scan_items[place]}."
+            words = (
+                self._words("Let them all pass.")
+                if place is None
+                else self._words("Choose {item}.", item=items[place])
+            )
             offers = [
                 Step("trial", part.trial_s, item, item, "target" if i == place else "other")
-                for i, item in enumerate(part.scan_items)
+                for i, item in enumerate(items)
             ]
             lead_in = Step("wait", part.trial_s, "+", chime=True)  # sets the beat for the first
-            yield self._tell(words), lead_in, *offers, replace(self._rest(part, "Rest"), label=None)
+            yield self._tell(words), lead_in, *offers, replace(self._rest(part), label=None)
 
     def _tell(self, words: str) -> Step:
         seconds = 0.7 + 66 * len(words.split()) / self._words_per_minute
@@ -157,6 +180,7 @@ class _Planner:
     def _wait(self) -> Step:
         return Step("wait", self._chance.uniform(*_WAIT_S), "+")
 
-    def _rest(self, part: Part, words: str) -> Step:
+    def _rest(self, part: Part, words: str = "") -> Step:
+        words = words or self._words("Rest")
         label = IDLE_LABEL if part.label_rests else None
         return Step("rest", self._chance.uniform(*part.rest_s), words, words, label)

@@ -10,6 +10,7 @@ from brainswitch.calibration.marks import is_remark
 from brainswitch.calibration.recipe import Recipe
 from brainswitch.config.schema import Between, build, read_toml, suggestion
 from brainswitch.errors import UserError
+from brainswitch.language import Language
 from brainswitch.light_labels import named_hz
 from brainswitch.phonemes import BY_LABEL
 
@@ -125,6 +126,10 @@ class Protocol:
     def asks_fatigue(self) -> bool:
         return True
 
+    def worded(self, text: str, language: Language) -> str:
+        """One of its own texts, for the wearer. What a user wrote stays as it was typed."""
+        return text
+
     def stored_label(self, label: str | None) -> str | None:
         return label
 
@@ -159,6 +164,14 @@ class Protocol:
         return replace(steady, classes=tuple(kept))
 
 
+@dataclass(frozen=True)
+class Shipped(Protocol):
+    """One of ours, whose texts are in the catalogues."""
+
+    def worded(self, text: str, language: Language) -> str:
+        return language.words(text)
+
+
 def preset_names() -> list[str]:
     return sorted(path.stem for path in PRESETS.glob("*.toml"))
 
@@ -167,15 +180,15 @@ def load_preset(name: str) -> Protocol:
     """Never reads a file that the name points to, so the name may come from a browser."""
     if name.lower() not in preset_names():
         raise UserError(f"There is no protocol {name!r:.60}.{suggestion(name, preset_names())}")
-    return load_protocol(PRESETS / f"{name.lower()}.toml")
+    return load_protocol(PRESETS / f"{name.lower()}.toml", Shipped)
 
 
-def load_protocol(path: Path) -> Protocol:
+def load_protocol(path: Path, kind: type[Protocol] = Protocol) -> Protocol:
     table = read_toml(path)
     version = table.get("version")
     if isinstance(version, int) and version > VERSION:
         raise UserError(f"{path} is for a newer brainswitch. Upgrade this one to use it.")
     try:
-        return build(Protocol, table, path.parent)
+        return build(kind, table, path.parent)
     except UserError as error:
         raise UserError(f"{path}: {error}") from error

@@ -10,6 +10,8 @@ from brainswitch.calibration.plan import Kind, Passage, Step, seconds_of
 from brainswitch.calibration.signal_check import WINDOW_S, SignalCheck
 from brainswitch.errors import UserError
 from brainswitch.events import Chime, Event, Recovered, Rehearse, Say
+from brainswitch.language import Language, load_language
+from brainswitch.language.faults import fault_in
 from brainswitch.stream import Block, Problem
 
 EPILEPSY_WARNING = (
@@ -21,7 +23,6 @@ OUTAGE_S = 1.0
 """What stands in the file for an outage, whose true length no board reports."""
 
 _LONGEST_LOSS_S = 0.5
-_CHECKING = "Checking the signal. Keep still."
 _LOST = Problem("lost", "Part of the signal was lost.", "Move the dongle closer to the board.")
 
 
@@ -41,7 +42,10 @@ class Session:
         record: Callable[[Entry], None],
         *,
         accept_epilepsy_warning: bool = False,
+        language: Language | None = None,
     ) -> None:
+        self._language = language or load_language()
+        self._words = self._language.words
         self._steps = [step for passage in passages for step in passage]
         if any(step.flicker_hz for step in self._steps) and not accept_epilepsy_warning:
             raise UserError(f"{EPILEPSY_WARNING} Accept this warning to go ahead.")
@@ -75,7 +79,7 @@ class Session:
         return self._index > 0 or self._onset is not None
 
     def start(self) -> list[Event]:
-        return [*self._hold("check", _CHECKING), *self._rehearsal()]
+        return [*self._hold("check"), *self._rehearsal()]
 
     def feed(self, item: Block | Problem) -> list[Event]:
         if self.finished:
@@ -114,14 +118,14 @@ class Session:
             return []
         self._paused = True
         self._break_off()
-        return self._hold("paused", "Paused.")
+        return self._hold("paused")
 
     def resume(self) -> list[Event]:
         if not self._paused or self.finished:
             return []
         self._paused = False
         self.check.restart()
-        return self._hold("check", _CHECKING)
+        return self._hold("check")
 
     def answer_fatigue(self, level: int) -> list[Event]:
         """At any time. It also ends the closing question."""
@@ -139,7 +143,8 @@ class Session:
         self._break_off()
         self.finished = True
         is_complete = all(step.kind == "fatigue" for step in self._steps[self._index :])
-        return [Finished(self.t, is_complete, self.trials), Say(self.t, "Finished. Thank you.")]
+        thanks = Say(self.t, self._words("Finished. Thank you."))
+        return [Finished(self.t, is_complete, self.trials), thanks]
 
     def _next_step(self) -> list[Event]:
         if self._steps[self._index].kind == "trial" and self._onset is not None:
@@ -203,17 +208,18 @@ class Session:
         events: list[Event] = []
         if was_running:
             self.check.restart()
-            events += self._hold("check", _CHECKING)
+            events += self._hold("check")
         if problem != self._problem:
             self._problem = problem
-            events.append(problem.as_fault(self.t, SOURCE))
-            events.append(Say(self.t, f"{problem.reason} {problem.remedy}"))
+            fault = problem.as_fault(self.t, SOURCE)
+            events += [fault, Say(self.t, fault_in(self._language, fault))]
         return events
 
     def _recover(self) -> list[Event]:
         problem, self._problem = self._problem, None
         return [] if problem is None else [Recovered(self.t, SOURCE)]
 
-    def _hold(self, kind: Kind, text: str) -> list[Event]:
+    def _hold(self, kind: Kind) -> list[Event]:
+        text = self._words("Paused." if kind == "paused" else "Checking the signal. Keep still.")
         progress = round(self._progress[self._index], 3)
         return [Prompt(self.t, kind, text, progress), Say(self.t, text)]

@@ -7,10 +7,15 @@ from brainswitch.calibration.journal import Journal
 from brainswitch.calibration.plan import Passage
 from brainswitch.calibration.protocol import Protocol
 from brainswitch.calibration.session import Session
+from brainswitch.language import Language
 
 
 def open_session(
-    protocol: Protocol, passages: Sequence[Passage], link: Link, journal: Journal
+    protocol: Protocol,
+    passages: Sequence[Passage],
+    link: Link,
+    journal: Journal,
+    language: Language,
 ) -> Session:
     """`protocol` must have flicker only if the epilepsy warning has been accepted."""
     journal.put(protocol.recipe.as_mark())
@@ -21,6 +26,7 @@ def open_session(
         link.full_scale_microvolts,
         journal.put,
         accept_epilepsy_warning=bool(protocol.flicker_hz),
+        language=language,
     )
 
 

@@ -17,9 +17,12 @@ from brainswitch.calibration.protocol import Protocol
 from brainswitch.calibration.session import EPILEPSY_WARNING, Session
 from brainswitch.calibration.session_io import open_session, store
 from brainswitch.console.library import Library
+from brainswitch.console.stage_words import stage_words
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Fault, Recovered, Resumed
 from brainswitch.intent.states import Cause, State
+from brainswitch.language import load_language, translatable
+from brainswitch.language.faults import fault_in
 from brainswitch.loop import BaseDevice
 from brainswitch.stream import Block, Problem
 
@@ -28,7 +31,7 @@ END_UNWATCHED_S = 120.0
 END_STALLED_S = 900.0
 
 _LEASE_S = 900.0  # renewed every second, so the switch comes back even if the page has died
-_UNWATCHED = "The page was closed or hidden, so the cues could not be seen."
+_UNWATCHED = translatable("The page was closed or hidden, so the cues could not be seen.")
 
 Afterwards = Callable[[Finished, str], Awaitable[None]]
 """Told how it ended, and the companion's words, once the recording is stored."""
@@ -44,6 +47,8 @@ class _Running:
         self.afterwards: Afterwards | None = None
         self.prompt: Prompt | None = None
         self.trouble = ""
+        """In English, for the carer."""
+        self.trouble_for_wearer = ""
         self.fatigue: int | None = None
         self.progress = 0.0
         self.watched_s = self.advanced_s = time.monotonic()
@@ -52,6 +57,8 @@ class _Running:
 class Calibrating:
     def __init__(self, device: BaseDevice, library: Library, changed: Callable[[], None]) -> None:
         self._device = device
+        self._language = load_language(device.config.language)
+        self._stage = {"language": self._language.code, "words": stage_words(self._language)}
         self._library = library
         self._changed = changed
         self._running: _Running | None = None
@@ -138,6 +145,7 @@ class Calibrating:
             self._end(f"It got no further for {END_STALLED_S / 60:.0f} minutes.")
         elif now_s - current.watched_s > PAUSE_UNWATCHED_S and (events := current.session.pause()):
             current.trouble = _UNWATCHED
+            current.trouble_for_wearer = self._language.words(_UNWATCHED)
             self._act(events)
 
     def close(self) -> None:
@@ -151,17 +159,19 @@ class Calibrating:
         current, running = self._running, None
         if current is not None and current.prompt is not None:
             running = {
-                "title": current.protocol.title,
+                "title": current.protocol.worded(current.protocol.title, self._language),
                 "prompt": current.prompt.as_json(),
                 "trials": current.session.trials,
-                "note": current.companion.note,
+                "note": current.companion.note(self._language),
                 "saves": current.companion.keeps_recording,
                 "trouble": current.trouble,
+                "trouble_for_wearer": current.trouble and current.trouble_for_wearer,
                 "fatigue": current.fatigue,
                 "flicker_hz": current.protocol.flicker_hz,
             }
         return {
             "calibration": running,
+            "stage": self._stage,
             "saving": self._saving is not None,
             "outcome": self._outcome,
         }
@@ -173,9 +183,11 @@ class Calibrating:
 
     def _prepare(self, name: str, protocol: Protocol) -> _Running:
         link, path = self._device.link, self._library.new_path(name)
-        passages = plan_session(protocol, None, self._device.config.speech.words_per_minute)
+        passages = plan_session(
+            protocol, None, self._device.config.speech.words_per_minute, self._language
+        )
         journal = Journal(path, link.channels, link.rate_hz, self._disk_failed)
-        session = open_session(protocol, passages, link, journal)
+        session = open_session(protocol, passages, link, journal, self._language)
         return _Running(protocol, session, journal, path)
 
     def _disk_failed(self, problem: Problem | None) -> None:
@@ -191,6 +203,7 @@ class Calibrating:
         for event in events:
             if isinstance(event, Fault):
                 current.trouble = f"{event.reason} {event.remedy}"
+                current.trouble_for_wearer = fault_in(self._language, event)
             elif isinstance(event, Recovered):
                 current.trouble = ""
             else:
@@ -208,8 +221,8 @@ class Calibrating:
         if self._running is None:
             self._device.move(Cause.CALIBRATED)
             if words:  # last, since each prompt cuts off the one before
-                ending = "" if self._device.is_held else " Listening again."
-                self._device.say(words + ending)
+                ending = [] if self._device.is_held else [self._language.words("Listening again.")]
+                self._device.say(" ".join([current.companion.result(self._language), *ending]))
         if events:
             self._changed()
 

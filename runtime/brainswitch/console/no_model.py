@@ -7,6 +7,7 @@ from brainswitch.config import Config
 from brainswitch.events import Event, Recovered
 from brainswitch.intent.conductor import Conductor
 from brainswitch.intent.events import Move
+from brainswitch.language import load_language
 from brainswitch.loop import BaseDevice
 from brainswitch.sound.speaker import Speaker
 from brainswitch.stream import Block, Problem
@@ -50,6 +51,7 @@ def device_without_model(config: Config) -> BaseDevice:
     """With a voice for the cues, and no pins. Unwind its `cleanup` afterwards."""
     link = make_link(config.board)
     device = BaseDevice(config, link, NoModel(link.rate_hz))
+    device.pipeline.conductor.language = load_language(config.language)
     if config.speech.enabled:
         speaker = Speaker(config.speech, lambda problem: device.report("speech", problem))
         device.cleanup.enter_context(closing(speaker)).start()

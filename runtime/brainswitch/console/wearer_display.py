@@ -11,9 +11,10 @@ from brainswitch.intent.choosing import Choosing
 from brainswitch.intent.engine.turn import FIND_S
 from brainswitch.intent.events import Answer, Ask, CallEnded, Cell, Layout, Offer, Ring, Standby
 from brainswitch.intent.states import EXCHANGES, State
+from brainswitch.language import load_language
+from brainswitch.language.faults import fault_in
 from brainswitch.light_labels import named_hz
 from brainswitch.loop import BaseDevice, Device
-from brainswitch.plain_words import for_family
 
 _MARKS = "●▲■◆"
 _HEARD_S = 30.0
@@ -22,7 +23,8 @@ _HEARD_S = 30.0
 class WearerDisplay:
     def __init__(self, device: BaseDevice) -> None:
         self._device, self._conductor = device, device.pipeline.conductor
-        self._words = self._conductor.language.words
+        self._language = load_language(device.config.language)
+        self._words = self._language.words
         self._layout: Layout | None = None
         self._offer: Offer | None = None
         self._standby = Standby(0.0)
@@ -69,7 +71,7 @@ class WearerDisplay:
         title, detail = self._headline(state, layout)
         lit = self._lit()
         return {
-            "language": self._conductor.language.code,
+            "language": self._language.code,
             "state": state,
             "title": title,
             "detail": detail,
@@ -142,7 +144,8 @@ class WearerDisplay:
             return words("Paused."), words("Nothing is chosen or said for you.")
         if state is State.FAULT:
             fault = self._device.faults.get(SIGNAL)
-            return words("The signal is bad. Wait."), for_family(fault.reason) if fault else ""
+            why = fault_in(self._language, fault, with_remedy=False) if fault else ""
+            return words("The signal is bad. Wait."), why
         if state is State.STANDBY:
             if self._standby.efforts:
                 return words("Standby"), words("To wake the device, follow this rhythm.")
@@ -182,6 +185,9 @@ class WearerDisplay:
             "dark": words("The lights are off."),
             "draft": words("Your sentence"),
             "countdown": words("Time left"),
+            "full_screen": words("Full screen"),
+            "show_lights": words("Show the lights"),
+            "stop_lights": words("Stop the lights"),
         }
 
 

@@ -8,9 +8,10 @@ from brainswitch.daily.drills import usual_response
 from brainswitch.events import Chime, Event, Fault, Press, Rehearse, Say, Score, stops_decisions
 from brainswitch.intent.odds import log_odds
 from brainswitch.intent.trigger import Trigger
+from brainswitch.language import Language, load_language, translatable
 from brainswitch.pipeline import Pipeline
 
-HIT, MISS = "Got it.", "Not that time."
+HIT, MISS = translatable("Got it."), translatable("Not that time.")
 EARLIEST_S = 0.2
 GRACE_S = 1.2
 """A press this long after a trial still answers it. Only then is the wearer told how it went."""
@@ -39,10 +40,11 @@ class Tally:
 class Coach:
     """It presses a trigger of its own, since the device's is held while a drill runs."""
 
-    def __init__(self, pipeline: Pipeline, clicks: bool) -> None:
+    def __init__(self, pipeline: Pipeline, clicks: bool, language: Language | None = None) -> None:
         """Without `clicks` nothing sounds during a trial, so the signal is fit to train on."""
         self._pipeline, self._model = pipeline, pipeline.model
         self._clicks = clicks
+        self._hit, self._miss = map((language or load_language()).words, (HIT, MISS))
         self._class_of = {
             label.strip(): name for name in self._model.classes for label in name.split("+")
         }
@@ -92,7 +94,7 @@ class Coach:
         if t < self._tell_t or self._untold is None:
             return []
         trial, self._untold = self._untold, None
-        return [Say(t, HIT if trial.pressed == trial.tried else MISS)]
+        return [Say(t, self._hit if trial.pressed == trial.tried else self._miss)]
 
     def _whole_trials(self) -> list[Trial]:
         return [each for each in self._trials if each.end_t < math.inf]
@@ -109,7 +111,7 @@ class Coach:
                 self._untold = self._untold if last.tried is None else last
         if is_broken_off:
             self._untold = None
-            return [Rehearse(t, (HIT, MISS))]
+            return [Rehearse(t, (self._hit, self._miss))]
         if prompt.kind == "trial" or (prompt.kind == "rest" and not self._is_cued):
             self._trials.append(Trial(t, self._class_of.get(prompt.label or "")))
             if self._is_cued:

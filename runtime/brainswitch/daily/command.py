@@ -12,6 +12,7 @@ from brainswitch.config import Config
 from brainswitch.daily.days import add_day
 from brainswitch.daily.sittings import Practice, WarmUp
 from brainswitch.decode.model import Model
+from brainswitch.language import load_language
 from brainswitch.pipeline import Pipeline
 from brainswitch.printing import json_line, printable
 
@@ -26,7 +27,7 @@ def drill(args: argparse.Namespace, config: Config, model: Model) -> None:
         model, link.channels, link.rate_hz, link.full_scale_microvolts, config.model.arithmetic
     )
     kind = WarmUp if args.protocol.lower() == WarmUp.name else Practice
-    sitting = kind(pipeline, is_running=False)
+    sitting = kind(pipeline, is_running=False, language=load_language(config.language))
     finished, words = sit(sitting.drill, config, args, sitting)
     for fault in (sitting.faults[code] for code in _TOLD if code in sitting.faults):
         log.warning("%s", printable(f"{fault.reason} {fault.remedy}"))
@@ -38,7 +39,9 @@ def drill(args: argparse.Namespace, config: Config, model: Model) -> None:
         )
         print(json_line(finished), flush=True)
     else:
-        print(words if isinstance(sitting, Practice) else f"{words} {sitting.note}")
+        print(
+            words if isinstance(sitting, Practice) else f"{words} {sitting.note(load_language())}"
+        )
         if day is not None and finished.file is not None:
             today = shlex.join([*sitting.drill.recipe.train_arguments(), "--today", finished.file])
             print("To train for today as well, with the earlier recordings in place of EARLIER:")

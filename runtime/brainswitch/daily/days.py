@@ -14,6 +14,7 @@ from brainswitch.daily.moment import Moment
 from brainswitch.decode.model import Model, Response
 from brainswitch.errors import UserError
 from brainswitch.files import read_text
+from brainswitch.language import translatable
 from brainswitch.storage.records import write_record
 
 log = logging.getLogger(__name__)
@@ -24,9 +25,11 @@ MAX_DAYS = 2000
 MAX_BYTES = 4_000_000
 
 _WORDS = {
-    "usual": "As good as usual.",
-    "weaker": "Weaker today. Expect slower answers and more misses.",
-    "not working": "Not working today. Check the cap, rest a while, and try the warm-up again.",
+    "usual": translatable("As good as usual."),
+    "weaker": translatable("Weaker today. Expect slower answers and more misses."),
+    "not working": translatable(
+        "Not working today. Check the cap, rest a while, and try the warm-up again."
+    ),
 }
 
 

@@ -3,11 +3,12 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
-from brainswitch.calibration.protocol import IDLE_LABEL, Part, Protocol, Task, load_preset
+from brainswitch.calibration.protocol import IDLE_LABEL, Part, Shipped, Task, load_preset
 from brainswitch.calibration.recipe import Recipe
 from brainswitch.decode.abilities import abilities
 from brainswitch.decode.model import Model, Response
 from brainswitch.errors import UserError
+from brainswitch.language import translatable
 from brainswitch.light_labels import named_hz
 
 WARM_UP_S = 110.0  # and the introduction
@@ -18,14 +19,22 @@ UNLABELLED = "unlabelled"
 
 _UNMEASURED = Response(start_s=2.0, end_s=4.0, active_mean=0.0, idle_mean=0.0, spread=1.0)
 _KNOWN_TASKS = ("screening-full", "humming-published")
-_LIGHTS = ("First light", "Second light", "Third light", "Fourth light", "Fifth light")
-_WARM_UP = "This is the warm-up. Try when you are told to, as you did before."
-_PRACTICE = "This is practice. Try when you are told to, until you hear the click. Otherwise, rest."
+_LIGHTS = (
+    translatable("First light"),
+    translatable("Second light"),
+    translatable("Third light"),
+    translatable("Fourth light"),
+    translatable("Fifth light"),
+)
+_WARM_UP = translatable("This is the warm-up. Try when you are told to, as you did before.")
+_PRACTICE = translatable(
+    "This is practice. Try when you are told to, until you hear the click. Otherwise, rest."
+)
 _ANNOUNCING_S = 2.1
 
 
 @dataclass(frozen=True)
-class Drill(Protocol):
+class Drill(Shipped):
     """Labelled as the model's own recordings were, so that they can be trained on together."""
 
     idle: str | None = None
@@ -45,11 +54,11 @@ class Drill(Protocol):
 
 
 def warm_up(model: Model) -> Drill:
-    return _drill(model, "Warm-up", _WARM_UP, WARM_UP_S, more_rest_s=0.0)
+    return _drill(model, translatable("Warm-up"), _WARM_UP, WARM_UP_S, more_rest_s=0.0)
 
 
 def practice(model: Model) -> Drill:
-    return _drill(model, "Practice", _PRACTICE, PRACTICE_S, more_rest_s=1.5)
+    return _drill(model, translatable("Practice"), _PRACTICE, PRACTICE_S, more_rest_s=1.5)
 
 
 def recipe_of(model: Model) -> Recipe:
@@ -77,7 +86,7 @@ def _drill(model: Model, title: str, opening: str, seconds: float, more_rest_s: 
         )  # fmt: skip
     if model.epoch is not None:
         trial_s = max((model.epoch.start_samples + model.epoch.samples) / model.rate_hz, 1.0)
-        tasks += (Task(IDLE_LABEL, "Nothing"),)
+        tasks += (Task(IDLE_LABEL, translatable("Nothing")),)
         part = Part(tasks, trial_s=trial_s, rest_s=(2.0, 2.5), announce=True, label_rests=False)
     else:
         trial_s = max(end_s, 4.0 if model.brain_signal else 2.0)

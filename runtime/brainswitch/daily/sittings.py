@@ -10,29 +10,30 @@ from brainswitch.daily.days import Day, fingerprint
 from brainswitch.daily.form import judge
 from brainswitch.daily.moment import Moment
 from brainswitch.events import Event, Fault
+from brainswitch.language import Language, load_language, translatable
 from brainswitch.pipeline import Pipeline
 from brainswitch.stream import Block, Problem
 
-TOO_SHORT = "The warm-up was too short to say how today is."
-UNPROVEN = "This model was never shown to work. Do not rely on its answers."
-TALLY = "Hits: {hits} of {targets}. Stray presses: {false_presses}."
+TOO_SHORT = translatable("The warm-up was too short to say how today is.")
 
 
 class Sitting(Companion):
     name: str
     drill: drills.Drill
 
-    def __init__(self, pipeline: Pipeline, is_running: bool) -> None:
+    def __init__(
+        self, pipeline: Pipeline, is_running: bool, language: Language | None = None
+    ) -> None:
         """Unless a running device steps `pipeline`, this does."""
-        self.coach = Coach(pipeline, clicks=not self.keeps_recording)
+        self.coach = Coach(pipeline, clicks=not self.keeps_recording, language=language)
         self.faults: dict[str, Fault] = {}
         """The last of each code that its own pipeline raised."""
         self._pipeline = pipeline
         self._is_running = is_running
 
-    @property
-    def note(self) -> str:
-        return TALLY.format_map(asdict(self.coach.tally))
+    def note(self, language: Language) -> str:
+        tally = asdict(self.coach.tally)
+        return language.words("Hits: {hits} of {targets}. Stray presses: {false_presses}.", **tally)
 
     def feed(self, item: Block | Problem) -> list[Event]:
         events: list[Event] = []
@@ -54,20 +55,27 @@ class Practice(Sitting):
     name = "practice"
     keeps_recording = False  # its clicks come with the efforts, and a model would learn them
 
-    def __init__(self, pipeline: Pipeline, is_running: bool) -> None:
-        super().__init__(pipeline, is_running)
+    def __init__(
+        self, pipeline: Pipeline, is_running: bool, language: Language | None = None
+    ) -> None:
+        super().__init__(pipeline, is_running, language)
         self.drill = drills.practice(pipeline.model)
 
     def conclude(self, finished: Finished) -> str:
         self.coach.end(finished.complete)
-        return self.note
+        return self.result(load_language())
+
+    def result(self, language: Language) -> str:
+        return self.note(language)
 
 
 class WarmUp(Sitting):
     name = "warm-up"
 
-    def __init__(self, pipeline: Pipeline, is_running: bool) -> None:
-        super().__init__(pipeline, is_running)
+    def __init__(
+        self, pipeline: Pipeline, is_running: bool, language: Language | None = None
+    ) -> None:
+        super().__init__(pipeline, is_running, language)
         self.drill = drills.warm_up(pipeline.model)
         self.day: Day | None = None
 
@@ -87,4 +95,11 @@ class WarmUp(Sitting):
             finished.file,
             form.responses,
         )
-        return f"{self.day.words} {UNPROVEN}" if model.verdict == "unusable" else self.day.words
+        return self.result(load_language())
+
+    def result(self, language: Language) -> str:
+        if self.day is None:
+            return language.words(TOO_SHORT)
+        verdict = language.words(self.day.words)
+        warning = language.words("This model was never shown to work. Do not rely on its answers.")
+        return f"{verdict} {warning}" if self._pipeline.model.verdict == "unusable" else verdict

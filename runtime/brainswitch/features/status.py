@@ -6,9 +6,9 @@ import time
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.events import Event, Fault, Paused, Recovered, Resumed
 from brainswitch.intent.states import State
+from brainswitch.language import load_language
 from brainswitch.loop import Device
 from brainswitch.outputs.pins import Line, input_pin, output_pin
-from brainswitch.plain_words import for_family
 from brainswitch.sound.announcer import Announcer
 
 TICK_S = 0.25
@@ -38,7 +38,8 @@ class _Status:
         self._device = device
         self._settings = device.config.status
         self._led = led
-        self._announcer = Announcer(self._settings)
+        self._language = load_language(device.config.language)
+        self._announcer = Announcer(self._settings, self._language)
         self._changed = asyncio.Event()
         self._remind_at_s = 0.0
 
@@ -80,10 +81,10 @@ class _Status:
             # A forgotten pause leaves the wearer with no voice.
             if self._device.state is State.PAUSED and time.monotonic() >= self._remind_at_s:
                 self._remind_at_s = time.monotonic() + self._settings.repeat_after_s
-                self._say(self._device.pipeline.conductor.language.words("Still paused."))
+                self._say(self._language.words("Still paused."))
         elif self._settings.speak_faults:
             faults = {k: v for k, v in self._device.faults.items() if k not in _ONLY_SHOWN}
-            self._say(for_family(self._announcer.words(faults, time.monotonic())))
+            self._say(self._announcer.words(faults, time.monotonic()))
 
     def _say(self, text: str) -> None:
         if text:

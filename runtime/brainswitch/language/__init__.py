@@ -22,6 +22,8 @@ class Language:
     prompt_voice: str
     letters: str
     """Lower case, in the writing board's order."""
+    letter_names: Mapping[str, str] = field(repr=False)
+    """For the letters that a voice would garble, or take for another or for a word."""
     model_translated: bool
     phrases: Mapping[str, Any] = field(repr=False)
     """The shipped tree, as the table of a phrase file."""
@@ -33,6 +35,18 @@ class Language:
         """`english` in this language, or as it is if the catalogue lacks it, {fields} filled."""
         text = self.catalogue.get(english, english)
         return text.format_map(fields) if fields else text
+
+    def letter_name(self, letter: str) -> str:
+        return self.letter_names.get(letter) or letter.upper()
+
+    @property
+    def is_english(self) -> bool:
+        return self.code.partition("-")[0] == "en"
+
+
+def translatable(english: str) -> str:
+    """Marks a text that reaches `Language.words` later, so that the catalogues' test finds it."""
+    return english
 
 
 def languages() -> dict[str, str]:
@@ -54,6 +68,7 @@ def load_language(code: str = "en") -> Language:
         voice=table["voice"],
         prompt_voice=table["prompt_voice"],
         letters=table["letters"],
+        letter_names=table.get("letter_names", {}),
         model_translated=table.get("model_translated", False),
         phrases=table["phrases"],
         catalogue=table.get("words", {}),

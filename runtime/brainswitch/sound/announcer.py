@@ -5,8 +5,9 @@ from collections.abc import Mapping
 
 from brainswitch.config.outputs import StatusSettings
 from brainswitch.events import Fault
+from brainswitch.language import Language
+from brainswitch.language.faults import fault_in
 
-ALL_CLEAR = "Working again."
 RELAPSE_S = 3.0
 """A fault that is back within this time left no room for a press, and counts as the same one."""
 _SAID_ONCE = ("log", "recording", "console")  # they do not cost the wearer a word
@@ -14,8 +15,9 @@ _NEVER_SAID = ("speech",)
 
 
 class Announcer:
-    def __init__(self, settings: StatusSettings) -> None:
+    def __init__(self, settings: StatusSettings, language: Language) -> None:
         self._settings = settings
+        self._language = language
         self._due_s: dict[str, float] = {}
         self._began_s: dict[str, float] = {}
         self._ended_s: dict[str, float] = {}
@@ -24,13 +26,13 @@ class Announcer:
     def words(self, faults: Mapping[str, Fault], now_s: float) -> str:
         """What to say now, if anything, given the faults in force by source."""
         self._follow([source for source in faults if source not in _NEVER_SAID], now_s)
-        sentences = [ALL_CLEAR] if self._has_healed(now_s) else []
+        sentences = [self._language.words("Working again.")] if self._has_healed(now_s) else []
         for source in self._began_s:
             if self._due_s[source] <= now_s:
                 wait_s = math.inf if source in _SAID_ONCE else self._settings.repeat_after_s
                 self._due_s[source] = now_s + wait_s
-                sentences += [faults[source].reason, faults[source].remedy]
-        return " ".join(sentences)
+                sentences.append(fault_in(self._language, faults[source]))
+        return " ".join(dict.fromkeys(sentences))
 
     def _follow(self, sources: list[str], now_s: float) -> None:
         for source in self._began_s.keys() - sources:

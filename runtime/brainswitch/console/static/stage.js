@@ -13,6 +13,8 @@ let accepted = null; // "calibration" or "model"
 let wakeLock = null;
 
 const steer = (action, body) => post(`/page/calibration/${action}`, body);
+const words = (english) => new Map(Object.entries(state?.stage.words ?? {})).get(english) ?? english;
+const isEnglish = () => state.stage.language.startsWith("en");
 const isPaused = () => state.calibration?.prompt.kind === "paused";
 
 /** Resolves to "accept", "without" or "cancel". */
@@ -74,6 +76,9 @@ export function showStage(newState) {
   if (calibration) showCalibration(calibration);
   else if (accepted === "model" && model && !wasCalibrating) showModelLights(model);
   else return stage.close();
+  stage.lang = state.stage.language;
+  setText($("stage-lights"), words("Show the lights here"));
+  setText($("stage-accept"), words("Go on anyway"));
   setText($("frames"), accepted ? framesReport() : "");
   stage.classList.toggle("lit", !$("lights").hidden);
   if (!stage.open) {
@@ -84,7 +89,7 @@ export function showStage(newState) {
 
 export function stageLost() {
   showLights([], false);
-  cue("The device cannot be reached.", "lost");
+  cue(words("The device cannot be reached."), "lost");
 }
 
 export function stageReply() {
@@ -92,16 +97,18 @@ export function stageReply() {
   return { lights, dropped_frames: newlyDropped() };
 }
 
-function showCalibration({ title, prompt, trials, note, saves, trouble, fatigue, flicker_hz }) {
+function showCalibration(calibration) {
+  const { title, prompt, trials, note, saves, trouble, fatigue, flicker_hz } = calibration;
   const needsLights = flicker_hz.length > 0 && accepted !== "calibration";
   const isHeld = ["check", "paused"].includes(prompt.kind);
   cue(prompt.text, prompt.kind);
   $("progress").value = prompt.progress;
-  setText($("stage-note"), `${title} · ${note || `Trials done: ${trials}`}`);
+  setText($("stage-note"), `${title} · ${note || words("Trials done: {trials}").replace("{trials}", trials)}`);
   $("stage-note").classList.toggle("tally", Boolean(note));
-  setText($("stage-trouble"), trouble);
-  setText($("stage-pause"), isPaused() ? "Continue" : "Pause");
-  setText($("stage-stop"), saves ? "Stop and save" : "Stop");
+  setText($("stage-trouble"), isEnglish() ? trouble : calibration.trouble_for_wearer);
+  setText($("stage-detail"), isEnglish() ? "" : trouble); // it tells the carer which electrode
+  setText($("stage-pause"), words(isPaused() ? "Continue" : "Pause"));
+  setText($("stage-stop"), words(saves ? "Stop and save" : "Stop"));
   showControls({
     progress: true,
     "stage-pause": true,
@@ -118,10 +125,13 @@ function showCalibration({ title, prompt, trials, note, saves, trouble, fatigue,
 function showModelLights(model) {
   const { question, offer, said, recent, called_at_s } = state;
   const asked = question && !question.answer && question.text;
-  cue(state.status === "listening" ? asked || offer || said[0]?.text || "" : state.title, "lights");
-  setText($("stage-note"), called_at_s === null ? recent[0]?.text ?? "" : "The wearer called you");
+  const held = isEnglish() ? state.title : words(state.paused ? "Paused." : "The signal is bad. Wait.");
+  cue(state.status === "listening" ? asked || words(offer) || said[0]?.text || "" : held, "lights");
+  const [lately, called] = isEnglish() ? [recent[0]?.text, "The wearer called you"] : ["", words("Calling.")];
+  setText($("stage-note"), called_at_s === null ? lately ?? "" : called);
+  setText($("stage-detail"), "");
   setText($("stage-trouble"), "");
-  setText($("stage-stop"), "Stop the lights");
+  setText($("stage-stop"), words("Stop the lights"));
   showControls({});
   showLights(model.flicker_hz, !state.paused);
 }

@@ -24,6 +24,7 @@ function show(newState) {
   setText($("detail"), isDark ? state.texts.dark : state.detail);
   setText($("note"), state.note);
   showDraft(state);
+  setText($("full-screen"), state.texts.full_screen);
   $("countdown").ariaLabel = state.texts.countdown;
   showTimeLeft(state.offer?.cue);
   $("rhythm").hidden = !state.rhythm.length;
@@ -80,7 +81,7 @@ function shine(lit) {
   }
   setText($("trouble"), isOn ? framesTrouble() : "");
   $("switch-lights").hidden = !state.needs_lights;
-  setText($("switch-lights"), isAccepted ? "Stop the lights" : "Show the lights");
+  setText($("switch-lights"), isAccepted ? state.texts.stop_lights : state.texts.show_lights);
   if (state.needs_lights && !hasWarned) warn();
 }
 

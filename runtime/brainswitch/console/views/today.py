@@ -12,6 +12,7 @@ from brainswitch.daily.days import Day, read_days
 from brainswitch.daily.sittings import Practice, Sitting, WarmUp
 from brainswitch.daily.today import Today
 from brainswitch.errors import UserError
+from brainswitch.language import load_language
 from brainswitch.loop import Device
 
 if TYPE_CHECKING:
@@ -54,7 +55,8 @@ class TodayView(View):
     async def _start(self, request: web.Request) -> web.Response:
         start = await read_body(request, _Start)
         kind = WarmUp if request.match_info["drill"] == WarmUp.name else Practice
-        sitting = await asyncio.to_thread(kind, self.controller.need_switch(), True)
+        language = load_language(self.device.config.language)
+        sitting = await asyncio.to_thread(kind, self.controller.need_switch(), True, language)
 
         async def afterwards(finished: Finished, words: str) -> None:
             await self._take_result(sitting, finished, words)
