@@ -5,13 +5,18 @@ import tomllib
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from brainswitch.boards import make_link, problems
 from brainswitch.config.board import BoardSettings
 from brainswitch.config.schema import build
+from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT
 from brainswitch_tools.recordings import read_recording, resample, write_recording
+from brainswitch_tools.simulator.board import SimulatedCyton
 from brainswitch_tools.simulator.faults import LASTING, ONCE
+from brainswitch_tools.simulator.firmware import Input
+from brainswitch_tools.simulator.recorded_source import Playback
 from support.boards import assert_reads_exactly, listen, noise
 from support.environment import COMMAND, ROOT, refusal
 
@@ -50,6 +55,15 @@ def test_it_prints_a_board_section_that_reads_the_synthetic_wearer(flags, lines,
     assert process.returncode == 0
     assert 1 < heard.microvolts.std(axis=1).min() < 200
     assert sum(block.lost for block in heard.blocks) == 1
+
+
+def test_a_daisy_that_is_left_out_does_not_make_the_board_look_stuck():
+    recording = noise(10, 125, seconds=1)
+    recording.microvolts[:] = 1000 + 10 * np.arange(125)
+    amplifier = SimulatedCyton(Playback(recording)).amplifier
+    reads = [amplifier.measure(n, 250, [Input()], False, True)[0] for n in (1, 2, 7, 1, 40)]
+    microvolts = np.concatenate(reads) * CYTON_MICROVOLTS_PER_COUNT
+    np.testing.assert_allclose(microvolts[1:], 1000 + 5 * np.arange(50), atol=0.02)
 
 
 @pytest.mark.parametrize(

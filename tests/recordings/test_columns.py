@@ -253,3 +253,96 @@ def test_the_column_numbers_of_pandas_are_no_sample(tmp_path):
     saved = files.Saved([("", SAMPLES), *((i + 1, row) for i, row in enumerate(ROWS.microvolts))])
     recording = read_saved(tmp_path, saved, rate_hz=250)
     np.testing.assert_allclose(recording.microvolts, ROWS.microvolts)
+
+
+NOISE = np.random.default_rng(1).normal(size=1500)
+LIGHT = pulses(1, 1, length=125)
+
+
+@pytest.mark.parametrize("name", ["V{}", "ch{}"])
+def test_brainflow_columns_under_names_of_someones_own(tmp_path, name):
+    saved = files.brainflow(ROWS).put(23, pulses(1, 2))
+    saved = files.Saved([(name.format(i), cells) for i, (_, cells) in enumerate(saved.columns)])
+    recording = read_saved(tmp_path, saved.put(13, (NOISE * 9).round() % 256))
+    np.testing.assert_allclose(recording.microvolts, ROWS.microvolts)
+    assert trials(recording) == [(1, 0, "1"), (3, 0, "2")]
+
+
+@pytest.mark.parametrize(
+    ("column", "said"),
+    [
+        (500 + 300 * LIGHT + 9 * NOISE, "ch3 (switches between two levels)"),
+        (100 * np.sin(SAMPLES / 200), "differ greatly in size"),
+        (24 * ROWS.microvolts[2], "differ greatly in size"),
+    ],
+    ids=["light", "breath", "gain"],
+)
+def test_an_unnamed_column_unlike_eeg_is_named(tmp_path, column, said):
+    saved = files.Saved([("", each) for each in (*ROWS.microvolts[:2], column)], has_names=False)
+    assert said in notes(read_saved(tmp_path, saved, rate_hz=250))
+
+
+def test_names_of_which_none_is_an_electrodes_are_doubted(tmp_path):
+    saved = files.Saved(list(zip(["speed", "score"], ROWS.microvolts[:2], strict=True)))
+    assert "electrodes: speed, score" in notes(read_saved(tmp_path, saved, rate_hz=250))
+
+
+def test_rows_that_are_channels_are_refused(tmp_path):
+    saved = files.Saved([("", sample) for sample in ROWS.microvolts.T[:300]], has_names=False)
+    with pytest.raises(UserError, match="8 rows of 300 values"):
+        read_saved(tmp_path, saved, rate_hz=250)
+
+
+def test_a_change_of_unit_part_way_is_named(tmp_path):
+    rows = Rows.plain(seconds=20)
+    assert "hundreds of times" not in notes(read_saved(tmp_path, files.table(rows)))
+    rows.microvolts[:, 4000:] /= 1e6
+    assert "hundreds of times" in notes(read_saved(tmp_path, files.table(rows)))
+
+
+@pytest.mark.parametrize(
+    "volts",
+    [0.4 * LIGHT, 3.3 * LIGHT + NOISE / 10, 5 - 5 * LIGHT + NOISE / 5],
+    ids=["small", "noisy", "resting high"],
+)
+def test_a_trigger_that_is_a_voltage(tmp_path, volts):
+    recording = read_saved(tmp_path, edf({"C3": ROWS.microvolts[0], "Trigger": volts}))
+    assert trials(recording) == [(1, 0.5, "Trigger"), (3, 0.5, "Trigger")]
+
+
+def test_a_light_sensor_on_the_cytons_analogue_input(tmp_path):
+    high, low = np.divmod((100 + 700 * LIGHT + 3 * NOISE).round(), 256)
+    saved = files.gui_6(ROWS).put(12, [193] * 1500).put(13, high).put(14, low)
+    assert trials(read_saved(tmp_path, saved)) == [(1, 0.5, "Aux 1"), (3, 0.5, "Aux 1")]
+
+
+def test_sd_markers_on_only_the_marked_rows(tmp_path):
+    saved = files.sd_card(ROWS).put(9, [f"{c:04X},0000,0000" * bool(c) for c in pulses(1, 2)])
+    assert trials(read_saved(tmp_path, saved)) == [(1, 0, "1"), (3, 0, "2")]
+
+
+def test_joined_openvibe_codes_without_their_dates(tmp_path):
+    saved = files.openvibe(ROWS)
+    del saved.columns[-2:]
+    saved.put(-1, np.where(pulses(1), "769:786", ""))
+    assert trials(read_saved(tmp_path, saved)) == [(1, 0, "769"), (1, 0, "786")]
+
+
+def test_xdf_channels_have_units_and_types_of_their_own(tmp_path):
+    values = np.array([ROWS.microvolts[0], ROWS.microvolts[1] / 1000, pulses(1, 2)])
+    info, samples = xdf_stream("a", "EEG", 250, STAMPS_S, values)
+    channels = "".join(
+        "<channel><label>{}</label><type>{}</type><unit>{}</unit></channel>".format(*each)
+        for each in [("C3", "EEG", "microvolts"), ("C4", "EEG", "millivolts"), ("TRG", "stim", "")]
+    )
+    info = info.replace(b"</info>", f"<desc><channels>{channels}</channels></desc></info>".encode())
+    recording = read_saved(tmp_path, xdf((info, samples)))
+    np.testing.assert_allclose(recording.microvolts, ROWS.microvolts[:2])
+    assert trials(recording) == [(1, 0, "1"), (3, 0, "2")]
+
+
+def test_an_electrode_at_another_rate_is_left_out_for_that(tmp_path):
+    rates = {"C3": 250, "C4": 250, "Cz": 500}
+    signals = [edfio.EdfSignal(eeg(1, 6 * hz)[0], hz, label=name) for name, hz in rates.items()]
+    recording = read_saved(tmp_path, edfio.Edf(signals).to_bytes())
+    assert "Cz was left out: its rate is 500 Hz" in notes(recording)

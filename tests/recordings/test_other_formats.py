@@ -45,6 +45,25 @@ def test_brainvision(tmp_path):
     assert "a.vmrk, is missing" in notes(read_recording(tmp_path / "a.vhdr"))
 
 
+def test_brainvision_in_a_legacy_code_page_with_a_trigger_channel(tmp_path):
+    channels = "".join(f"Ch{i + 1}={name},,1,\u00b5V\n" for i, name in enumerate(NAMES))
+    common = "[Common Infos]\nCodepage=ANSI\nDataFile=a.eeg\n"
+    (tmp_path / "a.vhdr").write_text(
+        f"Brain Vision Data Exchange Header File Version 1.0\n{common}MarkerFile=a.vmrk\n"
+        "DataFormat=BINARY\nDataOrientation=MULTIPLEXED\nNumberOfChannels=4\n"
+        "SamplingInterval=4000\n[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n"
+        f"[Channel Infos]\n{channels}Ch4=TRIGGER,,1,n/a\n",
+        "cp1252",
+    )
+    markers = f"Brain Vision Data Exchange Marker File, Version 1.0\n{common}[Marker Infos]\n"
+    trigger = np.repeat([0, 7, 7, 0, 0, 0], 250)
+    np.vstack([SIGNAL, trigger]).T.astype("<f4").tofile(tmp_path / "a.eeg")
+    (tmp_path / "a.vmrk").write_text(f"{markers}Mk1=Comment,F\u00fc\u00dfe,251,500,0\n", "cp1252")
+    assert_read(read_recording(tmp_path / "a.vhdr"), [(1, 2, "Comment/F\u00fc\u00dfe")])
+    (tmp_path / "a.vmrk").write_text(markers)
+    assert_read(read_recording(tmp_path / "a.vhdr"), [(1, 2, "7")])
+
+
 def test_gdf(tmp_path):
     def each(form, value):
         return struct.pack(f"<{form}", value) * 3

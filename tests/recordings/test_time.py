@@ -185,3 +185,36 @@ def test_labels_among_several_losses(tmp_path):
         (13, 1, "cut"),
         (14.4, 4.6, "state"),
     ]
+
+
+def _with_a_gap(name, per_sample):
+    kept = np.r_[:500, 1000:1500]
+    columns = [(name, (kept * per_sample).round(4)), ("C3", files.eeg(1, 1500)[0, kept])]
+    return files.Saved(columns)
+
+
+@pytest.mark.parametrize("rate_hz", [None, 250])
+@pytest.mark.parametrize(("name", "per_sample"), [("lsl_clock", 0.004), ("Elapsed", 4)])
+def test_a_clock_under_any_name_shows_a_pause(tmp_path, name, per_sample, rate_hz):
+    recording = read_saved(tmp_path, _with_a_gap(name, per_sample), rate_hz=rate_hz)
+    assert (recording.rate_hz, recording.seconds) == (250, 6)
+    assert f"{name} was read as the time" in notes(recording)
+
+
+@pytest.mark.parametrize("name", ["index", "seq", "time"])
+def test_an_index_that_skips_is_named(tmp_path, name):
+    recording = read_saved(tmp_path, _with_a_gap(name, 1), rate_hz=250)
+    assert recording.seconds == 4
+    assert f"{name} skips 500 numbers, the first after 499" in notes(recording)
+
+
+def test_a_pause_across_midnight(tmp_path):
+    rows = Rows.plain(seconds=20)
+    rows.stamps_s += -files.START_S % 86_400 - 10
+    assert read_saved(tmp_path, files.gui_3(rows.without(1500, 3500))).seconds == 20
+
+
+def test_the_tail_of_a_stream_from_a_minute_before_is_stale(tmp_path):
+    rows = Rows.plain().without(120, 256)
+    rows.stamps_s[:120] -= 60
+    assert read_saved(tmp_path, files.gui_6(rows)).microvolts.shape[1] == 1500 - 256

@@ -8,7 +8,7 @@ from brainswitch.channels import canonical, tidy
 from brainswitch.errors import UserError
 from brainswitch.stream import Floats
 from brainswitch_tools.recordings.contents import Contents, listed
-from brainswitch_tools.recordings.markers import Evidence, Markers
+from brainswitch_tools.recordings.markers import Evidence, Markers, two_levels
 from brainswitch_tools.recordings.names import hints_at_markers, hints_at_other, is_electrode_name
 from brainswitch_tools.recordings.timing.counters import read_counter
 from brainswitch_tools.recordings.timing.stamps import unix_scale
@@ -29,6 +29,11 @@ class Behaviour(Enum):
     HELD = "seldom changes"
     RISING = "only rises"
     COARSE = "takes only a few values"
+    SWITCHING = "switches between two levels"
+
+
+# An electrode that keeps coming loose switches too, so that is only named.
+_MAY_BE_EEG = (Behaviour.SIGNAL, Behaviour.FLAT, Behaviour.EMPTY, Behaviour.SWITCHING)
 
 
 def behaviour_of(column: Floats) -> Behaviour:
@@ -52,7 +57,17 @@ def behaviour_of(column: Floats) -> Behaviour:
     if np.mean(steps < 0) < 0.01:
         return Behaviour.RISING
     is_coarse = len(np.unique(some)) < 5 and len(np.unique(known)) < 5
-    return Behaviour.COARSE if is_coarse else Behaviour.SIGNAL
+    if is_coarse:
+        return Behaviour.COARSE
+    return Behaviour.SWITCHING if _switches(known) else Behaviour.SIGNAL
+
+
+def _switches(values: Floats) -> bool:
+    """A step or two is an electrode that shifted, and a few high rows are spikes."""
+    is_high = two_levels(values)
+    if is_high is None:
+        return False
+    return bool(np.count_nonzero(np.diff(is_high)) > 2 and 0.01 < is_high.mean() < 0.99)
 
 
 def settle_channels(contents: Contents, given: tuple[str, ...]) -> tuple[str, ...]:
@@ -97,7 +112,7 @@ def _sort_out(contents: Contents, names: list[str], behaviours: list[Behaviour])
         column = contents.values[row]
         is_electrode = bool(contents.channels) and is_electrode_name(name)
         is_classes = behaviour is Behaviour.CODES and np.nanmax(np.abs(column % 1)) == 0
-        is_like_eeg = behaviour in (Behaviour.SIGNAL, Behaviour.FLAT, Behaviour.EMPTY)
+        is_like_eeg = behaviour in _MAY_BE_EEG
         # Whatever it is called, a column of classes taken for a channel would give the answer away.
         if not hints_at_other(name) and (is_like_eeg or (is_electrode and not is_classes)):
             rows.append(row)
@@ -111,10 +126,14 @@ def _sort_out(contents: Contents, names: list[str], behaviours: list[Behaviour])
 def _put_to_use(contents: Contents, name: str, column: Floats, behaviour: Behaviour) -> None:
     if behaviour is Behaviour.CODES and (hints_at_markers(name) or not hints_at_other(name)):
         contents.markers.append(Markers.of_numbers(name, column, Evidence.GUESSED))
+    elif behaviour is Behaviour.SWITCHING and hints_at_markers(name):
+        contents.markers.append(Markers.of_input(name, column, Evidence.GUESSED))
     elif behaviour is Behaviour.TIME and contents.clock_s is None:
         contents.clock_s = column * (unix_scale(np.nanmedian(column)) or 1.0)
     elif behaviour is Behaviour.COUNTER and contents.counter is None and np.nanmax(column) < 256:
         contents.counter = column.copy()
+    elif behaviour in (Behaviour.COUNTER, Behaviour.RISING):
+        contents.rising[name] = column.copy()
 
 
 def _note_doubts(
@@ -135,7 +154,7 @@ def _note_doubts(
             "A - in --channel-names leaves a channel out."
         )
     strangers = [name for name in names if not is_electrode_name(name)]
-    if is_named and not is_asked and 0 < len(strangers) < len(names):
+    if is_named and not is_asked and strangers:
         contents.notes.append(
             f"Read as EEG, though not named like the electrodes: {listed(strangers)}. "
             "A - in --channel-names leaves a channel out."

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from brainswitch.stream import Floats
 from brainswitch_tools.recordings.markers import Markers
 from brainswitch_tools.recordings.recording import Annotation
+from brainswitch_tools.recordings.units import MICROVOLTS_PER
 
 
 @dataclass
@@ -33,6 +34,8 @@ class Contents:
     """The packet counter of every row."""
     clock_s: Floats | None = None
     """The time stamp of every row."""
+    rising: dict[str, Floats] = field(default_factory=dict)
+    """Other columns that rise, by name. One may be a clock, or may count the samples."""
     wall_clock_offset_s: float = 0.0
     """From `clock_s` to the local time, where the file has both."""
     markers: list[Markers] = field(default_factory=list)
@@ -52,6 +55,14 @@ class Contents:
             self.counter = self.counter[rows]
         if self.clock_s is not None:
             self.clock_s = self.clock_s[rows]
+        self.rising = {name: column[rows] for name, column in self.rising.items()}
+
+    def set_units(self, units: list[str | None]) -> None:
+        """From one for each channel. Where they differ, the values are brought to microvolts."""
+        self.unit = units[0]
+        if len(set(units)) > 1 and all(unit in MICROVOLTS_PER for unit in units):
+            self.values *= np.array([[MICROVOLTS_PER[str(unit)]] for unit in units])
+            self.unit = "uV"
 
     def note_missing(self, samples: int) -> None:
         self.notes.append(f"Missing samples, filled in to keep time: {samples}.")

@@ -13,20 +13,22 @@ from brainswitch_tools.recordings.layout import name_and_unit, seconds_per
 from brainswitch_tools.recordings.limits import MAX_EVENTS_BYTES
 from brainswitch_tools.recordings.recording import Annotation
 from brainswitch_tools.recordings.table import Table
-from brainswitch_tools.recordings.timing.stamps import unix_scale
+from brainswitch_tools.recordings.timing.stamps import DAY_S, unix_scale
 from brainswitch_tools.recordings.timing.timeline import Timeline
 
 # Of two columns that could serve, the one whose name comes first here does.
 _NAMES = {
     "onset": "onset start starttime begin time timestamp t seconds",
-    "sample": "sample samples onsetsample sampleindex",
+    "sample": "sample samples onsetsample startsample sampleindex",
     "duration": "duration length dur",
-    "end": "end stop offset endtime",
+    "end": "end stop offset endtime endsample",
     "label": "label trialtype description annotation class condition event eventtype type marker "
     "name cue trigger value code identifier",
 }
 _UNNAMED = {2: ["onset", "label"], 3: ["onset", "duration", "label"]}
 _NOTABLE_DRIFT_S = 0.25
+_MOST_OVERLAPPED = 10
+"""No event lasts through more of the later ones than this."""
 
 
 def find_events_file(recording: Path) -> Path | None:
@@ -72,14 +74,18 @@ class _Events:
     def read(self, contents: Contents, timeline: Timeline) -> list[Annotation]:
         if "onset" in self._columns:
             starts_s = self._seconds("onset")
+            is_clock = ":" in self._table.some(self._columns["onset"])[0]
+            onsets_s, scale = _on_sample_clock(starts_s, contents, timeline, is_clock=is_clock)
+            unit_s = scale * (self._unit_s("onset") or 1.0)
             ends_s = self._seconds("end") if "end" in self._columns else starts_s
-            onsets_s, scale = _on_sample_clock(starts_s, contents, timeline)
-            starts_s, ends_s = starts_s * scale, ends_s * scale
+            durations_s = (ends_s - starts_s) * scale
         else:
-            onsets_s = starts_s = ends_s = timeline.at_rows(self._seconds("sample"))
-        durations_s = (
-            self._seconds("duration") if "duration" in self._columns else ends_s - starts_s
-        )
+            onsets_s, unit_s = timeline.at_rows(self._seconds("sample")), 1 / timeline.rate_hz
+            durations_s = (
+                self._ends_s(timeline) - onsets_s if "end" in self._columns else 0 * onsets_s
+            )
+        if "duration" in self._columns:
+            durations_s = self._durations_s(onsets_s, unit_s, timeline.seconds, contents.notes)
         durations_s = np.nan_to_num(durations_s)
         labels = self._table.texts(self._columns["label"])
         if not any(labels):
@@ -102,13 +108,39 @@ class _Events:
             )
         return list(map(Annotation, onsets_s.tolist(), durations_s.tolist(), labels))
 
+    def _ends_s(self, timeline: Timeline) -> Floats:
+        """Beside onsets in samples, ends are in samples too unless they name a unit."""
+        ends = self._seconds("end")
+        return ends if self._unit_s("end") else timeline.at_rows(ends)
+
+    def _durations_s(
+        self, onsets_s: Floats, onset_unit_s: float, seconds: float, notes: list[str]
+    ) -> Floats:
+        """With no unit they are seconds, unless they fit only in the unit of the onsets."""
+        durations = np.nan_to_num(self._seconds("duration"))
+        onsets = np.unique(onsets_s[np.isfinite(onsets_s)])
+        room_s = _MOST_OVERLAPPED * np.median(np.diff(onsets)) if len(onsets) > 1 else seconds
+        usual = np.median(durations[durations > 0]) if np.any(durations > 0) else 0.0
+        if self._unit_s("duration") or usual <= min(room_s, 2 * seconds):
+            return durations
+        if onset_unit_s < 1:
+            notes.append("The events' durations were read in the same unit as their onsets.")
+            return durations * onset_unit_s
+        notes.append(
+            f"The events last about {usual:g} s, which is longer than there is room for. "
+            "If they are in milliseconds, name their column duration_ms."
+        )
+        return durations
+
     def _seconds(self, role: str) -> Floats:
-        column = self._columns[role]
-        return self._table.seconds(column) * (seconds_per(self._titles[column][1]) or 1.0)
+        return self._table.seconds(self._columns[role]) * (self._unit_s(role) or 1.0)
+
+    def _unit_s(self, role: str) -> float | None:
+        return seconds_per(self._titles[self._columns[role]][1])
 
 
 def _on_sample_clock(
-    onsets_s: Floats, contents: Contents, timeline: Timeline
+    onsets_s: Floats, contents: Contents, timeline: Timeline, *, is_clock: bool
 ) -> tuple[Floats, float]:
     """Onsets count from the first sample, unless they fall within the recording's own times.
 
@@ -119,8 +151,14 @@ def _on_sample_clock(
         scale = unix_scale(np.median(onsets_s)) or 1.0
         # Small numbers could be meant either way, so nearly all of them must fit.
         enough = 0.5 if clock_s[0] > timeline.seconds else 0.9
-        for offset_s in (0.0, contents.wall_clock_offset_s):
-            found_s = timeline.at_stamps(onsets_s * scale - offset_s)
+        readings_s = [onsets_s * scale, onsets_s * scale - contents.wall_clock_offset_s]
+        if is_clock and np.median(onsets_s) > timeline.seconds and onsets_s.max() < DAY_S:
+            # Times of day, each on the date that puts it nearest to the recording's start.
+            readings_s.append(
+                readings_s[1] + DAY_S * np.round((clock_s[0] - readings_s[1]) / DAY_S)
+            )
+        for stamps_s in readings_s:
+            found_s = timeline.at_stamps(stamps_s)
             if np.mean((found_s >= 0) & (found_s < timeline.seconds)) >= enough:
                 contents.notes.append(
                     "The events' onsets were matched to the recording's own times."

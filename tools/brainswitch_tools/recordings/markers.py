@@ -16,6 +16,8 @@ from brainswitch_tools.recordings.numbers import is_blank, is_number
 from brainswitch_tools.recordings.options import ReadingOptions
 
 _NO_MARKER = ("", "0")
+_OFF_WHOLE = 0.11
+_MOST_CHANGES = 0.15
 
 
 class Evidence(Enum):
@@ -48,10 +50,26 @@ class Markers:
         levels, codes = np.unique(np.nan_to_num(values), return_inverse=True)
         whole = np.round(levels)
         # A format that stores scaled integers leaves whole codes slightly off.
-        if np.abs(levels - whole).max(initial=0) < 0.11 and np.all(np.diff(whole)):
+        if np.abs(levels - whole).max(initial=0) < _OFF_WHOLE and np.all(np.diff(whole)):
             levels = whole
         labels = [plain_label(repr(level + 0.0)) for level in levels.tolist()]
         return cls(source, codes, labels, evidence)
+
+    @classmethod
+    def of_input(cls, source: str, values: Floats, evidence: Evidence = Evidence.NAMED) -> Self:
+        """From a trigger input, which holds whole codes or else a voltage that switches."""
+        values = np.nan_to_num(values)
+        codes = cls.of_numbers(source, values.round(), evidence)
+        is_whole = np.abs(values - values.round()).max() < _OFF_WHOLE
+        if is_whole and 0 < codes.changes() < _MOST_CHANGES * len(values):
+            return codes
+        is_high = two_levels(values)
+        if is_high is None:
+            return codes
+        rests_high = is_high[0] and is_high.mean() > 0.5
+        levels = cls(source, (is_high != rests_high).astype(np.int64), ["", source], evidence)
+        is_noise = levels.changes() > _MOST_CHANGES * len(values)
+        return codes if is_noise or levels.changes() == codes.changes() else levels
 
     def copy_back(self, originals: NDArray[np.int64]) -> None:
         """A marker on a repeated row belongs to the row that it repeats."""
@@ -61,6 +79,15 @@ class Markers:
 
     def changes(self) -> int:
         return int(np.count_nonzero(np.diff(self.codes)))
+
+
+def two_levels(values: Floats) -> NDArray[np.bool_] | None:
+    """Where it is high, if it keeps to two levels, noise aside, as a light sensor does."""
+    low, span = values.min(), np.ptp(values)
+    is_high = values > low + span / 2
+    between = np.count_nonzero(np.abs(values - low - span / 2) < span / 4)
+    rarer = min(np.count_nonzero(is_high), np.count_nonzero(~is_high))
+    return is_high if between < rarer / 10 else None
 
 
 def unmarked(options: ReadingOptions) -> tuple[str, ...]:

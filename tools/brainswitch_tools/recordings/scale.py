@@ -20,6 +20,8 @@ _LEAST_SWING, _MOST_SWING = 1.0, 1000.0
 _BAND_HZ = (4, 35)
 _LEAST_RMS, _USUAL_RMS, _MOST_RMS = 0.7, 10.0, 150.0
 _MOST_OFFSET_MICROVOLTS = 500_000
+# How many times larger one channel may be than another, and one stretch than another.
+_MOST_SPREAD, _MOST_CHANGE = 10, 300
 
 
 def scale_to_microvolts(
@@ -46,6 +48,24 @@ def scale_to_microvolts(
         if rms and not _LEAST_RMS / 3 <= rms <= _MOST_RMS * 3
     ]:
         contents.notes.append(f"Too small or too large to be EEG: {listed(odd)}.")
+    elif sizes.any() and sizes.max() > _MOST_SPREAD * sizes[sizes > 0].min():
+        each = [f"{name} {rms:.1f}" for name, rms in zip(channels, sizes * factor, strict=True)]
+        contents.notes.append(
+            "Its channels differ greatly in size, as when some have a poor contact or another gain, "
+            f"or are not EEG. In uV RMS: {listed(each)}."
+        )
+    if _changes_scale(contents.values):
+        contents.notes.append(
+            "Part of it is hundreds of times larger than the rest, as when files in different "
+            "units are joined, or the cap is off. Save each part as a file of its own."
+        )
+
+
+def _changes_scale(values: Floats) -> bool:
+    """Whether a tenth of the time or more is far from another tenth, on most channels."""
+    swings = [_stretches(row, 128).std(axis=1) for row in values]
+    ratios = [np.divide(*np.quantile(each, [0.9, 0.1])) for each in swings if len(each)]
+    return bool(ratios and np.median(ratios) > _MOST_CHANGE)
 
 
 def _likely_factor(contents: Contents, size: float, gain: int | None) -> float:

@@ -35,7 +35,7 @@ class Amplifier:
         self.finished = False
         self._faults = faults
         self._position = 0.0
-        self._last = np.zeros((len(source.channels), 1))
+        self._last = np.zeros((len(source.channels), 2))
         self._frozen: Counts | None = None
 
     def measure(
@@ -60,17 +60,26 @@ class Amplifier:
         return self._spoil(counts.clip(-FULL_SCALE_COUNTS - 1, FULL_SCALE_COUNTS).astype(np.int32))
 
     def _play(self, samples: int, rate_hz: float) -> Floats:
-        """If a client picks a rate other than the source's, samples are held or skipped."""
+        """If a client picks a rate other than the source's, samples are skipped or drawn between.
+
+        Holding them instead would look like a board that is stuck.
+        """
         step = self.source.rate_hz / rate_hz
-        columns = (self._position + step * np.arange(samples)).astype(int) - self.samples_played + 1
+        positions = self._position + step * np.arange(samples)
+        columns = positions.astype(int) - self.samples_played + 2
         self._position += step * samples
         known = self._last
-        if columns[-1] > 0:
-            known = np.hstack([known, self.source.read(int(columns[-1]))])
-        self.samples_played += known.shape[1] - 1
+        if columns[-1] > 1:
+            known = np.hstack([known, self.source.read(int(columns[-1]) - 1)])
+        if not self.samples_played:
+            known[:, 1] = known[:, :3][:, -1]
+        self.samples_played += known.shape[1] - 2
         self.finished = known.shape[1] <= columns[-1]
-        self._last = known[:, -1:]
-        return known[:, columns[columns < known.shape[1]]]
+        self._last = known[:, -2:]
+        columns = columns[columns < known.shape[1]]
+        early = np.maximum(1 - step - positions[: len(columns)] % 1, 0)
+        played: Floats = known[:, columns]
+        return played if step >= 1 else played + early * (known[:, columns - 1] - played)
 
     def _lead_off(self, row: int, t: Floats, averaged: bool, tone_on: bool) -> Floats:
         peak = _LEAD_OFF_MICROAMPS * (1000 * self.impedance_kohm[row] + _SERIES_OHMS)

@@ -15,7 +15,12 @@ from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.encoding import decode
 from brainswitch_tools.recordings.limits import MAX_CHANNELS, check_size
 from brainswitch_tools.recordings.markers import Evidence, Markers
-from brainswitch_tools.recordings.names import hints_at_markers, is_eeg_name, is_marker_name
+from brainswitch_tools.recordings.names import (
+    hints_at_markers,
+    is_eeg_name,
+    is_electrode_name,
+    is_marker_name,
+)
 from brainswitch_tools.recordings.options import ReadingOptions
 from brainswitch_tools.recordings.recording import Annotation
 from brainswitch_tools.recordings.units import MICROVOLTS_PER, unit_named
@@ -91,18 +96,22 @@ def _signals(signals: tuple[Any, ...], is_bdf: bool) -> Contents:
     if not eeg:
         raise UserError("None of its signals is EEG. Check that it is the right file.")
     rate_hz = Counter(each.sampling_frequency for each in eeg).most_common(1)[0][0]
+    at_other_rates = [each for each in eeg if each.sampling_frequency != rate_hz]
     eeg = [each for each in eeg if each.sampling_frequency == rate_hz]
-    values, unit = np.array([each.data for each in eeg]), _unit(eeg[0])
-    if unit is not None and any(_unit(each) != unit for each in eeg):
-        values *= np.array([[MICROVOLTS_PER.get(str(_unit(each)), 1.0)] for each in eeg])
-        unit = "uV"
-    contents = Contents(values, float(rate_hz), unit, [each.label for each in eeg])
+    values = np.array([each.data for each in eeg])
+    contents = Contents(values, float(rate_hz), None, [each.label for each in eeg])
+    contents.set_units(list(map(_unit, eeg)))
     if is_bdf and _is_from_gui(eeg[0], signals):
         contents.gui_step_microvolts = eeg[0].physical_max / eeg[0].digital_max
     left_out = []
     for each in (each for each in signals if not any(each is kept for kept in eeg)):
         if hints_at_markers(each.label) or is_marker_name(each.label):
             contents.markers.append(_markers(each, values.shape[1], is_bdf))
+        elif is_electrode_name(each.label) and any(each is one for one in at_other_rates):
+            contents.notes.append(
+                f"{each.label} was left out: its rate is {each.sampling_frequency:g} Hz, "
+                f"not {rate_hz:g} Hz."
+            )
         else:
             left_out.append(each.label)
     contents.note_left_out(left_out)
@@ -117,11 +126,11 @@ def _is_from_gui(first: Any, signals: tuple[Any, ...]) -> bool:
 def _markers(signal: Any, samples: int, is_bdf: bool) -> Markers:
     # Above its 16 trigger bits, BioSemi's Status reports on the amplifier.
     is_status = is_bdf and signal.label.lower() == "status"
-    codes = signal.digital & 0xFFFF if is_status else np.round(signal.data)
+    codes = signal.digital & 0xFFFF if is_status else signal.data
     if len(codes) != samples:  # at another rate, a short pulse must not fall between samples
         codes = np.maximum.reduceat(codes, np.arange(samples) * len(codes) // samples)
     evidence = Evidence.NAMED if is_marker_name(signal.label) else Evidence.GUESSED
-    return Markers.of_numbers(signal.label, codes, evidence)
+    return Markers.of_input(signal.label, codes, evidence)
 
 
 def _unit(signal: Any) -> str | None:

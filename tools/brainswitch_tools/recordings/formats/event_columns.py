@@ -1,7 +1,7 @@
 """Tables whose rows also list events, in OpenViBE's way or in Mind Monitor's."""
 
 from contextlib import suppress
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 import numpy as np
 
@@ -19,8 +19,9 @@ _SLOWEST_STEP_S = 0.1
 def read_event_columns(table: Table, names: list[str], contents: Contents) -> list[int]:
     """Adds their events to `contents`, and returns the columns that held them."""
     names = [name.lower() for name in names]
-    if set(_OPENVIBE) <= set(names):
-        columns = list(map(names.index, _OPENVIBE))
+    is_openvibe = names[0].startswith("time:") and _OPENVIBE[0] in names
+    if is_openvibe or set(_OPENVIBE) <= set(names):
+        columns = [names.index(name) for name in takewhile(names.__contains__, _OPENVIBE)]
         _read_openvibe(table, columns, contents)
         return columns
     if not {"raw_tp9", "raw tp9"} & set(names):
@@ -42,7 +43,7 @@ def _read_openvibe(table: Table, columns: list[int], contents: Contents) -> None
     for row, cells in enumerate(zip(*map(table.texts, columns), strict=True)):
         if is_blank(cells[0]):
             continue
-        codes, dates, lengths = (cell.split(":") for cell in cells)
+        codes, dates, lengths = (cell.split(":") for cell in (*cells, "", "")[:3])
         for code, date, length in zip_longest(codes, dates[: len(codes)], lengths, fillvalue=""):
             offset_s = 0.0 if contents.clock_s is None else _number(date) - contents.clock_s[row]
             offset_s = float(offset_s) if abs(offset_s) < _FARTHEST_FROM_ITS_ROW_S else 0.0

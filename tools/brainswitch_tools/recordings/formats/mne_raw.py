@@ -9,7 +9,8 @@ from brainswitch.calibration.marks import BAD_PREFIX
 from brainswitch.errors import UserError
 from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.limits import check_size
-from brainswitch_tools.recordings.markers import Markers
+from brainswitch_tools.recordings.markers import Evidence, Markers
+from brainswitch_tools.recordings.names import hints_at_markers, is_marker_name
 from brainswitch_tools.recordings.recording import Annotation
 
 # As EEGLAB, BrainVision and MNE mark where a recording was paused, cut or joined.
@@ -30,14 +31,15 @@ def contents_of(raw: Any) -> Contents:
     names = [raw.ch_names[i] for i in eeg]
     contents = Contents(raw.get_data(eeg, verbose="critical"), rate_hz, "V", names)
     _read_annotations(raw, contents)
-    contents.markers = [
-        Markers.of_numbers(raw.ch_names[i], raw.get_data([i], verbose="critical")[0].round())
-        for i, kind in enumerate(kinds)
-        if kind == "stim"
-    ]
-    contents.note_left_out(
-        [name for name, k in zip(raw.ch_names, kinds, strict=True) if k not in ("eeg", "stim")]
-    )
+    left_out = []
+    for i, (name, kind) in enumerate(zip(raw.ch_names, kinds, strict=True)):
+        if kind == "stim" or (kind == "misc" and (is_marker_name(name) or hints_at_markers(name))):
+            values = raw.get_data([i], verbose="critical")[0]
+            evidence = Evidence.NAMED if kind == "stim" else Evidence.GUESSED
+            contents.markers.append(Markers.of_input(name, values, evidence))
+        elif kind != "eeg":
+            left_out.append(name)
+    contents.note_left_out(left_out)
     if raw.info["bads"]:
         contents.notes.append(f"It marks these channels as bad: {', '.join(raw.info['bads'])}.")
     return contents

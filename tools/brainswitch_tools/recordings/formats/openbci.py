@@ -25,6 +25,7 @@ from brainswitch_tools.recordings.timing.stamps import unix_scale
 # EEG channels, by how far the time stamp lies from the counter: Cyton, Daisy, Ganglion, its WiFi.
 _BRAINFLOW_CHANNELS = {22: 8, 30: 16, 13: 4, 23: 4}
 _MOST_ADDED_IN_FRONT = 3
+_STOP_BYTES = range(0xC0, 0xC7)
 _AUX_COLUMNS = (1, 2, 3, 5)
 _GUI_NAME = re.compile(
     r"sample index|(exg|accel|digital|analog) channel.*|(other|not used|timestamp).*", re.IGNORECASE
@@ -82,11 +83,11 @@ def _find_layout(table: Table) -> _Layout | None:
     exg = [i for i, name in enumerate(names) if name.startswith("exg channel")]
     is_gui = _is_gui(table)
     is_unnamed = 2 * sum(name[:1].isalpha() for name in names) <= len(names)
-    if not is_gui and not is_unnamed:
-        return None
     columns = range(table.width)
     of_day = next((i for i in columns if _holds_times_of_day(table, i)), None)
     unix = next((i for i in columns if _holds_unix_times(table, i)), None)
+    if not is_gui and not is_unnamed:
+        return None if unix is None else _renamed_layout(table, unix, of_day)
     if "timestamp" in names and unix is None and of_day != names.index("timestamp"):
         unix = names.index("timestamp")
     stated = re.search(r"number of channels\W+(\d{1,18})", table.preamble, re.IGNORECASE)
@@ -100,6 +101,15 @@ def _find_layout(table: Table) -> _Layout | None:
         marker = names.index("marker channel") if "marker channel" in names else None
         return _Layout(counter, exg, unix, of_day, marker)
     return _early_gui_layout(table, unix, of_day, channels, is_gui=is_gui)
+
+
+def _renamed_layout(table: Table, unix: int, of_day: int | None) -> _Layout | None:
+    """Under names of someone's own, such as R's V1 and V2, the Cyton's stop byte tells."""
+    layout = _brainflow_layout(table, unix, of_day, None)
+    if layout is None or not layout.aux_bytes:
+        return None
+    stop_bytes = table.some_numbers(layout.aux_bytes[0])
+    return layout if len(stop_bytes) and np.isin(stop_bytes, _STOP_BYTES).all() else None
 
 
 def _brainflow_layout(

@@ -4,6 +4,7 @@ This also covers what OpenViBE, Mind Monitor, muse-lsl and Emotiv's programs sav
 """
 
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from brainswitch_tools.recordings.names import (
 from brainswitch_tools.recordings.options import ReadingOptions
 from brainswitch_tools.recordings.table import Table
 from brainswitch_tools.recordings.timing.stamps import unix_scale
+from brainswitch_tools.recordings.timing.unnamed import typical_step
 from brainswitch_tools.recordings.units import MICROVOLTS_PER, unit_named
 
 _TIME = re.compile(r"t|secs?|seconds|ms|(\w+[ _])?(date)?time[ _]?(stamp)?s?(\W.*)?", re.IGNORECASE)
@@ -37,6 +39,7 @@ _COUNTER = re.compile(
 )
 _RATE = re.compile(r"sampl(e|ing)[ _]?(rate|frequency)|srate|sfreq", re.IGNORECASE)
 _OPENVIBE_TIME = re.compile(r"time:(\d+(?:\.\d+)?)hz", re.IGNORECASE)
+_MOST_USUAL_CHANNELS = 64
 _NAME_THE_COLUMNS = (
     "It has no row of names; --channel-names can name every column, as in time,C3,C4,label."
 )
@@ -114,9 +117,19 @@ def _read_timing(
             contents.counter = table.numbers([column])[0]
     clocks = (_clock_s(table, column, " ".join(titles[column])) for column in times)
     contents.clock_s = next((each for each in clocks if each is not None), None)
+    if contents.clock_s is None:
+        for column, (name, _) in enumerate(titles):
+            if (column in times or _COUNT.fullmatch(name)) and table.is_numeric(column):
+                with suppress(UserError):  # a spoiled cell matters only in a column that is used
+                    contents.rising[name or str(column + 1)] = table.numbers([column])[0]
 
 
 def _unnamed(table: Table) -> Contents:
+    if table.width > max(len(table), _MOST_USUAL_CHANNELS):
+        raise UserError(
+            f"It has {len(table)} rows of {table.width} values, as if each row were a channel. "
+            "Save it with one row for each sample and one column for each channel."
+        )
     check_size("It", table.width, len(table))
     try:
         values = table.numbers(range(table.width))
@@ -164,9 +177,7 @@ def _clock_s(table: Table, column: int, title: str) -> Floats | None:
     scale = stated or unix_scale(np.median(times[known]))
     if scale is not None:
         return times * scale
-    # The mean step of a usual eighth of the file, which neither lumps nor a pause can sway.
-    edges = np.unique(known[np.linspace(0, len(known) - 1, 9).astype(int)])
-    step = np.median(np.diff(times[edges]) / np.diff(edges))
+    step = typical_step(times)
     if step > 1.5:  # no EEG has seconds between samples
         return times / (1e3 if step < 100 else 1e6)
     return times if step < 0.5 else None

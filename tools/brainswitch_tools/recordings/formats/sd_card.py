@@ -40,7 +40,8 @@ def read_sd_card(text: str, options: ReadingOptions) -> Contents:
         for kind, ms in zip(pieces[1::3], pieces[2::3], strict=True)
     ]
     contents.clock_s = _clock_s(contents.counter, list(map(len, streams)), stamps)
-    if all(aux):  # the accelerometer is on only some of the rows
+    # The accelerometer is on every tenth row; inputs are on all, or on those with a marker.
+    if all(aux) or 0 < sum(map(bool, aux)) < len(aux) / 20:
         words = _bytes(tuple(each.ljust(15, ",").replace(",,,,,", ",0000") for each in aux))
         values = words.view(">i2").reshape(-1, 3).T.astype(np.float64)
         contents.markers = from_aux_values(values, contents.notes)

@@ -28,10 +28,13 @@ def from_aux_values(aux: Floats, notes: list[str]) -> list[Markers]:
         return []
     if len(aux) == len(PINS) and aux.max() <= 1:
         return _pins(aux, notes)
-    found = [Markers.of_numbers(f"Aux {i + 1}", row, Evidence.PIN) for i, row in enumerate(aux)]
+    found = [Markers.of_input(f"Aux {i + 1}", row, Evidence.PIN) for i, row in enumerate(aux)]
     found = _switching(found, notes)
     for each in found if len(found) > 1 else []:
-        each.labels = [code if code == "0" else f"{each.source}/{code}" for code in each.labels]
+        each.labels = [
+            code if code in ("", "0", each.source) else f"{each.source}/{code}"
+            for code in each.labels
+        ]
     return found
 
 

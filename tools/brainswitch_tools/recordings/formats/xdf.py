@@ -12,7 +12,7 @@ import pyxdf
 from brainswitch.errors import UserError
 from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.limits import check_size
-from brainswitch_tools.recordings.markers import Markers, unmarked
+from brainswitch_tools.recordings.markers import Evidence, Markers, unmarked
 from brainswitch_tools.recordings.names import hints_at_markers, is_eeg_name, is_marker_name
 from brainswitch_tools.recordings.options import ReadingOptions
 from brainswitch_tools.recordings.recording import Annotation
@@ -140,13 +140,16 @@ def _signals(stream: Stream) -> Contents:
         ]
         rows = [i for i, wanted in enumerate(is_eeg) if wanted] or list(range(len(names)))
         contents.values, contents.channels = series[rows], [names[i] for i in rows]
-        contents.unit = unit_named(_field(described[rows[0]], "unit"))
-        contents.note_left_out([name for i, name in enumerate(names) if i not in rows])
-        contents.markers = [
-            Markers.of_numbers(name, series[i].round())
-            for i, name in enumerate(names)
-            if is_marker_name(name)
-        ]
+        contents.set_units([unit_named(_field(described[i], "unit")) for i in rows])
+        left_out = []
+        for i, name in enumerate(names):
+            is_hinted = i not in rows and hints_at_markers(f"{name} {_field(described[i], 'type')}")
+            if is_marker_name(name) or is_hinted:
+                evidence = Evidence.NAMED if is_marker_name(name) else Evidence.GUESSED
+                contents.markers.append(Markers.of_input(name, series[i], evidence))
+            elif i not in rows:
+                left_out.append(name)
+        contents.note_left_out(left_out)
     return contents
 
 

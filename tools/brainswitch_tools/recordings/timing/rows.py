@@ -9,6 +9,7 @@ from brainswitch_tools.recordings.timing.stamps import JUMP_S
 _FEW_ROWS = 64
 _BUFFER_ROWS = 512
 _AT_ONCE_S = 0.05
+_LONG_WAIT_S = 5.0
 _MOST_COPIES = 8
 """More rows alike than this are a flat signal."""
 
@@ -46,6 +47,10 @@ def stale_rows(count: Count | None, stamps_s: Floats | None, rate_hz: float) -> 
     breaks = np.flatnonzero((count.lost > 0) | count.restarts)
     for row in breaks[breaks < min(_BUFFER_ROWS, len(count.lost) / 2)][::-1].tolist():
         came_at_once = stamps_s is not None and stamps_s[row] - stamps_s[0] < _AT_ONCE_S
+        # Under a second of signal, and then a long wait, is the tail of an earlier stream.
+        is_tail = stamps_s is not None and stamps_s[row + 1] - stamps_s[row] > _LONG_WAIT_S
+        if is_tail and count.restarts[row] and row < rate_hz:
+            return int(row) + 1
         if row >= _FEW_ROWS and not came_at_once:
             continue
         lost = count.lost[row]

@@ -17,6 +17,7 @@ USUAL_RATES_HZ = (
 )  # fmt: skip
 JUMP_S = 0.5
 """Stamps that fall back by less than this are only jitter."""
+DAY_S = 86_400
 _FIRST_UNIX_TIME = 9e8
 _LONGEST_LUMP_S = 1.5
 _DRIFT = 0.01
@@ -43,8 +44,9 @@ def cleaned(stamps_s: Floats | None) -> Floats | None:
     before, here, after = stamps_s[:-2], stamps_s[1:-1], stamps_s[2:]
     is_wild = (after >= before) & ((here < before - JUMP_S) | (here > after + JUMP_S))
     here[is_wild] = ((before + after) / 2)[is_wild]
-    for turn_s in (3600, 86_400):  # a spreadsheet drops the hour from a time of day
-        turns = (abs(stamps_s[:-1] - turn_s) < 2) & (abs(stamps_s[1:]) < 2)
+    # A spreadsheet drops the hour from a time of day. A pause may lie across midnight.
+    for turn_s, near_s in ((3600, 2), (DAY_S, 3600)):
+        turns = (abs(stamps_s[:-1] - turn_s) < near_s) & (abs(stamps_s[1:]) < near_s)
         stamps_s[1:] += turn_s * np.cumsum(turns)
     return stamps_s
 

@@ -12,10 +12,8 @@ from brainswitch_tools.recordings.timing.counters import Count, Ints, places, re
 from brainswitch_tools.recordings.timing.losses import lost_samples, prompt_rows
 from brainswitch_tools.recordings.timing.rate import settle_rate
 from brainswitch_tools.recordings.timing.rows import originals, stale_rows
-from brainswitch_tools.recordings.timing.stamps import (
-    JUMP_S,
-    cleaned,
-)
+from brainswitch_tools.recordings.timing.stamps import JUMP_S, cleaned
+from brainswitch_tools.recordings.timing.unnamed import use_rising_columns
 
 _LONGEST_PAUSE_S = 3600
 _SHORTENED_PAUSE_S = 60
@@ -88,6 +86,7 @@ class Timeline:
 def settle_time(contents: Contents, asked_hz: float | None) -> Timeline:
     """Also drops from `contents` the rows that are not samples."""
     notes = contents.notes
+    use_rising_columns(contents, asked_hz)
     contents.clock_s = cleaned(contents.clock_s)
     file_rows = _drop_repeats(contents)
     count = read_counter(contents.counter)
