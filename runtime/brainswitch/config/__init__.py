@@ -35,25 +35,45 @@ class Config:
     """A section that may be None is a feature that is off until the file has that section."""
 
     board: BoardSettings
+    """The EEG board and its electrodes. See docs/boards.md."""
     version: Literal[1] = 1
+    """Of this file's format."""
     state_folder: Path = Path("state")
+    """Where models, logs and all that the device remembers are kept."""
     language: str = "en"
+    """What the wearer hears and sees: "en", "es", "fr" or "de". See docs/phrases.md#languages."""
     model: ModelSettings = ModelSettings()
+    """Which model runs. See docs/deploy.md#which-model-runs."""
     switch: SwitchSettings | None = None
+    """The contact that a press closes. See docs/outputs.md#the-contact."""
     speech: SpeechSettings = SpeechSettings()
+    """The voices, and the sound of a press. See docs/outputs.md#speech."""
     keyboard: KeyboardSettings | None = None
+    """A USB key for each press, for a tablet with no jack. See docs/outputs.md#usb-keyboard."""
     status: StatusSettings = StatusSettings()
+    """Spoken faults, the status LED and the pause button. See docs/outputs.md#status."""
     log: LogSettings = LogSettings()
+    """The event log. See docs/files.md#the-event-log."""
     recording: RecordingSettings | None = None
+    """Keep the raw EEG. See docs/files.md#raw-recordings."""
     flicker: FlickerSettings | None = None
+    """LEDs for an `ssvep` model. They can cause seizures. See docs/outputs.md#flicker-leds."""
     wake: WakeSettings | None = None
+    """Start in standby, and return to it by itself. See docs/conversation.md#standby."""
     call: CallSettings | None = None
+    """Let the wearer call the carer. See docs/conversation.md#the-call."""
     yes_no: YesNoSettings | None = None
+    """Yes or no questions. See docs/conversation.md#questions."""
     scan: ScanSettings | None = None
+    """Menus of phrases, or scanning an AAC device. See docs/conversation.md#menus."""
     write: WriteSettings | None = None
+    """The writing board. See docs/conversation.md#writing."""
     learning: LearningSettings | None = None
+    """Keep confirmed offers, to train on later. See docs/daily.md#learning-from-use."""
     prompt: PromptSettings = PromptSettings()
+    """The chimes that a `sequence` or `phoneme` model answers. See docs/published.md."""
     console: ConsoleSettings | None = None
+    """The carer's page and the wearer's screen. See docs/console.md."""
 
     def __post_init__(self) -> None:
         if self.language != "en":

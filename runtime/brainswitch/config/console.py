@@ -12,10 +12,15 @@ from brainswitch.errors import UserError
 @dataclass(frozen=True)
 class ConsoleSettings:
     address: str = "127.0.0.1"
+    """The IPv4 or IPv6 address to listen on. "0.0.0.0" lets in phones on the device's network."""
     port: Annotated[int, Between(0, 65535)] = 8750
+    """0 takes any free port."""
     require_token: bool = False
+    """Demand the token on loopback too, for a computer that others use."""
     hostnames: tuple[str, ...] = ()
+    """More names that the device answers to, such as a router's or a proxy's."""
     pause_minutes: Annotated[float, Between(0, 1440)] = 30.0
+    """How long a pause from the page lasts; 0 is for ever."""
 
     def __post_init__(self) -> None:
         try:

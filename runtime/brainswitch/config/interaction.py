@@ -22,16 +22,24 @@ _MODES_OF_KEY = {
 @dataclass(frozen=True)
 class WakeSettings:
     confidence: Confidence = 0.95
+    """How sure waking or calling must be. Raise it after false wakes."""
     standby_after_s: Annotated[float, Between(10, 86_400)] | None = None
+    """The time without use before standby. Unset: 600 with `[scan]` or `[write]`, and otherwise
+    120."""
 
 
 @dataclass(frozen=True)
 class CallSettings:
     pin: Pin | None = None
+    """A contact for a call bell, built like a jack. Pins 0 to 8 are refused."""
     pulse_ms: Annotated[int, Between(10, 30_000)] = 1000
+    """How long that contact closes."""
     sound: bool = True
+    """Sound an alarm and ask aloud for help. `false` needs a `pin`."""
     hold_s: Annotated[float, Between(2, 60)] = 10.0
+    """The long effort that calls from a plain switch. Make it longer than any ordinary one."""
     repeat_s: Annotated[float, Between(30, 3600)] = 60.0
+    """How often a call repeats until someone answers it."""
 
     def __post_init__(self) -> None:
         if self.pin is None and not self.sound:
@@ -46,24 +54,44 @@ class CallSettings:
 @dataclass(frozen=True)
 class YesNoSettings:
     confidence: Confidence = 0.95
+    """How sure an answer must be, against the other answer and against none."""
     rounds: Annotated[int, Between(1, 50)] = 12
+    """The most rounds before "not sure"; 1 counts as 2. It gives up sooner on a wearer who is
+    clearly idle."""
     yes: str | None = None
+    """The class that answers, or that means yes. Unset: the effort."""
     no: str | None = None
+    """A second class, which means no. Unset, with `yes` unset too: the class named no beside one
+    named yes, or the second light."""
     button_pin: Pin | None = None
+    """A button to ground. A push answers a call, or else opens a question."""
 
 
 @dataclass(frozen=True)
 class ScanSettings:
     mode: Literal["speech", "step", "sensor"] = "speech"
+    """Our own menus; an AAC device that we step; or one that scans by itself, with a sensor."""
     confidence: Confidence = 0.95
+    """How sure a selection must be, against the other items and against wanting none."""
     passes: Annotated[int, Between(1, 50)] = 20
+    """The most passes whose evidence is added up."""
     interval_s: Annotated[float, Between(0.5, 60)] | None = None
+    """`speech` and `step`: the least time for each item. Unset: what the model needs, or a cued
+    model's training step."""
     phrases: Path | None = None
+    """`speech`: a phrase file. Unset: the standard phrases. Those saved on the page come before
+    both."""
     phonemes: bool = True
+    """`speech`: offer the phoneme board."""
     items: Annotated[int, Between(2, 100)] | None = None
+    """`step` and `sensor`: how many steps make one pass on the AAC device."""
     cue_delay_s: Annotated[float, Between(0, 5)] = 0.0
+    """`step` and `sensor`: from our pulse, or the sensor's edge, until the wearer can know the
+    item. Count the AAC device's acceptance time, and any speech."""
     sensor_pin: Pin | None = None
+    """`sensor` (required): its input, of 3.3 V at most."""
     sensor_active: Literal["low", "high"] = "low"
+    """`sensor`: its level at a highlight. The pin is pulled the other way."""
 
     def __post_init__(self) -> None:
         if self.mode == "sensor" and self.sensor_pin is None:
@@ -77,9 +105,12 @@ class ScanSettings:
 @dataclass(frozen=True)
 class WriteSettings:
     by: Literal["screen", "ear"] = "screen"
+    """Whether choices are lit on the wearer's screen, or spoken."""
     words: Annotated[int, Between(0, 6)] = 4
+    """How many predicted words are offered."""
     open_on_waking: bool = False
+    """Open the writing board on waking; with no `[wake]`, at the start."""
     keyboard: bool = False
-    """Type each spoken sentence through [keyboard]."""
+    """Type each spoken sentence through `[keyboard]`."""
     remember: bool = True
     """Learn the wearer's words from the sentences that they speak."""

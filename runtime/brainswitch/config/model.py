@@ -10,11 +10,15 @@ from brainswitch.errors import UserError
 @dataclass(frozen=True)
 class ModelSettings:
     path: Path | None = None
-    """None: whichever model was deployed."""
+    """Run this one file, which the page and `deploy` then cannot change. Unset: the model that they
+    gave."""
     pickup: tuple[Path, ...] | None = None
-    """None: the boot partition and a USB stick."""
+    """Folders in which to look for a deployed model; not with `path`. Unset: /boot/firmware and
+    /media/brainswitch."""
     allow_unusable: bool = False
+    """Run a model that was not shown to beat chance, for practice."""
     arithmetic: Literal["float", "integer"] = "float"
+    """With "integer", the filters run in fixed point: a slow reference for porting."""
 
     def __post_init__(self) -> None:
         if self.path is not None and self.pickup:

@@ -15,11 +15,18 @@ FLICKER_HZ = Between(1, 60)
 @dataclass(frozen=True)
 class SwitchSettings:
     pin: Pin = 17
+    """Jack 1. Pins 0 to 8 are pulled high at power-on, so they are refused."""
     second_pin: Pin | None = None
+    """Jack 2, likewise."""
     jacks: dict[str, Annotated[int, Between(1, 2)]] | None = None
+    """The jack of each class; one left out closes nothing. Unset: 1 for the effort, and 2 for the
+    next class."""
     mode: Literal["pulse", "hold"] = "pulse"
+    """Close for `pulse_ms`, or for as long as the effort lasts."""
     pulse_ms: Annotated[int, Between(10, 5000)] = 200
+    """A pulse, and the shortest hold. At most `max_closed_ms`."""
     max_closed_ms: Annotated[int, Between(10, 30_000)] = 5000
+    """No closure lasts longer."""
 
     def __post_init__(self) -> None:
         if self.pulse_ms > self.max_closed_ms:
@@ -44,14 +51,27 @@ class SwitchSettings:
 @dataclass(frozen=True)
 class SpeechSettings:
     enabled: bool = True
+    """`false` also silences prompts, chimes and spoken faults."""
     press: Literal["click", "word"] | None = None
+    """The sound of a plain press. Unset: a click if there is `[yes_no]`, `[console]` or `[write]`
+    and neither `words` nor `clips`; otherwise a word. A click overrides both."""
     words: dict[str, str] | None = None
+    """What each class says, up to 1000 characters; one left out is silent. Unset: "yes" for the
+    effort and "no" for the next. With over two classes, or one named yes or no, each says its
+    name."""
     clips: dict[str, Path] = field(default_factory=dict)
+    """A WAV file for a class, in place of its words: up to 30 s and 12 MB."""
     voice: str = "en-us"
+    """The wearer's voice, from `espeak-ng --voices`. The default follows `language`."""
     prompt_voice: str = "en+f4"
+    """The device's voice, likewise. Keep it unlike the wearer's."""
     words_per_minute: Annotated[int, Between(80, 400)] = 160
+    """The pace of both voices."""
     volume: Annotated[float, Between(0, 1)] = 1.0
+    """Of all that the device plays."""
     device: str | None = None
+    """Part of a sound device's name, such as "USB". Unset: a USB speaker, or else the system's
+    default."""
 
     def in_voices_of(self, language: Language) -> Self:
         """A voice that was left as it is becomes the language's own."""
@@ -64,10 +84,15 @@ class SpeechSettings:
 @dataclass(frozen=True)
 class KeyboardSettings:
     keys: dict[str, str] | None = None
+    """The key of each class. Unset: "space" for the effort, and "enter" for the next class."""
     mode: Literal["pulse", "hold"] = "pulse"
+    """As in `[switch]`. A held key may auto-repeat."""
     pulse_ms: Annotated[int, Between(10, 5000)] = 100
+    """As in `[switch]`."""
     max_closed_ms: Annotated[int, Between(10, 30_000)] = 5000
+    """As in `[switch]`."""
     device: Path = Path("/dev/hidg0")
+    """The USB gadget."""
 
     def __post_init__(self) -> None:
         if self.pulse_ms > self.max_closed_ms:
@@ -77,32 +102,47 @@ class KeyboardSettings:
 @dataclass(frozen=True)
 class StatusSettings:
     led_pin: Pin | None = None
+    """The status LED."""
     button_pin: Pin | None = None
+    """A button to ground. A push answers a call, or else pauses or resumes."""
     pause_minutes: Annotated[float, Between(0, 1440)] | None = None
-    """Of a pause from the button. None: as from the page."""
+    """How long a pause from the button lasts; 0 is for ever. Unset: as in `[console]`."""
     speak_faults: bool = True
+    """Speak a lasting fault's cause and remedy, and "Working again" after it."""
     speak_after_s: Annotated[float, Between(0, 600)] = 10.0
+    """How long a fault lasts before it is spoken. One that keeps coming back within 3 s counts as
+    lasting, but earns no "Working again"."""
     repeat_after_s: Annotated[float, Between(10, 86_400)] = 300.0
+    """How often a fault, or "Still paused", is said again."""
 
 
 @dataclass(frozen=True)
 class LogSettings:
     enabled: bool = True
+    """`false` keeps no log."""
     max_mb: Annotated[float, Between(0.01, 1000)] = 10.0
+    """For its two files together."""
 
 
 @dataclass(frozen=True)
 class RecordingSettings:
     folder: Path | None = None
+    """Unset: `recordings` in the state folder."""
     max_mb: Annotated[float, Between(1, 1_000_000)] = 1000.0
+    """The oldest recordings are **deleted** to stay under this."""
     file_minutes: Annotated[float, Between(1, 240)] = 30.0
+    """The longest file. One also ends at a quarter of `max_mb`, at 500 MB, or when the link
+    drops."""
 
 
 @dataclass(frozen=True)
 class FlickerSettings:
     pins: tuple[Pin, ...]
+    """One LED for each frequency."""
     frequencies_hz: tuple[Annotated[float, FLICKER_HZ], ...] | None = None
+    """One for each pin. Unset: from the model's classes named like `13Hz`, in order."""
     accept_epilepsy_warning: bool = False
+    """Until it is `true`, the LEDs stay dark."""
 
     def __post_init__(self) -> None:
         if not self.pins:

@@ -1,4 +1,4 @@
-"""The conversation's states, and what moves it between them. docs/architecture.md draws this.
+"""The conversation's states, and what moves it between them. The manual draws this.
 
 States lie in layers, one to a layer, and the topmost is the state. A cause goes to the topmost
 state whose row names it, so a fault is still noted under a pause, and stands when the pause ends.

@@ -1,7 +1,7 @@
 """The .bsr recording: append-only, so that a kill or a power cut loses only its end.
 
 After the magic bytes come records: kind (1 byte), length (uint32), body, CRC-32 of all three.
-Numbers are little-endian. The first record is the header. docs/outputs.md has the bodies.
+Numbers are little-endian. The first record is the header. docs/files.md has the bodies.
 """
 
 import json

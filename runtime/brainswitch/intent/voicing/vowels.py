@@ -25,7 +25,7 @@ class Vowel(Event):
 
 
 class Steering:
-    """A press starts the voice, so the budget of false presses and the wake gate hold for it.
+    """A press starts the voice, so the budget of false presses and standby hold for it.
 
     The point moves only while it sounds, and each sound starts from the centre.
     """
