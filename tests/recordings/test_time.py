@@ -218,3 +218,9 @@ def test_the_tail_of_a_stream_from_a_minute_before_is_stale(tmp_path):
     rows = Rows.plain().without(120, 256)
     rows.stamps_s[:120] -= 60
     assert read_saved(tmp_path, files.gui_6(rows)).microvolts.shape[1] == 1500 - 256
+
+
+@pytest.mark.parametrize(("start", "stop"), [(2050, 2350), (2045, 3000), (2100, 2400)])
+def test_a_loss_that_cuts_a_lump_short_is_measured_whole(tmp_path, start, stop):
+    rows = Rows.plain(seconds=24).in_lumps(120).without(start, stop)
+    assert read_saved(tmp_path, files.gui_6(rows)).seconds == 24

@@ -51,8 +51,8 @@ def scale_to_microvolts(
     elif sizes.any() and sizes.max() > _MOST_SPREAD * sizes[sizes > 0].min():
         each = [f"{name} {rms:.1f}" for name, rms in zip(channels, sizes * factor, strict=True)]
         contents.notes.append(
-            "Its channels differ greatly in size, as when some have a poor contact or another gain, "
-            f"or are not EEG. In uV RMS: {listed(each)}."
+            "Its channels differ greatly in size, as when some have a poor contact or another "
+            f"gain, or are not EEG. In uV RMS: {listed(each)}."
         )
     if _changes_scale(contents.values):
         contents.notes.append(

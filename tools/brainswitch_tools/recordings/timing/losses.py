@@ -19,6 +19,10 @@ def lost_samples(stamps_s: Floats, count: Count, rate_hz: float) -> Ints:
     prompt, slack = prompt_rows(stamps_s, np.arange(len(stamps_s)), rate_hz)
     # The last row out of a buffer that overflowed only looks prompt.
     prompt = prompt[np.append(waits >= lost / 2, True)[prompt] | (np.append(lost, 0)[prompt] == 0)]
+    if slack >= _LEAST_AMONG_LUMPS_S * rate_hz:  # so does the last row of a lump that is cut short
+        is_cut = np.append((lost > 0) | count.restarts, False)[prompt]
+        is_cut[0] = False
+        prompt = prompt[~is_cut]
     unexplained = np.diff(np.append(0, np.cumsum(waits - lost))[prompt])
     for place in np.flatnonzero(np.abs(unexplained) > slack):
         between, more = slice(prompt[place], prompt[place + 1]), unexplained[place]
