@@ -31,7 +31,7 @@ def next_steps(training: Training) -> list[str]:
         steps.append("Try it with questions whose answers you know before you rely on it.")
     if verdict != "unusable" and not training.dataset.cued:
         steps.append(
-            "Turn on the wake gate for all-day use. In a long rest, false presses are usually "
+            "Turn on standby for all-day use. In a long rest, false presses are usually "
             "more frequent than they were between cues."
         )
     if figures.trials < _FEW_TRIALS:
