@@ -2,11 +2,12 @@ import re
 
 from brainswitch.decode.known_answer import load_verified
 from support.environment import brainswitch, refusal
+from support.not_posix import not_posix
 
 
 def test_the_demo_presses_then_writes_and_says_that_it_is_synthetic(tmp_path):
     kept = tmp_path / "kept"
-    done = brainswitch("demo", "--quiet", "--speed", 8, "--keep", kept)
+    done = brainswitch("demo", "--quiet", "--speed", 8, "--keep", kept, env=not_posix(tmp_path))
     assert done.returncode == 0, done.stderr
     assert "SYNTHETIC" in done.stdout
     assert "CLOSED" in done.stdout

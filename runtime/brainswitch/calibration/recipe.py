@@ -1,7 +1,9 @@
 """How a recording is to be trained on. It travels inside the recording, as a note."""
 
 import json
+import os
 import shlex
+import subprocess
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 
@@ -33,7 +35,7 @@ class Recipe:
     def train_command(self, recording: str) -> str:
         name = f"./{recording}" if recording.startswith("-") else recording
         out = ["--out", "models/me.bsm"]
-        return shlex.join(["brainswitch", "train", name, *self.train_arguments(), *out])
+        return as_typed(["brainswitch", "train", name, *self.train_arguments(), *out])
 
 
 def find_recipe(notes: Iterable[str]) -> Recipe | None:
@@ -51,3 +53,8 @@ def find_recipe(notes: Iterable[str]) -> Recipe | None:
         if isinstance(paradigm, str) and isinstance(classes, str) and isinstance(idle, str | None):
             return Recipe(paradigm, classes, idle)
     return None
+
+
+def as_typed(command: list[str]) -> str:
+    """Windows' prompt takes single quotes for part of a name."""
+    return subprocess.list2cmdline(command) if os.name == "nt" else shlex.join(command)

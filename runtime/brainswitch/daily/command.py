@@ -3,11 +3,11 @@
 import argparse
 import json
 import logging
-import shlex
 from dataclasses import asdict
 
 from brainswitch.boards import make_link
 from brainswitch.calibration.command import sit
+from brainswitch.calibration.recipe import as_typed
 from brainswitch.config import Config
 from brainswitch.daily.days import add_day
 from brainswitch.daily.sittings import Practice, WarmUp
@@ -43,7 +43,7 @@ def drill(args: argparse.Namespace, config: Config, model: Model) -> None:
             words if isinstance(sitting, Practice) else f"{words} {sitting.note(load_language())}"
         )
         if day is not None and finished.file is not None:
-            today = shlex.join([*sitting.drill.recipe.train_arguments(), "--today", finished.file])
+            today = as_typed([*sitting.drill.recipe.train_arguments(), "--today", finished.file])
             print("To train for today as well, with the earlier recordings in place of EARLIER:")
             print(printable(f"  brainswitch train EARLIER {today} --out models/me.bsm"))
     if day is not None:

@@ -31,7 +31,7 @@ class Moment:
     def now(cls) -> Self:
         boot = ""
         with suppress(OSError):
-            boot = _BOOT_ID.read_text().strip()
+            boot = _BOOT_ID.read_text("ascii").strip()
         knows_date = _CLOCK_WAS_SET.exists() or not _BOARD.exists()
         local_time = datetime.now().isoformat(timespec="seconds") if knows_date else None
         return cls(boot, round(time.monotonic(), 1), local_time)

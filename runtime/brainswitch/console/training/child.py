@@ -17,7 +17,7 @@ def _yield_to_others() -> None:
     with suppress(AttributeError, OSError):
         os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
     with suppress(OSError):  # short of memory, Linux is to kill this and spare the switch
-        Path("/proc/self/oom_score_adj").write_text("1000")
+        Path("/proc/self/oom_score_adj").write_bytes(b"1000")
 
 
 def _end_with_parent() -> None:

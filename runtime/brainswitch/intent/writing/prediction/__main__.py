@@ -15,10 +15,10 @@ KEPT = 3
 
 def main(language: str, path: Path) -> None:
     with suppress(OSError):  # short of memory, the kernel should end this and not the switch
-        Path("/proc/self/oom_score_adj").write_text("1000")
-    with (path.parent / ".lock").open("w") as lock:
+        Path("/proc/self/oom_score_adj").write_bytes(b"1000")
+    with (path.parent / ".lock").open("wb") as lock:
         was_there = path.exists()  # and so is damaged
-        if sys.platform != "win32":  # there, two at once only do the same work twice
+        with suppress(ImportError):  # on Windows, two at once only do the same work twice
             import fcntl
 
             os.nice(15)
@@ -29,7 +29,8 @@ def main(language: str, path: Path) -> None:
         packs = path.parent.glob(f"{language}.*.npz")
         older = sorted(set(packs) - {path}, key=lambda pack: -pack.stat().st_mtime)
         for stale in [*older[KEPT - 1 :], *path.parent.glob(".*.partial")]:
-            stale.unlink(missing_ok=True)
+            with suppress(OSError):  # Windows refuses while another program has it open
+                stale.unlink()
 
 
 if __name__ == "__main__":

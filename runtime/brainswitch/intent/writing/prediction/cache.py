@@ -52,7 +52,8 @@ def build_pack(language: str, state_folder: Path | None) -> Pack | None:
                 env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
-                text=True,
+                encoding="utf-8",
+                errors="replace",
                 timeout=BUILD_LIMIT_S,
             )
         except (OSError, subprocess.TimeoutExpired) as error:
