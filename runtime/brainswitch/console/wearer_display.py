@@ -153,7 +153,7 @@ class WearerDisplay:
         if state is State.QUESTION:
             return self._question or words("Yes or no?"), ""
         if layout is None:
-            return self._offer.item if self._offer else words("Listening."), ""
+            return words(self._offer.item if self._offer else "Listening."), ""
         return layout.title or words("Try when your choice is lit."), ""
 
     def _note(self) -> str:

@@ -33,7 +33,7 @@ def render_report(training: Training, name: str, ranked: Sequence[Training] = ()
     with matplotlib.rc_context(_CHART_STYLE):  # type: ignore[arg-type]
         body = [*_for_the_carer(training, name), *_ranking(ranked)]
         body += [*_held_out(training), *_details(training)]
-    style = files(__package__).joinpath("style.css").read_text()
+    style = files(__package__).joinpath("style.css").read_text("utf-8")
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
