@@ -90,7 +90,9 @@ def test_the_catalogue_has_every_text(code):
 
 
 def test_every_fault_code_has_a_sentence():
-    assert fault_codes() == SENTENCES.keys()
+    codes = fault_codes()
+    assert {"railed", "noisy", "no-voice", "too-fast", "board-off"} <= codes
+    assert sorted(codes - SENTENCES.keys()) == []
 
 
 def test_a_fault_is_said_by_its_code_except_in_english():

@@ -14,6 +14,7 @@ import warnings
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 
 MODULES = ("termios", "tty", "pty", "fcntl", "pwd", "grp", "resource")
 LOOP_METHODS = (
@@ -39,7 +40,10 @@ def not_posix(folder):
     site.mkdir(exist_ok=True)
     (site / "sitecustomize.py").write_text(f"{Path(__file__).read_text()}\n_take_all_away()\n")
     paths = [str(site), os.environ.get("PYTHONPATH")]
-    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths)), "PYTHONWARNDEFAULTENCODING": "1"}
+    return os.environ | {
+        "PYTHONPATH": os.pathsep.join(filter(None, paths)),
+        "PYTHONWARNDEFAULTENCODING": "1",
+    }
 
 
 def without_loop_methods(monkeypatch):
@@ -91,9 +95,8 @@ def _follow_windows_file_rules(event, arguments):
             folder = f"/proc/self/fd/{folder_fd}" if folder_fd >= 0 else ""
             if _is_open(Path(folder, os.fsdecode(name)).resolve()):
                 raise PermissionError(13, "The file is being used", name)
-    elif event == "open" and isinstance(name := arguments[0], str | Path):
-        if arguments[2] & os.O_CREAT and set(Path(name).name) & set('<>:"|?*'):
-            raise OSError(22, "Invalid argument", name)
+    elif event == "open" and set(Path(str(arguments[0])).name) & set(':"|?*'):
+        raise OSError(22, "Invalid argument", arguments[0])
 
 
 def _select_only_sockets(read, write, other, timeout=None, real=select.select):
@@ -106,6 +109,8 @@ def _select_only_sockets(read, write, other, timeout=None, real=select.select):
 def _take_all_away():
     for name in _PORTABLE:
         import_module(name)
+    for module in (os, select):
+        setattr(sys.modules["serial.serialposix"], module.__name__, SimpleNamespace(**vars(module)))
     sys.modules.update(dict.fromkeys(MODULES))
     for module, names in ((os, OS_NAMES), (signal, SIGNALS)):
         for name in names:

@@ -119,7 +119,11 @@ def _convert(bdf_path: Path, out: Path) -> None:
     """By the laptop's own command, so that the device's code never loads MNE."""
     command = [sys.executable, "-m", "brainswitch", "inspect", str(bdf_path.absolute())]
     done = subprocess.run(
-        [*command, f"--save={out}"], capture_output=True, encoding="utf-8", errors="replace", check=False
+        [*command, f"--save={out}"],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        check=False,
     )
     if done.returncode:
         raise UserError(f"The recording is in {bdf_path}, but FIF failed: {done.stderr.strip()}")

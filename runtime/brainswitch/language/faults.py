@@ -39,6 +39,8 @@ _CODES = {
     translatable("The screen is not showing. Listen for your letter."): "no-screen",
     translatable("The lights are off."): "lights-dark",
     translatable("The communication aid scans too fast. Slow it down."): "too-fast",
+    translatable("The sensor sees no steps from the communication aid."): "no-steps",
+    translatable("This model is too weak to call, choose or write with."): "too-weak",
     translatable("An output is not working. Please look at the page."): "pin internal",
     translatable("The keys are not being sent. Check the USB cable."): "keyboard",
     translatable("The sound is not working. Check the speaker."): "no-audio audio-stuck no-voice",
