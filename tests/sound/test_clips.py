@@ -76,6 +76,15 @@ def test_text_is_only_ever_text(voices):
     assert said("").size == 0
 
 
+def test_phonemes_are_english_in_any_voice():
+    need_program("espeak-ng")
+    spanish, english = (
+        Voices(SpeechSettings(voice=voice)).render(Phrase("T'INk", "wearer", True)).samples
+        for voice in ("es+f4", "en-us+f4")
+    )
+    assert np.array_equal(spanish, english)
+
+
 def test_the_cache_is_bounded_but_keeps_what_it_is_told_to():
     need_program("espeak-ng")
     voices = Voices(SpeechSettings(), max_cache_bytes=100_000)

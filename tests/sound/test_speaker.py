@@ -189,6 +189,17 @@ def test_needed_speech_reports_each_lack_from_the_start_and_recovers_unasked(
     assert caplog.text == ""
 
 
+def test_a_lack_is_reported_once_speech_becomes_needed(card):
+    card.unplug()
+    reports = Reports()
+    with Speaker(SpeechSettings(), reports) as speaker:
+        say(speaker, YES)
+        assert reports == []
+        speaker.need()
+        say(speaker, YES)
+    assert reports == ["no-audio"]
+
+
 def test_one_good_voice_does_not_clear_the_fault_of_the_other(card):
     reports = Reports()
     with Speaker(SpeechSettings(prompt_voice="nonesuch"), reports, needed=True) as speaker:

@@ -80,6 +80,10 @@ class Speaker:
         self._player.start()
         threading.Thread(target=self._rehearse_all, name="rehearsal", daemon=True).start()
 
+    def need(self) -> None:
+        """From now on, whatever is lacking goes to `report`."""
+        self._needed = True
+
     def handle(self, event: Event) -> None:
         if isinstance(event, Say):
             self.play(Phrase(event.text, event.voice, event.phonemes))

@@ -69,6 +69,8 @@ class Voices:
         """Afresh, whatever is stored."""
         settings = self._settings
         voice = settings.voice if phrase.voice == "wearer" else settings.prompt_voice
+        if phrase.phonemes and not voice.startswith("en"):  # other voices lack English's sounds
+            voice = "".join(["en-us", *voice.partition("+")[1:]])
         command = ["espeak-ng", "--stdin", "--stdout", "-z", "-b", "1", "-v", voice]
         command += ["-s", str(settings.words_per_minute)]
         try:
