@@ -102,7 +102,7 @@ class Levels:
 
     def unprompted_rest(self) -> Floats | None:
         """Where a prompted rest should read, going by the last minutes."""
-        level = self.recent.median()
+        level = self.recent.level(self.scales[0].end_s)  # but for the offer just read
         return None if level is None else level - [each.unprompted for each in self.scales]
 
     def learn(self, t: float, mean: Floats, covariance: Floats, scatter: Floats) -> None:

@@ -54,9 +54,6 @@ class Recent:
         if lasting:
             self._end = 0
 
-    def median(self) -> Floats | None:
-        return np.median(self.bins, axis=1) if self._end else None
-
     def level(self, before_s: float = 0.0) -> Floats | None:
         """Each class's resting reading until `before_s` ago: the median, unless that is so far
         above the lowest readings that the wearer must have been trying most of the time."""
