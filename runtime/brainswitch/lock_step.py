@@ -15,17 +15,19 @@ from brainswitch.config import Config
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.events import Event
+from brainswitch.events import SIGNAL, Event
 from brainswitch.features import attach_interactions
 from brainswitch.intent.events import Ask, tidy_question
 from brainswitch.intent.states import Cause
 from brainswitch.loop import Device, Output
 from brainswitch.pipeline import Pipeline
+from brainswitch.sound.announcer import Announcer
 from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Block
 
 log = logging.getLogger(__name__)
 
 MAX_LINE_BYTES = 4_000_000
+_SPOKEN_FAULTS = (SIGNAL, "offers", "scan")
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +60,7 @@ class _Feed:
         assert pipeline.conductor.scene is not None
         pipeline.conductor.scene.shows_board = True
         self._lines, self._show = lines, show
+        self._announcer = Announcer(config.status, pipeline.conductor.language)
         # Shown from the feed and not as an output, so that a reader who has left ends the run.
         self._caused: list[Event] = []
         self.device.add_output("lock step", self._caused.append)
@@ -116,6 +119,15 @@ class _Feed:
             )
         if microvolts.size:
             self.device.deliver(Block(microvolts.astype(float)))
+            self._speak_faults()
+
+    def _speak_faults(self) -> None:
+        """As `run` would, but by the samples' clock."""
+        device = self.device
+        faults = {key: each for key, each in device.faults.items() if key in _SPOKEN_FAULTS}
+        words = self._announcer.words(faults, device.pipeline.t)
+        if words and device.config.status.speak_faults:
+            device.say(words)
 
     def _ask(self, question: Any) -> None:
         if not isinstance(question, str):

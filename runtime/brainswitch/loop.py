@@ -10,9 +10,9 @@ from typing import Any, Protocol
 
 from brainswitch.boards.link import Link
 from brainswitch.config import Config
-from brainswitch.events import Event, Fault, Ready, Recovered, Say
+from brainswitch.events import Event, Fault, Ready, Recovered
 from brainswitch.intent.conductor import Conductor
-from brainswitch.intent.events import Acknowledge, Move
+from brainswitch.intent.events import Acknowledge, Move, Queued
 from brainswitch.intent.states import Cause, State
 from brainswitch.pipeline import Pipeline
 from brainswitch.stream import Block, Problem
@@ -104,8 +104,8 @@ class BaseDevice:
         self.emit(self.pipeline.tell(event))
 
     def say(self, text: str) -> None:
-        """In the device's own voice. An offer that this would cut into is made again."""
-        self.tell(Say(self.pipeline.t, text))
+        """In the device's own voice, after what is being said. An offer under way is made again."""
+        self.tell(Queued(self.pipeline.t, text))
 
     def move(self, cause: Cause, limit_s: float | None = None) -> None:
         self.tell(Move(self.pipeline.t, cause, limit_s))

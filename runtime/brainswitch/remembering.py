@@ -8,6 +8,7 @@ from functools import partial
 from brainswitch.config.interaction import CallSettings
 from brainswitch.events import Event, Ready
 from brainswitch.intent.caller import Caller
+from brainswitch.intent.events import Erase
 from brainswitch.intent.states import Cause, State
 from brainswitch.language import load_language
 from brainswitch.loop import BaseDevice, Device
@@ -45,7 +46,10 @@ class _Remembering:
         self.keeper = Keeper(path, Remembered(), partial(device.report, _SOURCE))
         stored, memory = self.keeper.latest, device.pipeline.conductor.memory
         memory.call, memory.draft = stored.call, stored.draft
-        memory.is_writing, memory.said = stored.is_writing, dict(stored.said)
+        memory.is_writing, memory.said = (
+            stored.is_writing,
+            {text: count for text, count in stored.said.items() if count > 0},
+        )
         self._owns_pause = False
         config, conductor = device.config, device.pipeline.conductor
         conductor.language = load_language(config.language)
@@ -56,7 +60,7 @@ class _Remembering:
     def follow(self, event: Event) -> None:
         if isinstance(event, Ready):
             self._pause_again()
-        if event.noteworthy:
+        if event.noteworthy or isinstance(event, Erase):
             self._note(is_time_to_count=False)
 
     async def note_pause(self) -> None:

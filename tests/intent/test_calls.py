@@ -2,7 +2,7 @@
 
 import pytest
 
-from brainswitch.events import Say
+from brainswitch.events import Fault, Recovered, Say
 from brainswitch.intent.caller import RINGS_WITH_NO_WAY_TO_ANSWER
 from brainswitch.intent.events import (
     Acknowledge,
@@ -146,3 +146,37 @@ def test_only_selections_that_were_not_taken_back_become_known():
     tried = [each for known in rig.of(Known) for each in known.offers if each.tried]
     assert min(each.cue_t for each in tried) > rig.of(Select)[0].t
     assert max(each.cue_t for each in tried) > undone_t
+
+
+def test_undo_takes_back_the_last_call_and_not_an_earlier_one_that_still_stands():
+    rig = Rig(f"{PAGE}[scan]\n[call]")
+    choose(rig, "Urgent", "Suction", "Call", "Undo")
+    assert not rig.of(CallEnded)
+    assert rig.conductor.memory.call == rig.of(Called)[0].about
+    assert rig.run(61, until=Ring)
+
+
+def test_a_wearer_who_dozed_off_among_the_urgent_phrases_wakes_at_the_top():
+    rig = Rig("[scan]")
+    choose(rig, "Urgent")
+    rig.move(Cause.SLEEP)
+    rig.move(Cause.WAKE)
+    assert rig.run(10, until=Offer).item == "Urgent"
+
+
+@pytest.mark.parametrize(("text", "gap_s"), [("[wake]", 8), ("[wake]", 24), ("[call]", 8)])
+def test_bursts_that_leave_no_time_to_ask_for_attention_are_one_fault(text, gap_s):
+    rig = Rig(text, 2.5)
+    for _ in range(12):
+        rig.run(gap_s)
+        rig.fault(1)
+    assert [each.name for each in rig.of(Fault | Recovered) if each.source == "offers"] == ["fault"]
+    assert rig.run(60, until=Recovered).source == "offers"
+
+
+def test_bursts_that_leave_time_for_the_rhythm_are_not():
+    rig = Rig("[wake]")
+    for _ in range(12):
+        rig.run(21)
+        rig.fault(1)
+    assert {each.code for each in rig.of(Fault)} == {"burst"}

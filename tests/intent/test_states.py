@@ -160,5 +160,7 @@ def diagram():
 
 
 def test_the_manual_draws_this_table():
-    drawn = re.search(r"```mermaid\n(.*?)\n```", (ROOT / "docs/contributing/architecture.md").read_text(), re.S)
+    drawn = re.search(
+        r"```mermaid\n(.*?)\n```", (ROOT / "docs/contributing/architecture.md").read_text(), re.S
+    )
     assert drawn[1] == diagram(), f"Put this in docs/contributing/architecture.md:\n{diagram()}"

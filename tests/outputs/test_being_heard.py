@@ -5,14 +5,16 @@ import json
 import pytest
 
 from brainswitch.console.status import describe_status
+from brainswitch.events import Say
 from brainswitch.features import status
-from brainswitch.intent.events import Called, Ring, Text, Written
+from brainswitch.intent.events import Ask, Called, Erase, Ring, Text, Written
 from brainswitch.intent.states import Cause, State
 from brainswitch.intent.writing.prediction.own_words import OwnWordsStore
 from brainswitch.outputs.hid import ALL_UP, keys_for, parse_key, report_of
 from brainswitch.remembering import FILE_NAME
+from brainswitch.sound.voices import Phrase
 from support.pins import levels
-from support.scripted import calm, run, said
+from support.scripted import calm, played, run, said
 
 BUTTON = "[status]\nbutton_pin = 26\n"
 
@@ -131,3 +133,42 @@ def test_a_sentence_is_typed_learnt_and_kept(build, tmp_path):
 
 def test_accents_are_typed_as_plain_letters():
     assert keys_for("Größe œuf ¿é") == keys_for("grosse oeuf e")
+
+
+def test_the_question_button_answers_a_call_and_still_asks(build, pins):
+    with build("[call]\n[yes_no]\nbutton_pin = 26") as device:
+        run(device, lambda: device.tell(Called(0)), push(pins), lambda: len(said(device)) > 2)
+    assert said(device)[1:] == ["Someone has heard your call.", "Yes or no?"]
+
+
+def test_a_notice_does_not_cut_off_a_question(build, card):
+    question, notice = "Would you like the window open?", "Still here."
+    with build("[yes_no]") as device:
+        run(
+            device,
+            lambda: (device.tell(Ask(0, question)), device.say(notice)),
+            played(card, Phrase(notice, "prompt")),
+        )
+    assert card.times_played(Phrase(question, "prompt")) == 1
+
+
+def test_a_call_that_the_model_could_never_make_needs_attention(build):
+    with build("[call]", responses={}) as device:
+        run(device, calm(1))
+        assert "too weak" in describe_status(device, has_signal=True)["detail"]
+
+
+def test_erasing_leaves_no_sentence_or_draft_on_disk(build, tmp_path):
+    def holders():
+        files = (tmp_path / "state").glob("*.json")
+        return {each.name for each in files if "secret" in each.read_text()}
+
+    with build("[write]\n[console]\nport = 0") as device:
+        device.pipeline.conductor.memory.draft = "a secret"
+        run(
+            device,
+            Say(1, "my secret", "wearer"),
+            lambda: holders() == {FILE_NAME, "history.json"},
+            lambda: device.tell(Erase(1)),
+            lambda: not holders(),
+        )

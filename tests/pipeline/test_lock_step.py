@@ -87,3 +87,9 @@ def test_a_bad_line_is_named(line, words):
 
 def test_it_needs_a_config(tmp_path):
     assert "--config" in refusal("replay", "-", "--model", quick_model_file(tmp_path))
+
+
+@pytest.mark.parametrize(("text", "times"), [("", 1), ("[status]\nspeak_faults = false", 0)])
+def test_a_lasting_fault_is_spoken_by_the_samples_clock(text, times):
+    events = fed([json.dumps({"microvolts": [[0.0] * 250] * 8}).encode()] * 30, text)
+    assert [each.name for each in events].count("say") == times

@@ -92,6 +92,11 @@ class History:
             entry.count += recent.popleft().count
         recent.appendleft(entry)
 
+    def erase(self) -> None:
+        """Forget the wearer's words. What the device did stays."""
+        self._said.clear()
+        self._recent = deque((each for each in self._recent if each.kind != Say.name), _KEPT)
+
     def stored(self) -> StoredHistory:
         return StoredHistory(tuple(self._recent), tuple(self._said), time.monotonic(), time.time())
 

@@ -34,6 +34,7 @@ _WEARER_NEEDS = (
     "offers",
     "offers-needed",
     "lights",
+    "standby",
 )
 
 

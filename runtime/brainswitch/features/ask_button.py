@@ -14,8 +14,8 @@ def attach(device: Device) -> None:
         return
 
     def ask() -> None:
-        if not device.acknowledge_call():
-            device.tell(Ask(device.pipeline.t))
+        device.acknowledge_call()  # whoever presses it has come
+        device.tell(Ask(device.pipeline.t))
 
     button = device.cleanup.enter_context(input_pin(settings.button_pin, bounce_s=_BOUNCE_S))
     button.when_activated = lambda: device.call_soon(ask)

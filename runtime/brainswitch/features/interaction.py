@@ -17,6 +17,7 @@ from brainswitch.intent.engine.pace import Pace
 from brainswitch.intent.question import Question
 from brainswitch.intent.scene import Scene
 from brainswitch.intent.states import Cause, State
+from brainswitch.intent.unbroken import Unbroken
 from brainswitch.intent.wake_effort import Effort, Hold, Rhythm, Tick
 from brainswitch.language import load_language
 from brainswitch.loop import Device
@@ -30,6 +31,11 @@ CANNOT_WAKE = Problem(
     "This model is too weak for the wearer to wake the device, so it stays awake.",
     "Record more calibrations, and train again.",
 )
+TOO_WEAK = Problem(
+    "too-weak",
+    "This model is too weak for the wearer to call, choose or write.",
+    "Record more calibrations, and train again.",
+)
 _WEAK = 1.2  # in separation
 
 
@@ -37,6 +43,7 @@ def attach(device: Device) -> None:
     config, model = device.config, device.pipeline.model
     device.pipeline.conductor = built = conductor(config, model)
     assert built.scene is not None
+    best = _best(built.scene)
     if config.wake is not None and State.STANDBY not in built.activities:
         log.warning("%s %s", CANNOT_WAKE.reason, CANNOT_WAKE.remedy)
         device.report("standby", CANNOT_WAKE)
@@ -44,7 +51,10 @@ def attach(device: Device) -> None:
             "Standby is off, because the signal is too weak to wake from it."
         )
         device.call_soon(lambda: device.say(words))
-    elif (config.wake or config.call or config.scan or config.write) and _best(built.scene) < _WEAK:
+    elif (config.call or config.scan or config.write) and best < wake.LEAST_SEPARATION:
+        log.warning("%s %s", TOO_WEAK.reason, TOO_WEAK.remedy)
+        device.report("standby", TOO_WEAK)
+    elif (config.wake or config.call or config.scan or config.write) and best < _WEAK:
         log.warning(
             "This model is weak, so waking, calling, scanning and writing will take minutes and "
             "often fail. Record more runs, and train again."
@@ -68,7 +78,10 @@ def conductor(config: Config, model: Model) -> Conductor:
     first, quiet_s = None, math.inf
     if config.write is not None:
         activities[State.WRITING] = _writer(config, scene, can_sleep)
-        first = State.WRITING if config.write.open_on_waking else None
+        if config.write.open_on_waking:
+            first = State.WRITING
+        elif can_sleep and _only_writes(config) and not abilities(model).makes_own_sounds:
+            first = State.STANDBY  # from which the wearer can open the board unaided
     if config.wake is not None and can_sleep:
         usual_s = wake.QUIET_SCANNING_S if config.scan or config.write else wake.QUIET_S
         first, quiet_s = State.STANDBY, config.wake.standby_after_s or usual_s
@@ -118,8 +131,11 @@ def _standby(config: Config, scene: Scene) -> dict[State, Activity]:
     )
     opens_board = config.write is not None and (config.write.open_on_waking or _only_writes(config))
     options = (wake.WAKE, wake.CANCEL if config.call is None else wake.CALL)
+    asleep: Activity = wake.Asleep(scene, effort, opens_board)
+    if isinstance(effort, Rhythm):
+        asleep = Together(asleep, Unbroken(effort.pattern[-1][1]))
     return {
-        State.STANDBY: wake.Asleep(scene, effort, opens_board),
+        State.STANDBY: asleep,
         State.WAKING: wake.Challenge(scene, options, confidence),
     }
 
@@ -138,8 +154,9 @@ def _long_hold(config: Config, scene: Scene) -> dict[State, Activity]:
             )
         return {}
     confidence = (config.wake or WakeSettings()).confidence
+    hold_s = config.call.hold_s
     return {
-        State.AWAKE: wake.Watch(Hold(scene.levels, config.call.hold_s)),
+        State.AWAKE: Together(wake.Watch(Hold(scene.levels, hold_s)), Unbroken(hold_s)),
         State.CALLING: wake.Challenge(scene, (wake.CANCEL, wake.CALL), confidence),
     }
 

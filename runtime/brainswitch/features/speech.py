@@ -1,7 +1,6 @@
 """[speech]: a click, word or recording for each press, and the device's own prompts and chimes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 from brainswitch.config import Config
@@ -9,6 +8,7 @@ from brainswitch.decode.abilities import abilities
 from brainswitch.decode.effort import effort_first
 from brainswitch.decode.model import Model
 from brainswitch.events import Event, Press, Ready, Say
+from brainswitch.intent.events import Queued
 from brainswitch.language import Language, load_language
 from brainswitch.loop import Device
 from brainswitch.outputs.mapping import by_class
@@ -31,8 +31,9 @@ def attach(device: Device) -> None:
             speaker.play(sounds[event.class_name])
         elif isinstance(event, Ready):
             device.call_soon(speaker.start)  # only now, so as not to slow the start
-        elif isinstance(event, Say) and event.spoken is not None:
-            speaker.handle(replace(event, text=event.spoken))
+        elif isinstance(event, Say):
+            phrase = Phrase(event.spoken or event.text, event.voice, event.phonemes)
+            speaker.play(phrase, cut_prompts=not isinstance(event, Queued))
         else:
             speaker.handle(event)
 

@@ -42,6 +42,9 @@ class Activity:
     def leave(self, move: Move) -> list[Event]:
         return []
 
+    def erase(self) -> None:
+        """Forget what the wearer wrote."""
+
 
 class Together(Activity):
     def __init__(self, *parts: Activity) -> None:

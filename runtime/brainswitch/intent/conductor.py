@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from brainswitch.events import SIGNAL, Event, Fault, Paused, Recovered, Resumed, Say
 from brainswitch.intent.activity import Activity
 from brainswitch.intent.caller import Caller
-from brainswitch.intent.events import Ask, Move, Ring, Select, Text
+from brainswitch.intent.events import Ask, Erase, Move, Queued, Select, Text
 from brainswitch.intent.memory import Memory
 from brainswitch.intent.press_filter import PressFilter
 from brainswitch.intent.signal_record import SignalRecord
@@ -18,9 +18,7 @@ if TYPE_CHECKING:  # a plain switch has no use for the engine, and starts sooner
     from brainswitch.intent.scene import Scene
 
 AFTERGLOW_S = 3.0
-"""How long the last effort of a question or a wake pattern may go on raising the score."""
-RING_S = 4.0
-"""How long the alarm and its words take."""
+"""How long the last effort of a question, a waking or a letter may go on raising the score."""
 MOST_OVERTIME_S = 300.0
 """How long standby waits for a selection that is under way."""
 
@@ -63,18 +61,21 @@ class Conductor:
         for event in events:
             if self.scene is not None:
                 self.scene.follow(event)
-            if event.noteworthy or isinstance(event, Move):
+            if event.noteworthy or isinstance(event, Move | Erase):
                 added += self._notice(t, event)
         added += self._keep_time(t)
         if (activity := self.activities.get(self.machine.state)) is not None:
             added += self._follow(t, activity.step(t, events))
         if self.caller is not None:
-            added += self._ring(t, self.caller.step(t, events + added))
+            added += self.caller.step(t, events + added)
         is_plain = self.machine.state is State.AWAKE and t >= self._free_t
         passed = self._presses.step(t, events, is_plain)
         if self._presses.is_down:
             self._note_use(t)
-        return passed + added
+        told = passed + added
+        if self.scene is not None and (free_t := self.scene.floor.arrange(t, told)) is not None:
+            self._activity(self.machine.uppermost_open).make_way(t, free_t)
+        return told
 
     def pass_time(self, seconds: float) -> None:
         """Time went by with no samples to count it. A pause must still end, and a call repeat."""
@@ -82,6 +83,8 @@ class Conductor:
             self.machine.deadlines_t[state] -= seconds
         if self.caller is not None:
             self.caller.pass_time(seconds)
+        if self.scene is not None:
+            self.scene.floor.pass_time(seconds)
 
     def seconds_left(self, t: float, state: State | None = None) -> float | None:
         deadline_t = self.machine.deadlines_t.get(state or self.state, math.inf)
@@ -94,7 +97,8 @@ class Conductor:
         self._begun = True
         self._note_use(t)
         added = self._activity(self.state).enter(None)
-        if self.memory.is_writing and self.state not in (State.STANDBY, State.WRITING):
+        must_be_woken = self.state is State.STANDBY and self._quiet_s < math.inf
+        if self.memory.is_writing and self.state is not State.WRITING and not must_be_woken:
             added.append(Move(t, Cause.WRITE))
         return self._follow(t, added)
 
@@ -103,8 +107,9 @@ class Conductor:
             return self._move(event)
         if isinstance(event, Ask):
             return self._move(Move(t, Cause.ASK, text=event.question))
-        if isinstance(event, Say) and self.scene is not None:  # it cuts off any prompt
-            self._activity(self.state).make_way(t, t + self.scene.pace.speech_s(event.text))
+        if isinstance(event, Erase):
+            self.memory.draft, self.memory.said = "", {}
+            self._activity(State.WRITING).erase()
         elif isinstance(event, Fault) and event.source == SIGNAL:
             self._signal.fail(t, event)
             return self._move(Move(t, Cause.BAD_SIGNAL))
@@ -151,13 +156,6 @@ class Conductor:
                 self._note_use(t)
         return added
 
-    def _ring(self, t: float, events: list[Event]) -> list[Event]:
-        """The alarm drowns a prompt, so the offer is made again after it."""
-        if any(isinstance(event, Say) for event in events):
-            activity = self._activity(self.state)
-            activity.make_way(t, t + RING_S * any(isinstance(each, Ring) for each in events))
-        return events
-
     def _move(self, move: Move, only: State | None = None) -> list[Event]:
         before = self.state
         change = self.machine.fire(move.cause, only)
@@ -168,17 +166,21 @@ class Conductor:
             activity = self._activity(change.entered)
             said += activity.enter(move)
             self.machine.deadlines_t[change.entered] = move.t + (move.limit_s or activity.limit_s)
+            if change.entered in HOMES and self.machine.uppermost_open in EXCHANGES:
+                said = [Queued.of(each) if isinstance(each, Say) else each for each in said]
         self._hand_over(move.t, before, change)
         return self._follow(move.t, said) + self._announce_hold(move, change)
 
     def _hand_over(self, t: float, before: State, change: Change) -> None:
-        if any(state in EXCHANGES for state in change.left):
+        if any(state in (*EXCHANGES, State.WRITING) for state in change.left):
             self._free_t = max(self._free_t, t + AFTERGLOW_S)
         if change.entered in HOMES or set(change.left) - {State.FAULT}:
             self._note_use(t)
         if change.entered is State.FAULT and self.scene is not None:
             self.scene.levels.break_off(lasting=False)
         if self.state is before:
+            if change.entered in EXCHANGES:  # under a brief fault, which would keep the evidence
+                self._activity(self.machine.home).suspend(t, lasting=True)
             return
         if before in self.machine:
             self._activity(before).suspend(t, lasting=self.state is not State.FAULT)
@@ -195,7 +197,7 @@ class Conductor:
         if self.is_held:
             return [Paused(t), *([Say(t, words("Paused."))] * (change.entered is State.PAUSED))]
         if State.CALIBRATING in change.left:
-            return [Resumed(t), Say(t, words("The calibration is over. Listening again."))]
+            return [Resumed(t), Queued(t, words("The calibration is over. Listening again."))]
         return [Resumed(t), Say(t, words("Listening."))]
 
     def _note_use(self, t: float) -> None:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from brainswitch.decode.model import Response
 from brainswitch.errors import UserError
-from brainswitch.events import Event
+from brainswitch.events import Event, Say
 from brainswitch.intent.states import Cause
 
 MAX_QUESTION = 200
@@ -23,6 +23,15 @@ class Move(Event):
     """How long a pause or a calibration may last."""
     text: str = ""
     """The question to ask, or why an exchange is abandoned."""
+
+
+@dataclass(frozen=True, slots=True)
+class Queued(Say):
+    """Said after whatever is being said, where a plain Say would cut off a prompt."""
+
+    @classmethod
+    def of(cls, say: Say) -> "Queued":
+        return cls(say.t, say.text, say.voice, say.phonemes, say.spoken)
 
 
 @dataclass(frozen=True, slots=True)
@@ -148,6 +157,14 @@ class Written(Event):
     spelt: str
     """With the apostrophes that the wearer may leave out."""
     keep: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Erase(Event):
+    """What the wearer wrote is to be forgotten, wherever it is held."""
+
+    name = "erase"
+    noteworthy = False
 
 
 @dataclass(frozen=True, slots=True)

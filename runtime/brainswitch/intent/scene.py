@@ -10,6 +10,7 @@ from brainswitch.intent.engine.levels import Levels
 from brainswitch.intent.engine.pace import Pace
 from brainswitch.intent.engine.reading_scale import ReadingScale, scale_of
 from brainswitch.intent.events import Refresh, Screen
+from brainswitch.intent.floor import Floor
 from brainswitch.intent.memory import Memory
 from brainswitch.language import Language
 from brainswitch.light_labels import named_hz
@@ -33,6 +34,7 @@ class Scene:
 
     def __post_init__(self) -> None:
         self.levels = Levels(self._scales(self.model))
+        self.floor = Floor(self.pace)
 
     def follow(self, event: Event) -> None:
         if isinstance(event, Score):

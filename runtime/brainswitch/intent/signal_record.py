@@ -44,8 +44,8 @@ class SignalRecord:
 
     def judge(self, t: float, voids: int) -> list[Event]:
         """The fault, or its end. `voids` is how many offers in a row have been cut short."""
-        self.is_troubled = t < self._calm_from_t
         was_raised = self._is_raised
+        self.is_troubled = t < self._calm_from_t or (was_raised and self.spoils_offers(voids))
         self._is_raised = self.is_troubled and (was_raised or self.spoils_offers(voids))
         if self._is_raised == was_raised:
             return []

@@ -5,6 +5,7 @@ import pytest
 from brainswitch.errors import UserError
 from brainswitch.events import Fault, Press, Pulse, Recovered
 from brainswitch.intent.events import Answer, Called, Highlight, Offer, Select
+from brainswitch.intent.states import Cause
 from support.interaction import Rig
 
 STEP = '[switch]\nsecond_pin = 27\n[scan]\nmode = "step"\n'
@@ -158,3 +159,31 @@ def test_a_fault_voids_the_reading_of_an_aac_devices_item():
     rig.wish = None
     rig.fault(0)
     assert rig.run(60, until=Select) is None
+
+
+def test_evidence_does_not_outlast_standby():
+    offers = []
+    for seconds_before in (0, 30):
+        rig = Rig(f"[wake]\n{STEP}items = 4", 2.5)
+        rig.run(20)
+        rig.move(Cause.WAKE)
+        rig.wish = "item 1"
+        rig.run(seconds_before)
+        rig.move(Cause.SLEEP)
+        rig.run(100)
+        rig.move(Cause.WAKE)
+        rig.events.clear()
+        choose(rig, "item 1")
+        offers.append(rig.items(Offer).count("item 1"))
+    assert offers[1] >= offers[0] > 1
+
+
+@pytest.mark.parametrize("ending", ["steps", "standby"])
+def test_a_sensor_that_sees_nothing_is_a_fault_until_it_does_or_is_not_needed(ending):
+    rig = Rig(f"[wake]\n{SENSOR}items = 4")
+    rig.move(Cause.WAKE)
+    highlight(rig, 30)
+    assert not rig.of(Fault)
+    assert rig.run(130, until=Fault).code == "no-steps"
+    highlight(rig, 1) if ending == "steps" else rig.move(Cause.SLEEP)
+    assert [each.source for each in rig.of(Fault | Recovered)] == ["scan", "scan"]

@@ -4,11 +4,22 @@ from itertools import pairwise
 
 import pytest
 
-from brainswitch.events import Fault, Recovered, Say
+from brainswitch.events import Fault, Press, Recovered, Say
 from brainswitch.intent.engine.chooser import MOST_REST_S
 from brainswitch.intent.engine.dealers import MOST_IN_A_ROW
 from brainswitch.intent.engine.pace import Pace
-from brainswitch.intent.events import Called, Known, Layout, Offer, Standby, Text, Woke, Written
+from brainswitch.intent.events import (
+    Answer,
+    Called,
+    Erase,
+    Known,
+    Layout,
+    Offer,
+    Standby,
+    Text,
+    Woke,
+    Written,
+)
 from brainswitch.intent.states import Cause, State
 from brainswitch.intent.writing.pages import MOST_CHOICES
 from brainswitch.language import languages, load_language
@@ -226,3 +237,43 @@ def test_every_letter_of_a_language_can_be_written_among_at_most_45_choices(code
     assert {*load_language(code).letters, *"0123456789.,?'"} <= {*letters, *signs}
     assert max(len(letters), len(signs)) <= MOST_CHOICES
     assert config_of(text).speech.voice == load_language(code).voice
+
+
+@pytest.mark.parametrize("in_a_burst", [False, True])
+def test_a_question_closes_a_confirmation(in_a_burst):
+    rig = opened(separation=5.0)
+    rig.wish = Sentence("yes")
+    while rig.run(300, until=Layout).page != "confirm":
+        pass
+    rig.wish = None
+    if in_a_burst:
+        rig.break_signal("burst")
+    rig.ask()
+    rig.mend_signal()
+    rig.run(100, until=Answer)
+    assert rig.run(1, until=Layout).page == "letters"
+    assert rig.conductor.memory.draft.strip() == "yes"
+
+
+def test_a_wearer_with_only_the_board_can_open_it_unaided():
+    assert Rig("[write]").strive("Wake", Text, 120)
+
+
+def test_the_effort_that_leaves_the_board_does_not_press():
+    rig = opened("[write]\n[switch]", 5.0)
+    rig.move(Cause.LEAVE)
+    rig.hold(1)
+    rig.run(3)
+    assert not rig.of(Press)
+    rig.hold(1)
+    assert rig.of(Press)
+
+
+def test_what_was_erased_cannot_be_brought_back():
+    rig = opened(separation=5.0)
+    write(rig, "hello")
+    write_part(rig, "my foot", "m")
+    rig.tell(Erase(rig.t))
+    rig.events.clear()
+    rig.wish = "<delete>"
+    assert rig.run(120, until=Text).text == rig.conductor.memory.draft == ""

@@ -16,6 +16,7 @@ from brainswitch.console.phrasebook.merging import differences, merged
 from brainswitch.console.phrasebook.tree_json import as_json, from_json
 from brainswitch.console.view import Route, View, read_body, save_upload
 from brainswitch.errors import UserError
+from brainswitch.intent.events import Erase
 from brainswitch.intent.scanning import phrase_file, phrases
 from brainswitch.intent.scanning.menus import Item
 from brainswitch.intent.states import State
@@ -143,6 +144,7 @@ class Phrases(View):
     async def _erase(self, request: web.Request) -> web.Response:
         def erase() -> None:
             self._words.erase(keep_names=True)
+            self.device.call_soon(lambda: self.device.tell(Erase(self.device.pipeline.t)))
 
         return await self._change(erase)
 

@@ -10,7 +10,7 @@ from brainswitch.console.history import StoredHistory
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.errors import UserError
 from brainswitch.events import Event
-from brainswitch.intent.events import Ask, Called, Standby, tidy_question
+from brainswitch.intent.events import Ask, Called, Erase, Standby, tidy_question
 from brainswitch.intent.states import Cause, State
 from brainswitch.kept_phrases import keep_as_phrase
 from brainswitch.storage.keeper import Keeper
@@ -78,6 +78,9 @@ class Talk(View):
         }
 
     def follow(self, event: Event) -> None:
+        if isinstance(event, Erase):
+            self._history.erase()
+            self._store()
         if not event.noteworthy:
             return
         self._history.follow(event)
@@ -90,7 +93,7 @@ class Talk(View):
 
     def _store(self) -> None:
         self._stored_s, stored = time.monotonic(), self._history.stored()
-        if stored.recent != self._keeper.latest.recent:
+        if (stored.recent, stored.said) != (self._keeper.latest.recent, self._keeper.latest.said):
             self._keeper.set(stored)
 
     def _close(self) -> None:

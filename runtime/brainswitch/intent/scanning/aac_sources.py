@@ -11,6 +11,7 @@ from brainswitch.intent.engine.pace import SETTLE_S, Pace
 from brainswitch.intent.engine.reading_scale import ReadingScale
 from brainswitch.intent.events import Highlight, Offer, Select
 from brainswitch.intent.scanning.scanner import Heard
+from brainswitch.stream import Problem
 
 SELECT_JACK, ADVANCE_JACK = 1, 2
 PRESS_S = 0.3
@@ -24,6 +25,13 @@ _LET_GO_S = 0.5  # between the end of one reading and the next step
 _TRUST_REST_S = 10.0
 _STEP_TOLERANCE = 0.2
 _SOURCE = "scan"
+_LONGEST_STEP_S = 120.0
+
+NO_STEPS = Problem(
+    "no-steps",
+    "The sensor sees no steps from the AAC device.",
+    "Check that it is on and scanning, and that the sensor is in place.",
+)
 
 
 class _AacSource:
@@ -49,6 +57,9 @@ class _AacSource:
     def interrupt(self, t: float, lasting: bool) -> None:
         self._listener = None
         self._quiet_until_t = max(self._quiet_until_t, t + SETTLE_S)
+
+    def stop(self, t: float) -> list[Event]:
+        return []
 
     def _item(self) -> int:
         return self._steps if self.items is None else self._steps % self.items
@@ -134,13 +145,20 @@ class SensorSource(_AacSource):
         self._needed_s = self._delay_s + scale.end_s + scale.hop_s + PRESS_S
         self._gaps_s: deque[float] = deque(maxlen=5)
         self._last_t: float | None = None
-        self._too_fast = False
+        self._too_fast = self._is_still = False
+        self._still_s = 0.0
 
     def step(self, t: float, events: list[Event]) -> tuple[list[Event], Heard | None]:
         added: list[Event] = []
         for event in events:
             if isinstance(event, Highlight):
+                added += self.stop(t) if self._is_still else []
+                self._still_s = 0.0
                 added += self._follow(event.t)
+        self._still_s += self._scale.hop_s
+        if self._still_s > _LONGEST_STEP_S and not self._is_still:
+            self._is_still, self._last_t, self.lost_count = True, None, True
+            added.append(NO_STEPS.as_fault(t, _SOURCE))
         return added, self._listen(t, events)
 
     def select(self, t: float, confidence: float) -> list[Event]:
@@ -154,6 +172,12 @@ class SensorSource(_AacSource):
         super().interrupt(t, lasting)
         if lasting:
             self._last_t = None
+
+    def stop(self, t: float) -> list[Event]:
+        was_faulty = self._too_fast or self._is_still
+        self._too_fast = self._is_still = False
+        self._still_s = 0.0
+        return [Recovered(t, _SOURCE)] * was_faulty
 
     def _follow(self, t: float) -> list[Event]:
         self._listener = None

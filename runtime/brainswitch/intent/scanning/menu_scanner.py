@@ -12,7 +12,7 @@ from brainswitch.intent.engine.chooser import EFFORTS_TO_SPEAK
 from brainswitch.intent.engine.dealers import Dealer, InTurn, Lit, single
 from brainswitch.intent.engine.pace import SETTLE_S, Pace
 from brainswitch.intent.engine.turn import Deal
-from brainswitch.intent.events import Cell, Known, KnownOffer, Layout, Move, Select
+from brainswitch.intent.events import Cell, Known, KnownOffer, Layout, Move, Queued, Select
 from brainswitch.intent.scanning.menus import VOICED, Item, Menus
 from brainswitch.intent.scene import Scene
 
@@ -31,6 +31,7 @@ class MenuScanner(Choosing):
 
     def enter(self, move: Move | None) -> list[Event]:
         t = 0.0 if move is None else move.t
+        self.menus.leave_urgent()
         hint = [] if self.scene.shows_menus else self.scene.hint(t)
         self._open(t + SETTLE_S, IDLE_PRIOR if move is None else IDLE_PRIOR_UNDER_WAY)
         return [*hint]
@@ -47,6 +48,8 @@ class MenuScanner(Choosing):
         if self._is_lit != self.scene.shows_menus:
             chooser.interrupt()
             chooser.dealer = self._dealer()
+            if not self._is_lit:
+                said += map(Queued.of, self.scene.hint(t))
         return said + self._present(t) + chooser.offer(t)
 
     def suspend(self, t: float, lasting: bool) -> None:

@@ -130,6 +130,11 @@ class Menus:
             events.insert(0, Word(t, "".join(each.ipa for each in self._place.word)))
         return events
 
+    def leave_urgent(self) -> None:
+        """For a wearer who comes to the menus afresh. Back returns there."""
+        if self._place.path and any(item.urgent for item in self.items):
+            self._place = replace(self._place, path=(), came_from=self._place.path)
+
     def _do(self, t: float, item: Item, place: _Place) -> tuple[_Place, list[Event]]:
         if item.action == "open":
             return replace(place, path=(*place.path, item)), []

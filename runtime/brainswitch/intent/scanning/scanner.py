@@ -7,6 +7,7 @@ from brainswitch.config.interaction import ScanSettings
 from brainswitch.events import Event
 from brainswitch.intent.activity import Activity
 from brainswitch.intent.engine.reading_scale import ReadingScale
+from brainswitch.intent.events import Move
 from brainswitch.intent.scanning.evidence import CONTEXT, Evidence, confidences
 
 IDLE_PRIOR = 0.9
@@ -40,6 +41,9 @@ class Source(Protocol):
     def decline(self, t: float, promising: bool) -> list[Event]: ...
 
     def interrupt(self, t: float, lasting: bool) -> None: ...
+
+    def stop(self, t: float) -> list[Event]:
+        """Scanning is over for now, and so is any fault of its own."""
 
 
 class Scanner(Activity):
@@ -85,6 +89,15 @@ class Scanner(Activity):
     def resume(self, t: float) -> None:
         """A source counts its wait from the last `interrupt`."""
         self._source.interrupt(t, lasting=False)
+
+    def make_way(self, t: float, until_t: float) -> None:
+        self._source.interrupt(until_t, lasting=False)
+
+    def leave(self, move: Move) -> list[Event]:
+        """The AAC device may be anywhere by the time that scanning begins again."""
+        self.suspend(move.t, lasting=True)
+        self._hopeful_steps = 0
+        return self._source.stop(move.t)
 
     def _rivals(self, item: int) -> list[float]:
         count = self._source.items

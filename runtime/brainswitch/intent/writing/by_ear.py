@@ -41,7 +41,7 @@ class ByEar(Telling):
         self._parts = totals[last + 1] > totals[first]
 
     def claims(self, shares: Floats, waited: Actions) -> Floats:
-        """A wearer who awaits a rare choice looks idle, so each choice's claim grows as it waits."""
+        """A wearer who awaits a rare choice looks idle, so its claim grows as it waits."""
         claims: Floats = shares + self._impatience * np.maximum(waited - _PATIENT_OFFERS, 0) ** 2
         return claims
 

@@ -85,6 +85,11 @@ class Writer(Choosing):
         was_missed, self._misses_screen = self._misses_screen, False
         return [Recovered(move.t, SOURCE)] * was_missed
 
+    def erase(self) -> None:
+        self._board = Board(self._board.pages)
+        self._begin(0.0, _IDLE_AT_FIRST)
+        self._is_shown = False
+
     @property
     def _by_ear(self) -> bool:
         return self._settings.by == "ear" or not self.scene.shows_board
