@@ -58,5 +58,7 @@ def describe_status(device: BaseDevice, has_signal: bool) -> dict[str, str]:
         title, detail = "Needs attention", f"{lacks[0].reason} {lacks[0].remedy}"
     elif status == "listening" and device.faults:
         detail = "The signal is good, but something else needs attention."
+    if status == "setup" and (fault := device.faults.get("model")) is not None:
+        title, detail = "Needs attention", f"{fault.reason} {fault.remedy}"
     look = "fault" if title == "Needs attention" else status
     return {"status": status, "look": look, "title": title, "detail": detail}
