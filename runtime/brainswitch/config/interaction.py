@@ -64,7 +64,7 @@ class YesNoSettings:
     """A second class, which means no. Unset, with `yes` unset too: the class named no beside one
     named yes, or the second light."""
     button_pin: Pin | None = None
-    """A button to ground. A push answers a call, or else opens a question."""
+    """A button to ground. A push opens a question, and answers any call."""
 
 
 @dataclass(frozen=True)
