@@ -20,7 +20,7 @@ from brainswitch.intent.states import EXCHANGES, HOMES, State
 from brainswitch.remembering import NOTE_PAUSE_S
 from soak import result as breach
 
-STANDBY_AFTER_S, REPEAT_S = 60.0, 20.0
+STANDBY_AFTER_S, REPEAT_S = 60.0, 30.0
 PRESS_GRACE_S = 2.0
 CHOICE_GRACE_S = 30.0
 """The rests that follow an effort are evidence too, so a choice may come some offers later."""

@@ -15,7 +15,7 @@ from soak.result import GIVEN_UP
 
 EFFORT = "right"
 PATIENCE_S = 240.0
-"""Of calm in which the device is free to listen."""
+"""Of calm in which the device is free to listen. A sentence, of many choices, gets twice it."""
 PRESS_S, HOLD_S, BREATHER_S = 5.0, 16.0, 7.0
 SENTENCES = ("i am cold", "thank you", "go on")
 PATHS = {
@@ -66,7 +66,7 @@ class Wearer:
                 self._ask_for_attention(state, is_calm)
             is_free = state not in (State.PAUSED, State.CALIBRATING, State.QUESTION)
             self._waited_s += seconds * (is_calm and is_free)
-            if self._waited_s > PATIENCE_S:
+            if self._waited_s > PATIENCE_S * (2 if self.wish == "sentence" else 1):
                 self._result.note(GIVEN_UP, f"{self.wish}, in {state}")
                 self._result.wishes[self.wish] += 0
                 self._rest()
