@@ -86,7 +86,7 @@ class Soak:
         self.stream = SimulatedStream(cyton(self.wearer, seed=seed), drift=1e-4)
         self.has_seen_enough = has_seen_enough
         self.is_calm = self.shows = True
-        self.restarts = cycle(RESTARTS)
+        self.restarts, self.storms = cycle(RESTARTS), cycle(STORMS)
         self.restart = self.first_weight = self.tried_s = None
         self.heard_s = self.visit_s = 0.0
         self.cut_s = self.comes_s = math.inf
@@ -149,7 +149,7 @@ class Soak:
     def weather(self, until_faults):
         """Yields once a step."""
         while True:
-            count, gap_s = STORMS[self.chance.integers(len(STORMS))]
+            count, gap_s = next(self.storms)
             self.is_calm, self.wearer.is_dozing = False, self.chance.random() < 1 / 3
             for _ in range(count):
                 self.inject(gap_s)

@@ -29,6 +29,8 @@ GIVEN_UP = "the wearer got little done"
 class Result:
     hours: float = 0.0
     calm_hours: float = 0.0
+    wishing_s: float = 0.0
+    """Of calm in which the wearer wanted something, and the carer let them be."""
     faults: int = 0
     happened: Counter = field(default_factory=Counter)
     wishes: Counter = field(default_factory=Counter)
@@ -57,7 +59,7 @@ class Result:
             GIVEN_UP: MOST_GIVEN_UP * granted,
         }
         failed = {name for name, count in self.breaches.items() if count > budgets.get(name, 0)}
-        is_slow = granted * MOST_CALM_S_A_WISH < 3600 * self.calm_hours
+        is_slow = granted * MOST_CALM_S_A_WISH < self.wishing_s
         if is_slow or 0 in self.wishes.values() or 2 * self.presses < self.attempts:
             failed.add(GIVEN_UP)
         if self.longest_closure_s > MAX_CLOSED_S + 1e-6:

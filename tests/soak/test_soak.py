@@ -19,7 +19,7 @@ from soak.result import MAX_CLOSED_S, Result
 
 
 def test_the_conversation_holds_through_faults(tmp_path):
-    spells = [("switch", True), ("voice", True), ("voice", False), ("aac", True)]
+    spells = [("switch", True), ("voice", True), ("voice", True), ("voice", False), ("aac", True)]
     result = soak(0, tmp_path, spells=spells)
     assert result.failures() == [], result.examples
     assert result.faults >= 200

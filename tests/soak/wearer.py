@@ -66,6 +66,7 @@ class Wearer:
                 self._ask_for_attention(state, is_calm)
             is_free = state not in (State.PAUSED, State.CALIBRATING, State.QUESTION)
             self._waited_s += seconds * (is_calm and is_free)
+            self._result.wishing_s += seconds * (is_calm and is_free)
             if self._waited_s > PATIENCE_S * (2 if self.wish == "sentence" else 1):
                 self._result.note(GIVEN_UP, f"{self.wish}, in {state}")
                 self._result.wishes[self.wish] += 0
