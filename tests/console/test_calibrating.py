@@ -1,6 +1,9 @@
 """A calibration never presses, and never leaves the wearer without the switch."""
 
+import asyncio
+
 import pytest
+from aiohttp import ClientSession
 
 from brainswitch.console import calibrating, controller
 from brainswitch.console.viewers import Viewers
@@ -69,6 +72,21 @@ def test_one_that_gets_nowhere_ends_and_leaves_no_file(watched, rig, monkeypatch
     assert "Nothing was recorded" in outcome(rig)["text"]
     assert not rig.state()["paused"]
     assert not list((tmp_path / "state" / "calibrations").iterdir())
+
+
+def test_a_fault_is_put_plainly_on_the_stage(watched, rig):
+    async def trouble_shown():
+        async with ClientSession() as session, session.ws_connect(rig.url + "page/live") as socket:
+            while True:
+                message = await socket.receive(timeout=60)
+                assert not socket.closed
+                if isinstance(message.data, str) and (state := message.json().get("state")):
+                    return state["calibration"]["trouble"]
+
+    rig.post(START, protocol="alpha")
+    rig.board.inject("unplugged")
+    eventually(lambda: "[board]" in rig.state()["calibration"]["trouble"])
+    assert asyncio.run(trouble_shown()).endswith("Plug in the dongle.")
 
 
 def test_the_devices_own_button_ends_it(watched, rig):

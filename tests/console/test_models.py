@@ -51,9 +51,9 @@ def test_models_are_uploaded_listed_refused_and_gone_back_to(tmp_path, visit, mo
 
         other_cap = ("O1", *MOTOR_CHANNELS[1:])
         for data, words in [
-            (b"not a model", "damaged"),
+            (b"not a model", "damaged or is not a brainswitch model. Copy"),
             (model_bytes("feet", verdict="unusable"), "not shown to beat chance"),
-            (model_bytes("feet", channels=other_cap), "O1"),
+            (model_bytes("feet", channels=other_cap), "not wired here: O1"),
         ]:
             chooser.set_input_files(as_file("bad.bsm", data))
             expect(page.get_by_role("dialog")).to_contain_text(words)
@@ -64,6 +64,7 @@ def test_models_are_uploaded_listed_refused_and_gone_back_to(tmp_path, visit, mo
         page.get_by_role("button", name="Go back to this one").click()
         expect(now).to_contain_text("first.bsm")
         assert home.device.pipeline.model.classes == ("left+right",)
+        expect(page.get_by_role("region", name="On the device")).to_be_focused()
         stale = home.state()["shelf"]["models"][0]["id"]  # as a second tap would send
         assert "changed meanwhile" in home.post("/page/models/back", 400, id=stale)["error"]
         page.get_by_role("link", name="Talk").first.click()

@@ -1,6 +1,10 @@
+from types import SimpleNamespace
+
 import pytest
 
 from brainswitch.effort_names import plain_name
+from brainswitch.errors import UserError
+from brainswitch.pipeline import fit_to_board
 from brainswitch.plain_words import for_family
 
 
@@ -11,11 +15,23 @@ from brainswitch.plain_words import for_family
         ("Run `brainswitch doctor` to check, or move nearer.", "Move nearer."),
         ("Give them one meaning: merge them with + in --classes.", "Give them one meaning."),
         ("Set allow_unusable = true, and restart.", ""),
+        ("“[my] file” is empty. It has 'a = b'.", "“[my] file” is empty. It has 'a = b'."),
         ("C3 is loose: add gel, or press it. 0.5 s.", "C3 is loose: add gel, or press it. 0.5 s."),
     ],
 )
 def test_flags_commands_and_keys_are_left_out(message, plain):
     assert for_family(message) == plain
+
+
+@pytest.mark.parametrize(
+    ("channels", "rate_hz", "words"),
+    [(("C3",), 250, "not wired here: C4."), (("C3", "C4"), 125, "made for another board")],
+)
+def test_a_model_that_does_not_fit_is_explained(channels, rate_hz, words):
+    with pytest.raises(UserError) as refusal:
+        fit_to_board(SimpleNamespace(channels=("C3", "C4"), rate_hz=250), channels, rate_hz)
+    assert words in for_family(str(refusal.value))
+    assert "Hz" not in for_family(str(refusal.value))
 
 
 @pytest.mark.parametrize(

@@ -3,22 +3,30 @@
 import json
 import os
 from contextlib import contextmanager
+from functools import partial
 
 import pytest
 from playwright.sync_api import expect
 
+from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.config import load_config
 from brainswitch.console.change_settings import allow_changes
+from brainswitch.console.controller import Controller
+from brainswitch.errors import UserError
+from brainswitch.intent.states import State
 from brainswitch.intent.writing.prediction.own_words import OwnWordsStore
+from brainswitch.provision.settings_check import check_settings
 from brainswitch.sound.clips import chime
 from brainswitch.sound.voices import Phrase
 from brainswitch.storage.settings import SettingsFile
+from brainswitch.storage.slots import Slots
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from support.audio import SoundCard
 from support.boards import simulated_board
 from support.console import accessibility_faults, request, running
 from support.devices import Pi, model_bytes
+from support.first_day import household
 from support.models import quick_model
 from support.pins import eventually, levels
 
@@ -41,7 +49,9 @@ def served(root, *models):
 def changeable(tmp_path):
     more = "[call]\npin = 22\n[wake]\n"
     with running(tmp_path, quick_model(), more=more, speech=True) as rig:
-        allow_changes(rig.device, SettingsFile(tmp_path / "config.toml", tmp_path / "state"))
+        file = SettingsFile(tmp_path / "config.toml", tmp_path / "state")
+        file.check, file.model = partial(check_settings, rig.device.config), quick_model()
+        allow_changes(rig.device, file)
         yield rig
 
 
@@ -93,6 +103,51 @@ def test_a_family_changes_settings_and_moves_to_a_new_card(tmp_path, visit):
         expect(page.get_by_label("Choose by scanning")).not_to_be_checked(timeout=60_000)
 
 
+def test_rewiring_stops_the_model_only_if_agreed_and_can_be_undone(tmp_path, visit, monkeypatch):
+    Slots(tmp_path / "state").offer(model_bytes("right"), "good.bsm")
+    with household(tmp_path, monkeypatch, 1, MOTOR_CHANNELS) as home:
+        both = {"board.channels": ["O1"], "speech.volume": 0.4}
+        refused = home.post("/page/settings", 400, changes=both, stop_model=True)
+        assert "by itself" in refused["error"]
+        page = visit(home.url + "#settings", width=360)
+        for name in ("Use the standard layout", "Save changes"):
+            page.get_by_role("button", name=name).click()
+        expect(page.get_by_role("dialog")).to_contain_text("the wearer has no switch")
+        assert load_config(tmp_path / "config.toml").board.channels == MOTOR_CHANNELS
+        home.restarts(page.get_by_role("button", name="Rewire anyway").click)
+        expect(page.locator("header")).to_contain_text("not wired here: FC3")
+        assert (home.device.link.channels, home.state()["model"]) == (DEFAULT_LAYOUT, None)
+        page.reload()
+        expect(page.get_by_text("Last changed: Electrodes.")).to_be_visible()
+        home.restarts(page.get_by_role("button", name="Undo the last change").click)
+        assert home.state()["model"]["classes"] == ["right"]
+        assert not SettingsFile(tmp_path / "config.toml", tmp_path / "state").note().on_trial
+
+
+def test_the_first_day_says_that_its_cues_cannot_be_heard(card, tmp_path, monkeypatch):
+    card.unplug()
+    with household(tmp_path, monkeypatch, 1) as home:
+        eventually(lambda: "speech" in [fault["source"] for fault in home.state()["faults"]])
+
+
+def test_a_save_does_not_cut_off_an_answer(card, tmp_path):
+    with running(tmp_path, quick_model(), more="[yes_no]", speech=True, speed=1) as rig:
+        rig.wait_s(0.5)
+        rig.post("/api/ask")
+        eventually(lambda: rig.device.state is State.QUESTION)
+        for path in ("/page/settings/undo", "/page/phrases/erase", "/page/models/upload"):
+            assert "answering" in rig.post(path, 400)["error"]
+
+
+def test_only_scripts_are_told_of_config_keys(rig, monkeypatch):
+    def refuse(self):
+        raise UserError("It is off. Add [switch].")
+
+    monkeypatch.setattr(Controller, "need_switch", refuse)
+    assert rig.post("/page/today/practice", 400)["error"] == "It is off."
+    assert rig.post("/api/pause", 400)["error"] == "It is off. Add [switch]."
+
+
 def test_each_output_has_a_test(card, changeable):
     for output, sound in (
         ("wearer", Phrase("This is my voice.", "wearer")),
@@ -128,6 +183,7 @@ def test_only_what_the_form_offers_is_taken(card, changeable, tmp_path):
         ({"board.channels": ["C3", "", "C4"]}, "Input 2 has no name"),
         ({"board.channels": ["T3", "t7"]}, "named twice"),
         ({"board.channels": "C3"}, "list of names"),
+        ({"board.channels": ["O1"]}, "must stay"),
         ({"call.pin": None, "call.sound": False}, "Keep the alarm or the bell"),
     ):
         assert words in changeable.post("/page/settings", 400, changes=changes)["error"]

@@ -11,6 +11,12 @@ from brainswitch.loop import BaseDevice
 from brainswitch.storage.settings import SettingsFile
 
 _files: WeakKeyDictionary[BaseDevice, SettingsFile] = WeakKeyDictionary()
+# What a restart would throw away. Each ends by itself.
+_BUSY = {
+    State.CALIBRATING: "A calibration is running. Let it finish, or stop it.",
+    State.QUESTION: "The wearer is answering a question. Try again when they have finished.",
+    State.CALLING: "The wearer may be calling you. Try again in a moment.",
+}
 
 
 def allow_changes(device: BaseDevice, file: SettingsFile) -> None:
@@ -27,9 +33,13 @@ async def change_settings(device: BaseDevice, changes: Changes) -> bool:
     return await restart_after(device, lambda file: file.change(changes))
 
 
+def check_can_restart(device: BaseDevice) -> None:
+    if device.state in _BUSY:
+        raise UserError(_BUSY[device.state])
+
+
 async def restart_after(device: BaseDevice, save: Callable[[SettingsFile], bool]) -> bool:
-    if device.state is State.CALIBRATING:
-        raise UserError("A calibration is running. Stop it first.")
+    check_can_restart(device)
 
     def save_and_restart(file: SettingsFile) -> bool:
         # Asked for from here, since a browser that leaves may cancel whoever is waiting.

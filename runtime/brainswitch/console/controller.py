@@ -89,6 +89,8 @@ class Controller:
         return state | {
             "detail": for_family(state["detail"]) or _ASK_FOR_HELP,
             "faults": [_plain_fault(fault) for fault in state["faults"]],
+            "calibration": _plain_part(state["calibration"], "trouble"),
+            "outcome": _plain_part(state["outcome"], "text"),
             "recent": [
                 each | {"text": for_family(each["text"])} if each["kind"] == "fault" else each
                 for each in state.get("recent", ())
@@ -204,6 +206,10 @@ class Controller:
             self.history.note("fault", "The lights on the screen are off.")
             language = self.device.pipeline.conductor.language
             self.device.say(language.words("The lights on the screen are off."))
+
+
+def _plain_part(part: dict[str, Any] | None, key: str) -> dict[str, Any] | None:
+    return part and part | {key: part[key] and (for_family(part[key]) or _ASK_FOR_HELP)}
 
 
 def _plain_fault(fault: dict[str, Any]) -> dict[str, Any]:

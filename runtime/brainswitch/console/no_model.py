@@ -1,6 +1,7 @@
 """A device that decides nothing, for the first signal check and calibration."""
 
 from contextlib import closing
+from functools import partial
 
 from brainswitch.boards import make_link
 from brainswitch.config import Config
@@ -47,13 +48,13 @@ class NoModel:
         return []
 
 
-def device_without_model(config: Config) -> BaseDevice:
+def device_without_model(config: Config, needs_speech: bool = False) -> BaseDevice:
     """With a voice for the cues, and no pins. Unwind its `cleanup` afterwards."""
     link = make_link(config.board)
     device = BaseDevice(config, link, NoModel(link.rate_hz))
     device.pipeline.conductor.language = load_language(config.language)
     if config.speech.enabled:
-        speaker = Speaker(config.speech, lambda problem: device.report("speech", problem))
+        speaker = Speaker(config.speech, partial(device.report, "speech"), needs_speech)
         device.cleanup.enter_context(closing(speaker)).start()
         device.add_output("speech", speaker.handle)
     return device

@@ -1,5 +1,6 @@
 """Every route of the page, each behind the same door and with a size limit."""
 
+import logging
 from pathlib import PurePath
 
 from aiohttp import web
@@ -8,8 +9,11 @@ from aiohttp.typedefs import Handler
 from brainswitch.console.access import refuse
 from brainswitch.console.controller import Controller
 from brainswitch.console.site import TYPES, Site
+from brainswitch.console.training.words import plain
 from brainswitch.console.view import Route
 from brainswitch.errors import UserError
+
+log = logging.getLogger(__name__)
 
 
 def all_routes(controller: Controller, site: Site) -> list[Route]:
@@ -44,9 +48,18 @@ def _limited(route: Route) -> Handler:
         except web.HTTPRequestEntityTooLarge:
             return _too_large(route.max_bytes)
         except UserError as error:
-            return refuse(400, str(error))
+            return refuse(400, _refusal(route, str(error)))
 
     return handle
+
+
+def _refusal(route: Route, reason: str) -> str:
+    """The public routes are for scripts, which get each message whole."""
+    if not route.path.startswith("/page/"):
+        return reason
+    if (words := plain(reason)) != reason:
+        log.warning("%s", reason)
+    return words or "That did not work. Whoever set up the device can see why in its log."
 
 
 def _too_large(max_bytes: int) -> web.Response:

@@ -28,7 +28,6 @@ _PLAINLY = {
     "needs [keyboard]": "Typing sentences needs the USB keyboard. Turn that on too.",
     "has no pin": "One of the wearer's efforts is set to work the second jack, so it must stay.",
     "both use pin": "That would use a pin of the Pi that something else is wired to.",
-    "does not fit the signal": "The model in use cannot run with that number of electrodes.",
     "inputs, or 16": "The board has 8 inputs, or 16 with a Daisy.",
 }
 _ASK_INSTALLER = "These settings do not suit this device. Whoever set it up can see why in its log."
@@ -45,7 +44,10 @@ class Sheet:
     def __init__(self, file: SettingsFile, voices: Choices, speakers: Choices) -> None:
         text = file.text()
         self.values = _values(file, text)
-        self.can_undo = file.note_on(text) is not None
+        note = file.note_on(text)
+        self.can_undo, self._before = note is not None, self.values
+        with suppress(UserError):
+            self._before = _values(file, note.last_good) if note else self.values
         self.refusal = file.note().refusal
         named = [
             (code, f"{name} (model-translated)" if load_language(code).model_translated else name)
@@ -63,6 +65,11 @@ class Sheet:
             "values": {key: self.values.get(key) for key in self._fields},
             "usual_layout": DEFAULT_LAYOUT,
             "can_undo": self.can_undo,
+            "last_changed": [
+                card.title
+                for card in self._cards
+                if any(self._before.get(f.key) != self.values.get(f.key) for f in card.fields)
+            ],
             "refusal": self.refusal and plainly(self.refusal),
         }
 

@@ -108,6 +108,7 @@ class _Life:
             if trial.config.console is None:
                 return None
             device = self._start_page(trial, stack, failure)
+        self._file.is_switch_down = failure is not None
         trial.follow(device, can_pass=failure is None)
         return device
 

@@ -18,13 +18,13 @@ from brainswitch.stream import Problem
 
 FIRST_RETRY_S, LONGEST_RETRY_S = 2.0, 60.0
 
-_REMEDY = "The device keeps trying. Change the settings, or choose or train another model."
+_REMEDY = "The device keeps trying. Look under Settings and Models."
 
 
 @contextmanager
 def page_alone(config: Config) -> Iterator[BaseDevice]:
     assert config.console is not None
-    device = device_without_model(config)
+    device = device_without_model(config, needs_speech=True)  # the first day's cues are spoken
 
     def correct_status(event: Event) -> None:
         if isinstance(event, Ready | Fault | Recovered):

@@ -11,8 +11,10 @@ from brainswitch.features import attach_interactions
 from brainswitch.language import load_language
 from brainswitch.outputs.hid import parse_key
 from brainswitch.outputs.mapping import by_class
+from brainswitch.pipeline import fit_to_board
 from brainswitch.provision import layout
 from brainswitch.provision.settings_files import pins_low_at_boot
+from brainswitch.storage.settings import ModelWouldStopError
 
 _LONGEST_NAME = 32
 
@@ -68,9 +70,15 @@ def _contacts(config: Config) -> set[int]:
 def _check_with_model(config: Config, model: Model) -> None:
     worn = {canonical(name) for name in config.board.channels}
     if missing := [name for name in model.channels if canonical(name) not in worn]:
-        raise UserError(
+        raise ModelWouldStopError(
             f"The model in use needs these electrodes, so they must stay: {', '.join(missing)}."
         )
+    try:
+        fit_to_board(model, config.board.channels, make_link(config.board).rate_hz)
+    except UserError as error:  # a Daisy halves the rate
+        raise ModelWouldStopError(
+            "The model in use cannot run with that number of electrodes."
+        ) from error
     device = bare_device(config, model)
     with device.cleanup:
         attach_interactions(device)

@@ -30,6 +30,10 @@ PENDING_RESTORE = "settings/restoring.zip"
 """In the state folder: a backup that has been accepted, and is yet to be put in place."""
 
 
+class ModelWouldStopError(UserError):
+    """The electrodes are in order, but the model in use cannot run on them."""
+
+
 @dataclass(frozen=True)
 class Note:
     version: int = VERSION
@@ -52,6 +56,8 @@ class SettingsFile:
         """Refuses what would not start on this device."""
         self.model: Model | None = None
         """The one that is running."""
+        self.is_switch_down = False
+        """There is a model, and it does not start."""
         self._state_folder = state_folder
         self._note_file = state_folder / "settings" / "last-good.json"
 
@@ -108,6 +114,13 @@ class SettingsFile:
             old = self.text()
             return self._try(old, self.changed(old, changes))
 
+    def rewire(self, channels: list[str]) -> bool:
+        """Save electrodes that the model cannot run on. No trial, which would take them back."""
+        with locked(self._note_file.parent):
+            old = self.text()
+            new = self.changed(old, {"board.channels": channels})
+            return self._try(old, new, stops_model=True)
+
     def undo(self) -> bool:
         with locked(self._note_file.parent):
             old = self.text()
@@ -134,15 +147,20 @@ class SettingsFile:
                 "On a Pi, run `sudo brainswitch install`."
             )
 
-    def _try(self, old: str, new: str) -> bool:
+    def _try(self, old: str, new: str, stops_model: bool = False) -> bool:
         if new == old:
             return False
         if len(new.encode()) > MAX_TOML_BYTES:
             raise UserError("These settings are too long.")
-        self.check(self.parse(new), self.model)
+        config = self.parse(new)
+        self.check(config, None if stops_model else self.model)
         self.check_writable()
         earlier = self.note_on(old)
-        if earlier is not None and earlier.on_trial:  # `old` has yet to prove itself
+        is_rewired = config.board.channels != self.parse(old).board.channels
+        if stops_model or (self.is_switch_down and is_rewired):
+            # A failed trial would go back to the electrodes on which the wearer had no switch.
+            self._keep(Note(VERSION, old, (_checksum(new),)))
+        elif earlier is not None and earlier.on_trial:  # `old` has yet to prove itself
             self._keep(Note(VERSION, earlier.last_good, (_checksum(old), _checksum(new)), True))
         else:
             self._keep(Note(VERSION, old, (_checksum(new),), True))

@@ -84,7 +84,9 @@ on("state", (state) => {
   show("day-count", day.step !== "done", `Step ${position + 1} of ${STEPS.length - 1}`);
   show("day-back", position > 0);
   show("day-kept", day.step !== "done");
-  showSwitch(state, position >= STEPS.indexOf("practice"));
+  const needsSwitch = position >= STEPS.indexOf("practice");
+  show("day-again", day.step === "done" || (needsSwitch && state.shelf.refusal && !state.model));
+  showSwitch(state, needsSwitch);
   SHOW[day.step](state);
   if (before && before !== day.step) $("day-title").focus();
 });

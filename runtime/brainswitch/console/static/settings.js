@@ -66,7 +66,7 @@ function electrodes({ key, label }) {
     daisy.hidden = count > INPUTS;
   }
   fill(valueOf(key));
-  const usual = button("Use the usual layout", () => {
+  const usual = button("Use the standard layout", () => {
     fill(sheet.usual_layout);
     read();
   });
@@ -135,6 +135,7 @@ async function load() {
   const hasRestarted = savedOn && savedOn !== start;
   if (sheet.refusal) report(`The last change did not work, so the device went back to the settings before it. ${sheet.refusal}`, "bad");
   else if (hasRestarted) report("Saved. The new settings are in use.", "good");
+  else if (!savedOn && isNew) report(sheet.last_changed.length ? `Last changed: ${sheet.last_changed.join(", ")}.` : "");
   if (hasRestarted) $("settings-news").focus();
   if (hasRestarted) savedOn = null;
 }
@@ -145,6 +146,10 @@ async function send(path, body) {
   const answer = await post(path, body);
   if (!answer?.restarting) savedOn = null;
   if (!answer) return;
+  if (answer.would_stop_model) {
+    $("settings-rewire").returnValue = "";
+    return $("settings-rewire").showModal();
+  }
   if (start === device.start) {
     Object.assign(sheet.values, body?.changes);
     report(answer.restarting ? "Restarting with the new settings…" : "Those settings are already in use.");
@@ -156,6 +161,9 @@ async function send(path, body) {
 $("settings-form").onsubmit = (event) => {
   event.preventDefault();
   send("/page/settings", { changes: edits });
+};
+$("settings-rewire").onclose = ({ target }) => {
+  if (target.returnValue === "rewire") send("/page/settings", { changes: edits, stop_model: true });
 };
 $("settings-undo").onclick = () => send("/page/settings/undo");
 $("settings-discard").onclick = () => {

@@ -64,8 +64,8 @@ def _expected(model: Model) -> str:
         return "It is too weak for questions, phrases or writing."
     return (
         f"If the wearer goes on doing as well, expect about {expected.answer_s:.0f} seconds for a "
-        f"yes or no, and {expected.characters_per_min:.2g} letters a minute in writing. An AAC "
-        f"device that scans by itself needs a step of {expected.scan_step_s:g} seconds or more."
+        f"yes or no, and {expected.characters_per_min:.2g} letters a minute in writing. A "
+        f"talker that scans by itself needs a step of {expected.scan_step_s:g} seconds or more."
     )
 
 

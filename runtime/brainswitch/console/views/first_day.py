@@ -12,9 +12,9 @@ from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.calibration.protocol import load_preset
 from brainswitch.channels import canonical
 from brainswitch.console.change_settings import can_change, change_settings
+from brainswitch.console.settings_sheet import plainly
 from brainswitch.console.stored import recall
 from brainswitch.console.training.orders import SCREENING, Order, kind_of
-from brainswitch.console.training.words import plain
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.console.views.models import Choice, Models
 from brainswitch.console.views.training import Training
@@ -22,6 +22,7 @@ from brainswitch.errors import UserError
 from brainswitch.events import Event, Say
 from brainswitch.loop import Device
 from brainswitch.storage.records import write_record
+from brainswitch.storage.settings import ModelWouldStopError
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller
@@ -209,9 +210,10 @@ class FirstDay(View):
     async def _change_settings(self, changes: dict[str, Any]) -> None:
         try:
             await change_settings(self.device, changes)
+        except ModelWouldStopError as error:
+            raise UserError(f"{error} To rewire anyway, go to Settings.") from error
         except UserError as error:
-            reason = plain(str(error)) or "Look under Settings."
-            raise UserError(f"The settings were not changed. {reason}") from error
+            raise UserError(f"The settings were not changed. {plainly(str(error))}") from error
 
     def _move_soon(self, step: Step) -> None:
         self._progress = replace(self._progress, step=step)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from aiohttp import web
 
+from brainswitch.console.change_settings import check_can_restart
 from brainswitch.console.shelf import Shelf
 from brainswitch.console.training.orders import WARM_UP, Order, kind_of
 from brainswitch.console.training.words import plain
@@ -124,8 +125,7 @@ class Models(View):
         await self._change(lambda: self._shelf.add(read_bytes(path, MAX_BYTES), name, recordings))
 
     async def _change(self, change: Callable[[], None]) -> None:
-        if self.controller.calibrating.running:  # a new model restarts the device
-            raise UserError("A calibration is running. Let it finish, or stop it.")
+        check_can_restart(self.device)
         try:
             await asyncio.to_thread(change)
         except UserError as error:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from aiohttp import web
 
+from brainswitch.console.change_settings import check_can_restart
 from brainswitch.console.phrasebook.board_export import export_obf, export_obz
 from brainswitch.console.phrasebook.board_files import MOST_PACKED_BYTES
 from brainswitch.console.phrasebook.board_import import import_boards
@@ -19,7 +20,6 @@ from brainswitch.errors import UserError
 from brainswitch.intent.events import Erase
 from brainswitch.intent.scanning import phrase_file, phrases
 from brainswitch.intent.scanning.menus import Item
-from brainswitch.intent.states import State
 from brainswitch.intent.writing.prediction.own_words import OwnWordsStore
 from brainswitch.language import load_language
 
@@ -150,8 +150,7 @@ class Phrases(View):
 
     async def _change(self, work: Callable[[], Answer | None]) -> web.Response:
         """`work` answers only if it changed nothing. Otherwise the device starts afresh."""
-        if self.device.state is State.CALIBRATING:
-            raise UserError("A calibration is running. Save when it has ended.")
+        check_can_restart(self.device)
 
         def change() -> Answer:
             with _changing:

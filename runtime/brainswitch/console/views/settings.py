@@ -21,7 +21,7 @@ from brainswitch.sound import choices
 from brainswitch.sound.clips import Clip, chime
 from brainswitch.sound.speaker import Speaker
 from brainswitch.sound.voices import Phrase
-from brainswitch.storage.settings import SettingsFile
+from brainswitch.storage.settings import ModelWouldStopError, SettingsFile
 from brainswitch.stream import Problem
 
 if TYPE_CHECKING:
@@ -32,11 +32,18 @@ log = logging.getLogger(__name__)
 BELL_JACK = 0
 """No contact has this number, so only the bell answers to it."""
 _SOUND_WITHIN_S = 6.0
+_WIRING = "board.channels"
+
+
+class _MustAgreeError(Exception):
+    pass
 
 
 @dataclass(frozen=True)
 class _Save:
     changes: dict[str, Any]
+    stop_model: bool = False
+    """The carer has agreed to electrodes that the model in use cannot run on."""
 
 
 @dataclass(frozen=True)
@@ -71,8 +78,27 @@ class Settings(View):
         return web.json_response(sheet.as_json())
 
     async def _save(self, request: web.Request) -> web.Response:
-        sent = (await read_body(request, _Save)).changes
-        return await self._change(lambda file: file.change(self._sheet().changes(sent)))
+        sent = await read_body(request, _Save)
+        # With one fixed file, the page could never give the wearer another model.
+        may_stop_model = self.device.config.model.path is None
+
+        def save(file: SettingsFile) -> bool:
+            changes = self._sheet().changes(sent.changes)
+            try:
+                return file.change(changes)
+            except ModelWouldStopError as error:
+                if not may_stop_model:
+                    raise
+                if changes.keys() != {_WIRING}:
+                    raise UserError(f"{error} To rewire anyway, save that by itself.") from error
+                if not sent.stop_model:
+                    raise _MustAgreeError from error
+                return file.rewire(changes[_WIRING])
+
+        try:
+            return await self._change(save)
+        except _MustAgreeError:
+            return web.json_response({"restarting": False, "would_stop_model": True})
 
     async def _undo(self, request: web.Request) -> web.Response:
         return await self._change(SettingsFile.undo)
