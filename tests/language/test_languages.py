@@ -3,11 +3,19 @@ from dataclasses import replace
 
 import pytest
 
+from brainswitch.config.outputs import SpeechSettings
 from brainswitch.errors import UserError
+from brainswitch.intent.engine.pace import Pace
+from brainswitch.intent.events import Layout
 from brainswitch.intent.scanning.phrase_file import walk
 from brainswitch.intent.scanning.phrases import shipped_phrases
+from brainswitch.intent.writing.names import Names
+from brainswitch.intent.writing.pages import Pages
+from brainswitch.intent.writing.prediction import Predictor
 from brainswitch.language import languages, load_language
+from brainswitch.sound.voices import Phrase, Voices
 from support.environment import need_program
+from support.interaction import Rig
 
 
 def test_the_languages_and_the_refusal_of_another():
@@ -45,3 +53,24 @@ def test_espeak_has_both_voices_and_they_differ(code):
         for voice in (language.voice, language.prompt_voice)
     )
     assert wearer != prompt
+
+
+@pytest.mark.parametrize("code", languages())
+def test_no_two_letters_sound_alike_and_each_fits_its_time(code):
+    language = load_language(code)
+    page = Pages(Predictor(None, language.letters), language.letters, 0).writing("")
+    names = [Names(language).aloud(page, letter) for letter in language.letters]
+    command = [need_program("espeak-ng"), "-q", "-x", "-v", language.prompt_voice]
+    heard = subprocess.run([*command, "; ".join(names)], capture_output=True, check=True).stdout
+    assert len(set(heard.translate(None, b"',: ").split())) == len(names)
+    voices = Voices(SpeechSettings().in_voices_of(language))
+    for name in names:
+        clip = voices.render(Phrase(name))
+        assert len(clip.samples) / clip.rate_hz < Pace().speech_s(name) + 0.15, name
+
+
+@pytest.mark.parametrize(("code", "is_offered"), [("en", True), ("fr", False)])
+def test_the_sounds_of_english_are_offered_only_in_english(code, is_offered):
+    rig = Rig(f'language = "{code}"\n[scan]')
+    rig.run(10)
+    assert ("Sounds" in [cell.item for cell in rig.of(Layout)[0].cells]) == is_offered

@@ -171,7 +171,8 @@ def _scanner(config: Config, settings: ScanSettings, scene: Scene, can_sleep: bo
     from brainswitch.intent.scanning.phrases import phrases_for
 
     _need_speech(config, '[scan] mode = "speech"')
-    ours = [WRITE] * bool(config.write) + [BOARD] * settings.phonemes + [SLEEP] * can_sleep
+    has_sounds = settings.phonemes and scene.language.is_english  # they are those of English
+    ours = [WRITE] * bool(config.write) + [BOARD] * has_sounds + [SLEEP] * can_sleep
     menus = Menus(phrases_for(config), ours, scene.language, config.call is not None)
     return MenuScanner(scene, menus, settings)
 

@@ -63,7 +63,7 @@ def _default_words(classes: Sequence[str], language: Language) -> dict[str, str]
     answers = {"yes": language.words("yes"), "no": language.words("no")}
     if len(classes) > 2 or any(name.casefold() in answers for name in classes):
         names = {name: name.replace("+", " or ").replace("_", " ") for name in classes}
-        return {name: answers.get(name, text) for name, text in names.items()}
+        return {name: answers.get(name) or language.words(text) for name, text in names.items()}
     return dict(zip(effort_first(classes), answers.values(), strict=False))
 
 

@@ -8,6 +8,7 @@ from brainswitch.language import Language
 class Names:
     def __init__(self, language: Language) -> None:
         words = language.words
+        self._letter_name = language.letter_name
         self._cancel = words("Cancel")
         self._controls = {
             " ": words("Space"),
@@ -36,7 +37,7 @@ class Names:
     def aloud(self, page: Page, choice: str) -> str:
         cell = self._cell(page, choice)
         return self._signs.get(choice) or (
-            cell.label.upper() if cell.kind == "letter" else cell.label
+            self._letter_name(cell.label) if cell.kind == "letter" else cell.label
         )
 
     def cells(self, page: Page) -> tuple[Cell, ...]:
