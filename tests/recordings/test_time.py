@@ -189,14 +189,16 @@ def test_labels_among_several_losses(tmp_path):
 
 def _with_a_gap(name, per_sample):
     kept = np.r_[:500, 1000:1500]
-    columns = [(name, (kept * per_sample).round(4)), ("C3", files.eeg(1, 1500)[0, kept])]
+    columns = [(name, (kept * per_sample).round(4) + 0.0), ("C3", files.eeg(1, 1500)[0, kept])]
     return files.Saved(columns)
 
 
 @pytest.mark.parametrize("rate_hz", [None, 250])
 @pytest.mark.parametrize(("name", "per_sample"), [("lsl_clock", 0.004), ("Elapsed", 4)])
 def test_a_clock_under_any_name_shows_a_pause(tmp_path, name, per_sample, rate_hz):
-    recording = read_saved(tmp_path, _with_a_gap(name, per_sample), rate_hz=rate_hz)
+    saved = _with_a_gap(name, per_sample)
+    saved.columns[0][1][30] = np.nan
+    recording = read_saved(tmp_path, saved, rate_hz=rate_hz)
     assert (recording.rate_hz, recording.seconds) == (250, 6)
     assert f"{name} was read as the time" in notes(recording)
 

@@ -16,9 +16,10 @@ def use_rising_columns(contents: Contents, asked_hz: float | None) -> None:
     for name, column in contents.rising.items():
         if contents.clock_s is not None:
             return
-        if not np.isfinite(column).all() or len(column) < 2 or np.diff(column).min() < 0:
+        known = column[np.isfinite(column)]
+        if len(known) < 2 or np.diff(known).min() < 0:
             continue
-        count = read_counter(column)
+        count = read_counter(known)
         if count is None:
             contents.clock_s = _in_seconds(column, asked_hz or contents.rate_hz)
             if contents.clock_s is not None:
@@ -27,7 +28,7 @@ def use_rising_columns(contents: Contents, asked_hz: float | None) -> None:
             # Rows may have been deleted on purpose, so this is not taken for loss.
             contents.notes.append(
                 f"Its column {name} skips {count.lost.sum()} numbers, the first after "
-                f"{column[np.argmax(count.lost > 0)]:.0f}. If those are lost samples, name the "
+                f"{known[np.argmax(count.lost > 0)]:.0f}. If those are lost samples, name the "
                 "column sample, or later onsets from an events file will be off."
             )
 
