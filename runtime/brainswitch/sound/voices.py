@@ -83,7 +83,7 @@ class Voices:
             ).stdout
             clip = decode_wav(wav) if wav else Clip(np.zeros(0, np.float32), SPEECH_RATE_HZ)
         except FileNotFoundError as error:
-            remedy = "Run: sudo apt install espeak-ng"
+            remedy = "Install eSpeak NG. On a Pi, run: sudo apt install espeak-ng"
             raise SoundError("no-voice", "espeak-ng is not installed.", remedy) from error
         except (OSError, subprocess.SubprocessError, ValueError) as error:
             reason = f"espeak-ng cannot speak in the voice {voice!r}."
