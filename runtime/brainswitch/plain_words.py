@@ -16,6 +16,9 @@ _REWORDED = {
         f"The model was made for another board or number of electrodes. {_ANOTHER_MODEL}"
     ),
     r"(?<=is not a brainswitch model) \(.*\)(?=\. )": "",
+    r"Cannot write .*: (.*)\. Choose another place\.": (
+        r"That could not be stored: \1. The memory card may be full or worn out."
+    ),
 }
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from brainswitch.effort_names import plain_name
 from brainswitch.errors import UserError
+from brainswitch.files import write_atomically
 from brainswitch.pipeline import fit_to_board
 from brainswitch.plain_words import for_family
 
@@ -21,6 +22,12 @@ from brainswitch.plain_words import for_family
 )
 def test_flags_commands_and_keys_are_left_out(message, plain):
     assert for_family(message) == plain
+
+
+def test_a_family_is_not_told_to_store_things_elsewhere(tmp_path):
+    with pytest.raises(UserError) as refusal:
+        write_atomically(tmp_path, b"")
+    assert for_family(str(refusal.value)).endswith("may be full or worn out.")
 
 
 @pytest.mark.parametrize(

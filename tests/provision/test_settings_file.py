@@ -293,6 +293,16 @@ def test_a_kill_at_any_step_leaves_the_old_state_or_the_new(pi, tmp_path, action
     assert [state for state, _ in itertools.groupby(found)] == [old, new]
 
 
+@pytest.mark.parametrize(
+    "change", [{"console.address": "0.0.0.0"}, {"model.path": "a.bsm"}, {"board.port": "other"}]
+)
+def test_no_caller_can_change_a_path_or_an_access_rule(pi, change):
+    before = pi.config.read_text()
+    with pytest.raises(UserError, match="only in the device's config file"):
+        file_of(pi).change(change)
+    assert pi.config.read_text() == before
+
+
 def test_a_name_with_accents_gets_the_right_advice(pi):
     pi.configure(more='[speech.words]\nHôpital = "oui"')
     pi.config.write_text(pi.config.read_text().replace("speech = { enabled = false }", ""))

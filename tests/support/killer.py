@@ -1,6 +1,7 @@
 """The brainswitch command, which kills itself just before its Nth step on the disk.
 
 Usage: killer.py N FOLDER ARGUMENTS... A step is a lock, or a write, rename or removal in FOLDER.
+A write is killed once it has opened its file.
 """
 
 import os
@@ -16,6 +17,8 @@ def arm(steps_left, folder):
         if event == "fcntl.flock" or (changes and str(details[0]).startswith(folder)):
             steps_left -= 1
             if steps_left == 0:
+                if writes and os.access(details[0], os.F_OK):  # as the open would
+                    os.truncate(details[0], 0)
                 os.kill(os.getpid(), signal.SIGKILL)
 
     sys.addaudithook(watch)

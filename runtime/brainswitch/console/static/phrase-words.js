@@ -54,8 +54,8 @@ $("phrases-save-names").onclick = async () => {
 
 $("phrases-erase").onclick = async () => {
   const question =
-    "Erase every word and sentence learnt from the wearer's writing? This cannot be undone. " +
-    "The names and phrases stay.";
+    "Erase every word and sentence learnt from the wearer's writing, their unfinished sentence and " +
+    "the list of what they said? This cannot be undone. The names, the phrases and the device's log stay.";
   if (!(await isConfirmed(question, "Erase"))) return;
   const answer = await post("/page/phrases/erase");
   if (answer) showWords(answer);
