@@ -46,6 +46,13 @@ def test_a_save_restarts_the_device_and_the_standard_tree_is_no_edit(rig):
     assert save(rig, tree("Tea"), shipped_phrases())["source"] == "shipped"
 
 
+def test_erasing_takes_the_draft_too(rig):
+    memory = rig.device.pipeline.conductor.memory
+    memory.draft = "a private thing"
+    rig.post("/page/phrases/erase", 200)
+    eventually(lambda: memory.draft == "")
+
+
 def test_a_faulty_or_outdated_draft_changes_nothing(rig):
     save_phrases(rig.device.config, tree("a", "theirs"))
     base = phrases_for(rig.device.config)

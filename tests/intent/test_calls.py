@@ -180,3 +180,15 @@ def test_bursts_that_leave_time_for_the_rhythm_are_not():
         rig.run(21)
         rig.fault(1)
     assert {each.code for each in rig.of(Fault)} == {"burst"}
+
+
+def test_one_effort_does_not_take_back_what_was_said(monkeypatch):
+    monkeypatch.setattr("brainswitch.intent.scanning.menu_scanner.IDLE_PRIOR", 0.1)
+    rig = Rig("[scan]\nconfidence = 0.5")
+    choose(rig, "People", "Thanks")
+    rig.wish, rig.tries = "Undo", []
+    while not rig.tries:
+        assert rig.run(20, until=Offer)
+    rig.wish = None
+    rig.run(120)
+    assert rig.spoken() == ["Thank you."]

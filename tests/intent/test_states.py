@@ -121,8 +121,10 @@ def test_a_question_closes_the_wake_challenge():
     rig = Rig("[wake]")
     assert rig.strive("Wake", Offer, 120)
     rig.wish = "Yes"
+    rig.events.clear()
     rig.ask()
     assert rig.run(120, until=Answer).answer == "yes"
+    assert set(rig.items(Offer)) == {"Yes", "No"}
     rig.wish = "Wake"
     assert rig.run(120, until=Offer | Woke) is None
 

@@ -1,6 +1,9 @@
 """Calls, pauses and drafts on a running device: over restarts, and with parts missing."""
 
 import json
+from functools import partial
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
@@ -13,6 +16,7 @@ from brainswitch.intent.writing.prediction.own_words import OwnWordsStore
 from brainswitch.outputs.hid import ALL_UP, keys_for, parse_key, report_of
 from brainswitch.remembering import FILE_NAME
 from brainswitch.sound.voices import Phrase
+from brainswitch.stream import Problem
 from support.pins import levels
 from support.scripted import calm, played, run, said
 
@@ -172,3 +176,32 @@ def test_erasing_leaves_no_sentence_or_draft_on_disk(build, tmp_path):
             lambda: device.tell(Erase(1)),
             lambda: not holders(),
         )
+
+
+def test_with_the_board_off_a_call_repeats_and_a_pause_ends(build, monkeypatch):
+    clock = SimpleNamespace(monotonic=partial(next, count(0, 20)))
+    monkeypatch.setattr("brainswitch.loop.time", clock)
+    off = Problem("board-off", "The board is off.", "")
+    with build(f"[call]\n{BUTTON}") as device:
+        run(device, lambda: (device.tell(Called(0)), device.pause(1)), *[off] * 8)
+        assert not device.is_held
+    assert len(heard(device, Ring)) == 3
+
+
+def test_with_only_the_page_a_missing_speaker_is_a_fault_once_a_question_is_put(build, card):
+    card.unplug()
+    with build("[console]\nport = 0") as device:
+        run(device, lambda: device.tell(Ask(0, "Tea?")), lambda: "speech" in device.faults)
+        assert describe_status(device, has_signal=True)["title"] == "Needs attention"
+
+
+def test_a_wearer_who_does_not_want_their_sentences_learnt_can_still_keep_one(build, tmp_path):
+    with build("[scan]\n[write]\nremember = false") as device:
+        menus = device.pipeline.conductor.activities[State.SCANNING].menus
+        run(
+            device,
+            Written(0, "private", "private"),
+            Written(1, "hello", "hello", keep=True),
+            lambda: [item.text for item in menus.phrases[-1].items] == ["hello"],
+        )
+    assert not OwnWordsStore(tmp_path / "state").load().sentences

@@ -8,7 +8,7 @@ from brainswitch.decode.abilities import abilities
 from brainswitch.decode.effort import effort_first
 from brainswitch.decode.model import Model
 from brainswitch.events import Event, Press, Ready, Say
-from brainswitch.intent.events import Queued
+from brainswitch.intent.events import Ask, Queued
 from brainswitch.language import Language, load_language
 from brainswitch.loop import Device
 from brainswitch.outputs.mapping import by_class
@@ -31,6 +31,8 @@ def attach(device: Device) -> None:
             speaker.play(sounds[event.class_name])
         elif isinstance(event, Ready):
             device.call_soon(speaker.start)  # only now, so as not to slow the start
+        elif isinstance(event, Ask):  # with only the page, a speaker is not missed until now
+            speaker.need()
         elif isinstance(event, Say):
             phrase = Phrase(event.spoken or event.text, event.voice, event.phonemes)
             speaker.play(phrase, cut_prompts=not isinstance(event, Queued))

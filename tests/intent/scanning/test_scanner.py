@@ -138,27 +138,29 @@ def test_a_config_that_cannot_work_is_refused(text, message):
         Rig(text, 2.0)
 
 
-def test_evidence_is_dropped_when_the_count_of_steps_is_lost():
-    offers = {}
-    for stumble_s in (5.0, 7.5):
-        rig = Rig(f"{SENSOR}items = 4", 2.5)
-        rig.wish = "item 3"
-        highlight(rig, 8)
-        highlight(rig, 1, stumble_s)
-        while not rig.of(Select):
-            highlight(rig, 1)
-        offers[stumble_s] = rig.items(Offer).count("item 3")
-    assert offers[5.0] < offers[7.5]
+def test_evidence_is_dropped_when_a_fault_cuts_a_pulse_short_and_so_loses_the_count():
+    offers = []
+    for after_pulse_s in (1, 0):
+        rig = Rig(f"{STEP}items = 4", 2.5)
+        rig.run(20)
+        rig.wish = "item 2"
+        while rig.items(Offer).count("item 2") < 3 or rig.items(Offer)[-1] != "item 4":
+            rig.run(10, until=Pulse)
+        assert not rig.of(Select)
+        rig.run(after_pulse_s)
+        rig.fault(0)
+        choose(rig, "item 2")
+        offers.append(rig.items(Offer).count("item 2"))
+    assert offers[0] < offers[1]
 
 
-def test_a_fault_voids_the_reading_of_an_aac_devices_item():
+def test_a_fault_voids_the_reading_of_an_aac_devices_item_which_is_offered_again():
     rig = Rig(STEP)
-    rig.wish = "item 1"
     rig.run(10, until=Offer)
     rig.run(3.8)
-    rig.wish = None
     rig.fault(0)
-    assert rig.run(60, until=Select) is None
+    assert rig.run(10, until=Offer).item == "item 1"
+    assert not rig.of(Pulse)
 
 
 def test_evidence_does_not_outlast_standby():

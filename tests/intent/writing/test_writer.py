@@ -102,14 +102,26 @@ def test_a_wrong_letter_is_cheap_to_undo_and_is_not_learnt_from():
     assert min(each.cue_t for each in rig.of(Known)[0].offers) > wrong_t
 
 
-def test_nothing_is_spoken_for_a_wearer_who_stops_at_the_confirmation():
-    rig = opened(separation=5.0)
+def confirming(separation):
+    rig = opened(separation=separation)
     rig.wish = Sentence("yes")
     while rig.run(300, until=Layout).page != "confirm":
         pass
     rig.wish = None
-    rig.run(10, until=Offer)
-    rig.hold(4)
+    return rig
+
+
+@pytest.mark.parametrize(("separation", "efforts", "sure"), [(5.0, 1, 0.5), (1.5, 2, None)])
+def test_nothing_is_spoken_on_one_effort_however_sure_nor_on_two_doubtful_ones(
+    separation, efforts, sure, monkeypatch
+):
+    if sure is not None:
+        monkeypatch.setattr("brainswitch.intent.writing.writer.SURE_TO_CONFIRM", sure)
+    rig = confirming(separation)
+    rig.wish, rig.tries = "<speak>", []
+    while len(rig.tries) < efforts:
+        assert rig.run(10, until=Offer)
+    rig.wish = None
     rig.run(300)
     assert rig.spoken() == []
 
@@ -241,11 +253,7 @@ def test_every_letter_of_a_language_can_be_written_among_at_most_45_choices(code
 
 @pytest.mark.parametrize("in_a_burst", [False, True])
 def test_a_question_closes_a_confirmation(in_a_burst):
-    rig = opened(separation=5.0)
-    rig.wish = Sentence("yes")
-    while rig.run(300, until=Layout).page != "confirm":
-        pass
-    rig.wish = None
+    rig = confirming(5.0)
     if in_a_burst:
         rig.break_signal("burst")
     rig.ask()
