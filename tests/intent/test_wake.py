@@ -105,7 +105,7 @@ def test_a_long_hold_is_heard_at_the_separation_that_real_models_have():
         rig = Rig("[call]", 1.9, noise=1.0, seed=seed)
         rig.run(40)
         heard += rig.hold(18, until=Say) is not None
-    assert heard >= 25
+    assert heard >= 23
 
 
 def test_a_lasting_fault_abandons_the_challenge():

@@ -16,11 +16,12 @@ Pattern = tuple[tuple[float, float], ...]
 
 _PACES = (0.9, 1.0, 1.1)  # nobody counts seconds exactly
 _READ_S = 1.75  # of each effort, once the signal has had time to answer
-_RARE = 2.25  # in deviations of rest
+_RARE = 2.3  # in deviations of rest
 _WARINESS, _RETRY_S, _WARY_S = 0.3, 75.0, 600.0
 _RUN_ON = 0.4
+_LEAST_PAST_S = 10.0  # before the rhythm, to show where rest lies
 _WEAKEST = 0.9  # how far under half-way one effort of the rhythm may read
-_SPAN_OF_REST = 0.25  # the variance of the resting level over a pattern, about its usual value
+_SPAN_OF_REST = 0.2  # the variance of the resting level over a pattern, about its usual value
 
 
 class Effort(Protocol):
@@ -35,6 +36,8 @@ class Effort(Protocol):
 
 class _FromRecent:
     """Judges only the readings that have come, unbroken, since it was restarted."""
+
+    length_s: float
 
     def __init__(self, levels: Levels) -> None:
         self._levels = levels
@@ -60,6 +63,7 @@ class _FromRecent:
         if not self._matches(self._bins * recent.bin_s):
             return []
         self._starts_t.append(t)
+        recent.drop(self.length_s)
         return True
 
     def _matches(self, heard_s: float) -> bool:
@@ -92,14 +96,14 @@ class Rhythm(_FromRecent):
         count = 5 if scale.separation < 1.3 else 4 if scale.separation < 3.5 else 3
         starts_s = [2 * self._effort_s * each for each in range(count)]
         self.pattern: Pattern = tuple((at_s, at_s + self._effort_s) for at_s in starts_s)
+        self.length_s = self.pattern[-1][1]
         self._strictness = min(confidence / 0.95, 1.0)
 
     def _matches(self, heard_s: float) -> bool:
-        recent, scale, length_s = self._levels.recent, self._levels.scales[0], self.pattern[-1][1]
-        if heard_s < min(_PACES) * length_s:
+        recent, scale, length_s = self._levels.recent, self._levels.scales[0], self.length_s
+        level = recent.level(length_s)
+        if level is None or recent.seconds < length_s + _LEAST_PAST_S:
             return False
-        level = recent.level(length_s) if recent.seconds > length_s + 10 else recent.level()
-        assert level is not None
         spread = recent.spread(scale.end_s - scale.start_s, length_s)
         rises = self._rises() / spread
         for pace in (each for each in _PACES if each * length_s <= heard_s):
@@ -120,7 +124,9 @@ class Rhythm(_FromRecent):
         """`means` are of efforts and rests in turn. Clipped, so that no one burst is enough."""
         means = np.clip(means, -2, rises[:, None] + 1)
         efforts, rests = means[:, ::2], means[:, 1::2]
-        count, level_variance = efforts.shape[1], 1 / (1 / _SPAN_OF_REST + rests.shape[1])
+        past_s = self._levels.recent.seconds - self.length_s
+        usual_variance = _SPAN_OF_REST + self._effort_s / past_s
+        count, level_variance = efforts.shape[1], 1 / (1 / usual_variance + rests.shape[1])
         heights = efforts - level_variance * rests.sum(axis=1, keepdims=True)
         deviation = math.sqrt(1 / count + level_variance)
         height = heights.mean(axis=1)
@@ -141,7 +147,7 @@ class Hold(_FromRecent):
     def __init__(self, levels: Levels, hold_s: float) -> None:
         super().__init__(levels)
         scale = levels.scales[0]
-        self._length_s = hold_s + scale.end_s - scale.start_s
+        self.length_s = hold_s + scale.end_s - scale.start_s
         self._armed = False
 
     def restart(self) -> None:
@@ -149,7 +155,7 @@ class Hold(_FromRecent):
         self._armed = False
 
     def _matches(self, heard_s: float) -> bool:
-        recent, length_s = self._levels.recent, self._length_s
+        recent, length_s = self._levels.recent, self.length_s
         level = recent.level(length_s)
         if level is None or heard_s < length_s / 4:
             return False

@@ -54,6 +54,11 @@ class Recent:
         if lasting:
             self._end = 0
 
+    def drop(self, seconds: float) -> None:
+        """The newest readings are known to be efforts, and so say nothing of rest."""
+        self._end = max(self._end - round(seconds / self.bin_s), 0)
+        self.break_off(lasting=False)
+
     def level(self, before_s: float = 0.0) -> Floats | None:
         """Each class's resting reading until `before_s` ago: the median, unless that is so far
         above the lowest readings that the wearer must have been trying most of the time."""
