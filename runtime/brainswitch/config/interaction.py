@@ -82,7 +82,7 @@ class ScanSettings:
     """`speech`: a phrase file. Unset: the standard phrases. Those saved on the page come before
     both."""
     phonemes: bool = True
-    """`speech`: offer the phoneme board."""
+    """`speech`: offer the phoneme board, which only English has."""
     items: Annotated[int, Between(2, 100)] | None = None
     """`step` and `sensor`: how many steps make one pass on the AAC device."""
     cue_delay_s: Annotated[float, Between(0, 5)] = 0.0
