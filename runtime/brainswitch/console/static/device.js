@@ -19,9 +19,10 @@ export function connect(on, path = "/page/live") {
     clearTimeout(silence);
     socket.onmessage = socket.onclose = null;
     socket.close();
-    on.lost({ restarting: performance.now() - changedMs < RESTART_MS });
+    const restarting = performance.now() - changedMs < RESTART_MS;
+    on.lost({ restarting });
     askForTokenIfNeeded();
-    setTimeout(() => connect(on, path), RETRY_MS);
+    setTimeout(() => connect(on, path), restarting ? RETRY_MS / 4 : RETRY_MS);
   }
 
   socket.onclose = giveUp;
