@@ -120,3 +120,19 @@ def test_a_sentence_is_written_from_the_menu(by, model, tmp_path):
         loop.device.tell(Screen(0, by == "screen"))
         loop.play(600)
     assert loop.spoken() == ["thank you"]
+
+
+@pytest.mark.parametrize("text", [STEP, SENSOR], ids=["step", "sensor"])
+def test_a_cued_wearer_who_scans_an_aac_device_can_call_and_go_on(text, pins, tmp_path):
+    model, rings = cued_model(), "[call]\nsound = false\npin = 23\n"
+    follower = wearer_of(model, [], aac := aac_for(text, model, pins))
+    with closed_loop(f"{rings}{text}items = 4", model, follower, tmp_path) as loop:
+        loop.play(100, done=lambda: False)
+        assert "Call" in loop.items(Offer)
+        assert not loop.of(Called)
+        follower.wishes.extend(["Call", "music"])
+        loop.play(120, done=lambda: loop.of(Called))
+        assert loop.of(Called)
+        loop.play(200)
+    assert len(loop.of(Called)) == 1
+    assert aac.selections == ["music"]

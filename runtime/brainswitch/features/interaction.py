@@ -15,6 +15,7 @@ from brainswitch.intent.caller import Caller
 from brainswitch.intent.conductor import Conductor
 from brainswitch.intent.engine.pace import Pace
 from brainswitch.intent.question import Question
+from brainswitch.intent.scanning.call_offer import CallOffer
 from brainswitch.intent.scene import Scene
 from brainswitch.intent.states import Cause, State
 from brainswitch.intent.unbroken import Unbroken
@@ -74,6 +75,8 @@ def conductor(config: Config, model: Model) -> Conductor:
     if config.scan is not None:
         scanner = _scanner(config, config.scan, scene, can_sleep)
         watch = activities.pop(State.AWAKE, None)
+        if watch is None and State.CALLING in activities:
+            watch = CallOffer(scene, scanner)
         activities[State.SCANNING] = scanner if watch is None else Together(watch, scanner)
     first, quiet_s = None, math.inf
     if config.write is not None:
@@ -146,19 +149,18 @@ def _long_hold(config: Config, scene: Scene) -> dict[State, Activity]:
     _need_speech(config, "[call]")
     if _has_menus(config):
         return {}
-    if scene.levels.scales[0].cued:
-        if config.wake is None and config.write is None:
-            raise UserError(
-                '[call] with a cued model needs [wake], or [scan] mode = "speech", to offer the '
-                "call. Add one."
-            )
-        return {}
-    confidence = (config.wake or WakeSettings()).confidence
-    hold_s = config.call.hold_s
-    return {
-        State.AWAKE: Together(wake.Watch(Hold(scene.levels, hold_s)), Unbroken(hold_s)),
-        State.CALLING: wake.Challenge(scene, (wake.CANCEL, wake.CALL), confidence),
-    }
+    confidence, hold_s = (config.wake or WakeSettings()).confidence, config.call.hold_s
+    challenge = wake.Challenge(scene, (wake.CANCEL, wake.CALL), confidence)
+    if not scene.levels.scales[0].cued:
+        watch = Together(wake.Watch(Hold(scene.levels, hold_s)), Unbroken(hold_s))
+        return {State.AWAKE: watch, State.CALLING: challenge}
+    if config.scan is not None:
+        return {State.CALLING: challenge}
+    if config.wake is None and not (config.write and _only_writes(config)):
+        raise UserError(
+            "[call] with a cued model needs [wake] or [scan], to offer the call. Add one."
+        )
+    return {}
 
 
 def _scanner(config: Config, settings: ScanSettings, scene: Scene, can_sleep: bool) -> Activity:
