@@ -1,5 +1,6 @@
 """The writing board, on made-up scores."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
@@ -80,6 +81,14 @@ def test_three_lights_carry_more_than_one_effort():
         assert write(rig, "my foot is stuck") == "my foot is stuck"
         offers.append(len(rig.of(Offer)))
     assert offers[1] < 0.75 * offers[0]
+
+
+def test_a_light_that_tells_nothing_is_never_asked_for():
+    model = model_with(3.0, LIGHTS, paradigm="ssvep")
+    dark = replace(model.responses["17Hz"], active_mean=0.3)
+    rig = opened(model=replace(model, responses=model.responses | {"17Hz": dark}), noise=1.0)
+    assert write(rig, "what now") == "what now"
+    assert {name for each in rig.of(Offer) for name in each.groups or ()} == {"13Hz", "21Hz"}
 
 
 def test_it_learns_a_resting_level_and_a_rise_that_are_not_as_trained():

@@ -1,5 +1,6 @@
 """Ways to choose the next offer. None asks for an effort straight after an effort."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -96,7 +97,9 @@ class Telling:
         weights = self.claims(belief.shares, strain.waited)
         weights = weights * (1 - idle) / weights.sum()
         can_wait = (weights < self.UNLIKELY) & (strain.waited == 0)
-        rested = self.candidates(weights, strain.in_a_row // MOST_IN_A_ROW + can_wait, channel)
+        # Only offers that differ can tell a wearer who is trying from a resting level that is high.
+        most_in_a_row = MOST_IN_A_ROW if belief.idle < _MOST_IDLE else 1
+        rested = self.candidates(weights, strain.in_a_row // most_in_a_row + can_wait, channel)
         deals = [replace(deal, rest_first_s=strain.rest_owed_s) for deal in rested]
         if strain.rest_owed_s:
             deals += self.candidates(weights, strain.in_a_row + can_wait, channel)
@@ -117,7 +120,7 @@ class Lit(Telling):
         self._labels = labels
 
     def candidates(self, weights: Floats, barred: Actions, channel: Channel) -> list[Deal]:
-        room = channel.best_masses(self.levels.usable).tolist()
+        room = [mass or -math.inf for mass in channel.best_masses(self.levels.usable).tolist()]
         room[0] -= 1 - weights[barred == 0].sum()
         actions = np.zeros(len(weights), np.int64)
         for place in np.argsort(-weights, kind="stable").tolist():
