@@ -91,6 +91,14 @@ def test_a_light_that_tells_nothing_is_never_asked_for():
     assert {name for each in rig.of(Offer) for name in each.groups or ()} == {"13Hz", "21Hz"}
 
 
+def test_a_wearer_who_is_weaker_than_in_training_is_not_taken_for_idle_for_good():
+    rig = opened(separation=2.6, noise=0.6)
+    rig.run(120)
+    rig.drift, rig.effort = -0.7, 1.6
+    assert write(rig, "so cold") == "so cold"
+    assert rig.t < 900
+
+
 def test_it_learns_a_resting_level_and_a_rise_that_are_not_as_trained():
     rig = opened(separation=2.0, noise=1.0)
     rig.drift, rig.effort = -1.5, 3.0

@@ -19,6 +19,7 @@ MISSED, STRAY = 0.05, 0.025
 """Lapses: an effort that was due and did not come, and one that came and was not due."""
 _OUTLIER = 2.5  # in deviations: one artefact counts for little more than one good effort
 _JUMP_VARIANCE = 0.3
+_MOST_PULL = 0.05
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Belief:
         self._dormant = idle * self._prior
         self._filters: tuple[Floats, Floats] | None = None
         self._scales = levels.scales
+        self._in_use = np.array([True, *levels.usable])
         self._tried = np.zeros((len(prior) + 1, len(levels.scales)))
 
     @property
@@ -80,6 +82,10 @@ class Belief:
         inputs[..., RISE] = np.eye(count + 1)[:, 1:]
         inputs[..., CARRY] = 0.0 if rested else self._tried[:, None]
         errors = readings - levels.spill - np.einsum("hacl,hcl->hac", inputs, mean)
+        # What is stored about a class that reads badly would mislead more than it told.
+        self._in_use[actions] = True
+        errors *= self._in_use[1:]
+        inputs *= self._in_use[1:, None]
         leverage = np.einsum("hckl,hacl->hack", covariance, inputs)
         doubt = np.einsum("hack,hack->hac", leverage, inputs)
         fits = likelihoods(errors, levels.noise + doubt[..., None] * np.eye(count))
@@ -87,7 +93,7 @@ class Belief:
         done = fits * lapse_table(count + 1)[asked]
         evidence = done.sum(axis=1)
         done /= evidence[:, None]
-        heard = int(np.argmax(weights @ fits))
+        heard = int(np.argmax(weights @ fits * self._in_use))
         misses = errors[np.arange(len(asked)), asked]
         miss = weights @ misses
         surprise = miss / np.sqrt(np.diag(levels.noise) + weights @ (misses - miss) ** 2)
@@ -143,9 +149,11 @@ class Belief:
         arrived = begun + rethought.sum() * self._prior
         self.sure = self.sure - dropped - rethought + arrived
         self._dormant = self._dormant - begun + dropped
-        # Probability that moves brings along the levels that it had learnt.
+        # Probability that moves brings along the levels that it had learnt. But only a little of
+        # them: a wearer who is wrongly taken for idle would otherwise never be heard again.
         common = self._levels.mean
-        mean[:-1] += (arrived / self.sure)[:, None, None] * (common - mean[:-1])
+        pull = np.minimum(arrived / self.sure, _MOST_PULL)
+        mean[:-1] += pull[:, None, None] * (common - mean[:-1])
         mean[-1] += dropped.sum() / self.idle * (common - mean[-1])
 
 

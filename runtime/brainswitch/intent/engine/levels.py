@@ -65,6 +65,11 @@ class Levels:
     def rises(self) -> Floats:
         return self.mean[:, RISE]
 
+    def best_first(self) -> list[int]:
+        """The actions of the usable classes, by how well they have been reading."""
+        order = np.argsort(-self.rises / np.sqrt(np.diag(self.noise)), kind="stable")
+        return [place + 1 for place in order.tolist() if self.usable[place]]
+
     def follow(self, score: Score) -> None:
         if score.cue is None:
             self.recent.add([scale.read(score) for scale in self.scales])

@@ -187,9 +187,15 @@ class Writer(Choosing):
         names = [self._names.aloud(page, choice) for choice in page.choices]
         self._is_lit = not self._by_ear
         if page.kind == "confirm":
-            prompts = [(Say(0, name),) * self._by_ear for name in names]
-            actions = [single(place, 2, scene.best_action()) for place in range(2)]
-            return InTurn([*map(Deal, names, actions, prompts)])
+            # One light that has gone weak must not stand between the wearer and their sentence.
+            actions = [scene.best_action()] if self._by_ear else scene.levels.best_first()
+            return InTurn(
+                [
+                    Deal(name, single(place, 2, action), (Say(0, name),) * self._by_ear)
+                    for action in actions
+                    for place, name in enumerate(names)
+                ]
+            )
         return ByEar(scene, page, names) if self._by_ear else Lit(scene.levels, self.pace, names)
 
     def _speech_s(self, events: list[Event]) -> float:
