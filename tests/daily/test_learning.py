@@ -99,7 +99,9 @@ def test_known_offers_alone_train_a_model(use):
         )
     recipe = find_recipe(recording.notes)
     request = Request(recipe.paradigm, recipe.classes, recipe.idle, mains_hz=50, method="tangent")
-    model = train(request, [recording]).model
+    training = train(request, [recording])
+    model = training.model
+    assert any("saved from use" in warning for warning in training.warnings)
     assert (model.classes, model.estimate["auc"] > 0.9) == (("left+right",), True)
 
 

@@ -1,9 +1,11 @@
 """The estimate must describe the device, and must not be talked into skill that is not there."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
 
 from brainswitch.events import Press, Score
 from brainswitch_tools.playback import replay
@@ -126,6 +128,27 @@ def test_a_tighter_budget_raises_the_threshold_and_asks_for_more_idle_time():
 def test_a_model_that_leans_on_an_artefact_is_called_out(label, source):
     runs = [session([label], run=run, channels=("Fp1", "C3", "T7")) for run in (1, 2)]
     assert any(f"lean on {source}" in warning for warning in train(IMAGERY, runs).warnings)
+
+
+@pytest.mark.parametrize("seed", [1, 4])
+def test_a_wearer_who_only_glances_aside_and_back_is_called_out(seed):
+    channels = ("F3", "F4", "C3", "Cz", "C4", "Pz")
+    runs = [session(channels=channels, run=run, seed=seed, strength=0, trials=20) for run in (1, 2)]
+    for run in runs:
+        t, gaze = np.arange(run.microvolts.shape[1]) / 125, np.zeros(run.microvolts.shape[1])
+        for each in (a for a in run.annotations if a.label == "right"):
+            gaze[(each.onset_s + 0.3 < t) & (t < each.onset_s + each.duration_s)] = 300
+        run.microvolts[:] += np.outer([1, -1, 0.4, 0, -0.4, 0], gaussian_filter1d(gaze, 2))
+    assert any("lean on eye" in warning for warning in train(IMAGERY, runs).warnings)
+
+
+def test_the_best_of_several_ways_must_beat_chance_by_more():
+    runs = [session(trials=12)]
+    alone = train(IMAGERY, runs).estimate
+    tried = math.ceil(0.06 / alone.p_value)
+    among = train(replace(IMAGERY, ways_tried=tried), runs).estimate
+    assert alone.verdict != "unusable"
+    assert (among.verdict, among.bits_per_min) == ("unusable", 0)
 
 
 def test_a_clean_model_is_warned_of_only_if_it_has_seen_no_free_time():

@@ -9,6 +9,7 @@ import pytest
 from brainswitch.calibration.recipe import Recipe
 from brainswitch.cli import main
 from brainswitch.errors import UserError
+from brainswitch_tools.dataset.trials import Options
 from brainswitch_tools.learners.method import Examples
 from brainswitch_tools.learners.tuned_ridge import tuned_ridge
 from brainswitch_tools.playback import replay
@@ -83,6 +84,26 @@ def test_today_weighs_as_much_as_it_earns(has_moved):
     plain = tuned_ridge(Examples(values, targets, trials, True)).weights[:, 0]
     assert abs(plain[1]) < 0.3 * plain[0]
     assert weights[1] > weights[0] if has_moved else np.abs(weights[1:]).max() < 0.3 * weights[0]
+
+
+def warnings_with(today, earlier=2, request=IMAGERY):
+    runs = [session(run=run, channels=today.channels) for run in range(earlier)]
+    return " ".join(train(replace(request, options=Options(today_runs=1)), [*runs, today]).warnings)
+
+
+def test_a_warm_up_is_remarked_on_only_if_it_fails_or_cannot_be_weighed():
+    assert "warm-up" not in warnings_with(session(run=5))
+    assert "today may be much worse" in warnings_with(session(run=5, strength=0))
+    unweighed = warnings_with(session(run=5), request=replace(IMAGERY, method="csp"))
+    assert "counts as one more recording" in unweighed
+    assert "much worse" not in unweighed
+
+
+def test_a_recording_with_two_leads_swapped_is_named():
+    today = session(run=5, channels=("C3", "Cz", "C4", "Pz", "O1", "Fp1"))
+    assert "wired" not in warnings_with(today)
+    swapped = replace(today, name="t.bdf", microvolts=today.microvolts[[4, 1, 2, 3, 0, 5]])
+    assert "differently for t.bdf. The leads of C3 and O1" in warnings_with(swapped)
 
 
 def test_a_retrained_model_must_win_on_trials_that_neither_has_learnt_from():

@@ -65,6 +65,11 @@ def tuned_ridge(examples: Examples) -> Learnt:
     return Affine(weights, -centre @ weights)
 
 
+def weighs_today(examples: Examples) -> bool:
+    """Otherwise `tuned_ridge` takes today's rows like any others."""
+    return examples.values.shape[1] <= MOST_FEATURES and bool(_today(examples).any())
+
+
 def _today(examples: Examples) -> Mask:
     """No rows, unless today and the earlier days each hold every target."""
     today, kinds = examples.today, set(examples.targets)

@@ -13,6 +13,9 @@ from brainswitch_tools.training.folds import Fold
 from brainswitch_tools.training.trial_scores import TrialScores, area
 
 EYE_BAND, MUSCLE_BAND = (0.5, 4.0), (30.0, 45.0)
+_GLANCE_BAND = (4.0, 8.0)
+"""The sharp edge of a glance spills over into this."""
+_MOST_WITH_SPILL = 0.6
 _SEPARATES = 0.8
 _LOUDER = 2.0  # times the power; the brain's own slow waves add less
 _FOLLOWS = 0.5
@@ -31,7 +34,7 @@ def band_shares(fitter: Fitter, folds: list[Fold]) -> dict[Band, float]:
         fit = fitter.fit(fold.train)
         features = fit.features_of(fitter.frames.values[rows])
         evidence = fit.learnt.log_odds(features)
-        own = fitter.taught[rows, None] == np.arange(evidence.shape[1])
+        own = fitter.lessons[rows, None] == np.arange(evidence.shape[1])
         for index, columns in enumerate(np.split(np.arange(features.shape[1]), len(bands))):
             blanked = features.copy()
             blanked[:, columns] = features[:, columns].mean(axis=0)
@@ -50,19 +53,24 @@ def artefact_warnings(
     loudness = _loudness(dataset, trials)
     active = trials.targets != IDLE
     for column, (source, band) in enumerate([("eye", EYE_BAND), ("muscle", MUSCLE_BAND)]):
-        share = sum(value for (low, _), value in shares.items() if band[0] <= low < band[1])
+        share = _share_in(band, shares)
+        spill = min(_share_in(_GLANCE_BAND, shares), share) if band == EYE_BAND else 0.0
         power = loudness[:, column]
         follows = (
             area(power, active) > _SEPARATES
             and np.median(power[active]) - np.median(power[~active]) > np.log(_LOUDER)
             and spearmanr(power, trials.values.max(axis=1)).statistic > _FOLLOWS
         )
-        if follows or share > 0.5:
+        if follows or share > 0.5 or share + spill > _MOST_WITH_SPILL:
             warnings.append(
                 f"The model may lean on {source} activity ({band[0]:g}-{band[1]:g} Hz) rather than "
                 "on the brain. It would stop working if the wearer lost that movement."
             )
     return warnings
+
+
+def _share_in(band: Band, shares: dict[Band, float]) -> float:
+    return sum(value for (low, _), value in shares.items() if band[0] <= low < band[1])
 
 
 def _loudness(dataset: Dataset, trials: TrialScores) -> Floats:

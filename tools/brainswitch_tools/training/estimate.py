@@ -49,12 +49,14 @@ class Estimate:
         return "usable" if good else "marginal"
 
 
-def estimate(held_out: HeldOut, trials: TrialScores, tally: Tally, budget: float) -> Estimate:
+def estimate(
+    held_out: HeldOut, trials: TrialScores, tally: Tally, budget: float, ways_tried: int = 1
+) -> Estimate:
     dataset = held_out.dataset
     confusion = trials.confusion(dataset.setup.labels.idle is not None)
     seen = confusion.sum(axis=1) > 0
     accuracy = float(np.mean(confusion.diagonal()[seen] / confusion.sum(axis=1)[seen]))
-    p_value = chance_p_value(held_out, trials)
+    p_value = min(chance_p_value(held_out, trials) * ways_tried, 1.0)
     trial_s = float(np.median(np.diff(dataset.t[trials.first_rows])))
     bits = wolpaw_bits(accuracy, len(confusion)) if p_value < SIGNIFICANCE else 0.0
     hits = len(tally.delays_s)

@@ -9,6 +9,7 @@ from brainswitch.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE, OTHER, UNLABELLED
 from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
 from brainswitch_tools.learners.method import Examples, Learnt, Method
+from brainswitch_tools.learners.tuned_ridge import tuned_ridge, weighs_today
 from brainswitch_tools.training.folds import Fold
 from brainswitch_tools.training.frames import Frames
 
@@ -21,6 +22,7 @@ _BATCH_ROWS = 256
 class Fit:
     features: tuple[Stage, ...]
     learnt: Learnt
+    weighs_today: bool
 
     def features_of(self, frames: Floats) -> Floats:
         return Chain(self.features).apply(frames)
@@ -35,7 +37,8 @@ class Fitter:
         """What each row is an example of; OTHER if it is in between, or has no frame."""
         self.learnable: Mask = self.taught != OTHER
         lessons = _taught(dataset, method.frame_lag_s or method.lag_s)
-        self._lessons = np.where(frames.present, lessons, OTHER)
+        self.lessons = np.where(frames.present, lessons, OTHER)
+        """Likewise for the unsmoothed frames, which hold a trial sooner."""
         self._fits: dict[bytes, Fit] = {}
         self._evidence: dict[bytes, Floats] = {}
 
@@ -44,12 +47,13 @@ class Fitter:
         if key not in self._fits:
             chosen = self.examples(rows)
             has_idle = self.dataset.setup.labels.idle is not None
-            rest = (self._lessons[chosen] + has_idle, self.dataset.trial[chosen], has_idle)
+            rest = (self.lessons[chosen] + has_idle, self.dataset.trial[chosen], has_idle)
             frames = self.frames.values[chosen]
             features = self.method.fit_features(Examples(frames, *rest))
             values = Chain(features).apply(frames)
-            learnt = self.method.learner(Examples(values, *rest, self.dataset.today[chosen]))
-            self._fits[key] = Fit(features, learnt)
+            examples = Examples(values, *rest, self.dataset.today[chosen])
+            is_weighed = self.method.learner is tuned_ridge and weighs_today(examples)
+            self._fits[key] = Fit(features, self.method.learner(examples), is_weighed)
         return self._fits[key]
 
     def examples(self, rows: Mask) -> Indices:
@@ -57,7 +61,7 @@ class Fitter:
         targets = self.dataset.setup.labels.all_targets
         chosen = []
         for target in targets:
-            members = np.flatnonzero(rows & (self._lessons == target))
+            members = np.flatnonzero(rows & (self.lessons == target))
             wanted = 1 if self.dataset.cued else min(STRIDE_HOPS, 1 + len(members) // 50)
             chosen.append(members[:: max(wanted, len(members) * len(targets) // MAX_EXAMPLES)])
         return np.sort(np.concatenate(chosen))

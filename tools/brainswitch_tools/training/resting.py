@@ -1,5 +1,6 @@
 """How the cap read at rest, for the device to compare each day's signal with."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,20 +8,25 @@ import numpy as np
 from brainswitch.signal.resting import Meter, RestingSignal, level_microvolts, typical
 from brainswitch.stream import Floats, Problem
 from brainswitch_tools.dataset.labels import IDLE
-from brainswitch_tools.dataset.trials import Dataset
+from brainswitch_tools.dataset.trials import Dataset, Run
 
 FEWEST_WINDOWS = 20
 
 
 def resting_signal(dataset: Dataset) -> dict[str, Any]:
     """For `Model.resting_signal`. Empty if there was too little clean signal to say."""
+    found = resting_signal_of(dataset, [run for run in dataset.runs if not run.pooled])
+    return found.as_stored() if found else {}
+
+
+def resting_signal_of(dataset: Dataset, runs: Sequence[Run]) -> RestingSignal | None:
     meter = Meter(dataset.setup.rate_hz, dataset.setup.hop_samples)
     # A cued model's trials cover all its time, and its efforts are too small to matter here.
     efforts = [] if dataset.cued else [t for t in dataset.trials if t.target != IDLE]
     onsets_s, ends_s = np.array([(t.onset_s, t.end_s) for t in efforts]).reshape(-1, 2).T
     resting: list[Floats] = []
     trying: list[Floats] = []
-    for run in (run for run in dataset.runs if not run.pooled):
+    for run in runs:
         for start in range(0, len(run.hops) - meter.hops + 1, meter.hops):
             hops = run.hops[start : start + meter.hops]
             clean = [hop.signal for hop in hops if not isinstance(hop.signal, Problem)]
@@ -30,6 +36,6 @@ def resting_signal(dataset: Dataset) -> dict[str, Any]:
                 (trying if is_trying else resting).append(meter.covariance(clean))
     windows = resting if len(resting) >= FEWEST_WINDOWS else resting + trying
     if len(windows) < FEWEST_WINDOWS:
-        return {}
+        return None
     microvolts = float(np.median([level_microvolts(each) for each in windows]))
-    return RestingSignal(typical(np.array(windows)), microvolts).as_stored()
+    return RestingSignal(typical(np.array(windows)), microvolts)

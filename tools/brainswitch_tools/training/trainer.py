@@ -25,6 +25,7 @@ from brainswitch_tools.training.findings.registry import findings_of
 from brainswitch_tools.training.fitting import Fitter
 from brainswitch_tools.training.frames import Frames, compute_frames
 from brainswitch_tools.training.held_out import hold_out
+from brainswitch_tools.training.odd_runs import odd_run_warnings
 from brainswitch_tools.training.presses import Referee
 from brainswitch_tools.training.rematch import fingerprint
 from brainswitch_tools.training.request import Request, choose_methods, prepare
@@ -57,7 +58,8 @@ def train(
         request = replace(request, channels=paradigm.usual_channels)
     training = _judged(request, prepare(request, recordings, pooled, warnings), warnings, progress)
     learnt_from = tuple(map(fingerprint, (*recordings, *pooled)))
-    return replace(training, model=replace(training.model, learnt_from=learnt_from))
+    model = replace(training.model, learnt_from=learnt_from)
+    return replace(training, model=model, warnings=odd_run_warnings(training) + training.warnings)
 
 
 def _judged(
@@ -114,8 +116,7 @@ def _train(request: Request, dataset: Dataset, warnings: list[str], progress: Pr
     fitter = choice.best.fitter
     trials = trial_scores(dataset, held_out.scores, fitter.method.lag_s)
     tally = referee.tally(held_out.presses(), dataset.own, fitter.frames)
-    figures = estimate(held_out, trials, tally, request.false_per_min)
-    figures = replace(figures, p_value=min(figures.p_value * request.ways_tried, 1.0))
+    figures = estimate(held_out, trials, tally, request.false_per_min, request.ways_tried)
     shares = band_shares(fitter, folds)
     warnings += cautions(figures, held_out, trials)
     if not paradigm.brain_signal:
