@@ -1,5 +1,6 @@
 """`train` and `replay` as people and scripts call them."""
 
+import json
 from dataclasses import replace
 
 import pytest
@@ -115,15 +116,35 @@ def test_bad_input_gets_one_message(folder, trained, command, complaints, monkey
     assert not (folder / "refused.bsm").exists()
 
 
+@pytest.fixture
+def printed_by(capsys):
+    """In this process, which has already paid for the imports."""
+
+    def run(*words):
+        assert main([*map(str, words), "--json"]) == 0
+        return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+    return run
+
+
 @needs_data
-def test_a_physionet_run_trains_and_replays_as_downloaded(tmp_path):
+def test_a_physionet_run_trains_and_replays_as_downloaded(tmp_path, printed_by):
     recording, model = DATA / "formats" / "physionet.edf", tmp_path / "me.bsm"
-    (result,) = json_output(
-        *("train", recording, "--paradigm", "imagery", "--classes", "T1+T2", "--idle", "T0"),
-        *("--out", model, "--no-report"),
-    )
-    assert (len(result["channels"]), result["estimate"]["trials"]) == (64, 15)
-    assert "press" in {each["event"] for each in json_output("replay", recording, "--model", model)}
+
+    def channels_used(*flags):
+        (result,) = printed_by(
+            *("train", recording, "--paradigm", "imagery", "--classes", "T1+T2", "--idle", "T0"),
+            *("--out", model, "--no-report", *flags),
+        )
+        assert result["estimate"]["trials"] == 15
+        events = printed_by("replay", recording, "--model", model)
+        assert "press" in {each["event"] for each in events}
+        return result["channels"]
+
+    channels = channels_used("--method", "fbcsp")
+    assert len(channels) == 64
+    # The tangent space of all 64 is slow, and 25 are already too many for the penalty's search.
+    assert channels_used("--channels", ",".join(channels[:25])) == channels[:25]
 
 
 @needs_data
@@ -136,8 +157,10 @@ def test_a_physionet_run_trains_and_replays_as_downloaded(tmp_path):
         ("yes-no-protocol_raw.fif.gz", "ssvep", "True-SSVEP-,False-SSVEP-", "unlabelled"),
     ],
 )
-def test_the_published_yes_no_recordings_are_not_flattered(tmp_path, name, paradigm, classes, idle):
-    (result,) = json_output(
+def test_the_published_yes_no_recordings_are_not_flattered(
+    tmp_path, printed_by, name, paradigm, classes, idle
+):
+    (result,) = printed_by(
         *("train", DATA / "formats" / name, "--paradigm", paradigm, "--classes", classes),
         *("--idle", idle, "--out", tmp_path / "me.bsm"),
     )

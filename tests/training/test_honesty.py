@@ -124,6 +124,14 @@ def test_a_tighter_budget_raises_the_threshold_and_asks_for_more_idle_time():
     assert not any("idle time" in warning for warning in loose.warnings)
 
 
+def test_a_little_free_time_leaves_a_margin_that_ample_would_not(monkeypatch):
+    runs = [session(run=run, strength=0.3, idle_s=30) for run in (1, 2)]
+    request = replace(IMAGERY, false_per_min=0.5)
+    cautious = train(request, runs).model.trigger.threshold
+    monkeypatch.setattr("brainswitch_tools.training.threshold._AMPLE_REST_MINUTES", 0.1)
+    assert train(request, runs).model.trigger.threshold < cautious
+
+
 @pytest.mark.parametrize(("label", "source"), [("clench", "muscle"), ("blink", "eye")])
 def test_a_model_that_leans_on_an_artefact_is_called_out(label, source):
     runs = [session([label], run=run, channels=("Fp1", "C3", "T7")) for run in (1, 2)]

@@ -177,4 +177,6 @@ def test_screening_ranks_what_works_for_this_wearer_first():
     ways = [(each.model.paradigm, *each.model.classes) for each in ranked]
     assert set(ways[:2]) == {("imagery", "right"), ("muscle", "clench")}
     assert ranked[2].model.verdict == "unusable"
+    alone = train(Request("imagery", "right", "rest", mains_hz=50), [run]).estimate.p_value
+    assert ranked[ways.index(("imagery", "right"))].estimate.p_value / alone == pytest.approx(3)
     assert "best of 3" in ranked[0].warnings[-1]

@@ -86,8 +86,17 @@ def test_today_weighs_as_much_as_it_earns(has_moved):
     assert weights[1] > weights[0] if has_moved else np.abs(weights[1:]).max() < 0.3 * weights[0]
 
 
-def warnings_with(today, earlier=2, request=IMAGERY):
-    runs = [session(run=run, channels=today.channels) for run in range(earlier)]
+def test_a_shift_between_the_days_does_not_hide_the_effort():
+    trials = np.arange(1000) // 4
+    targets, today = trials % 2, trials >= 230
+    values = np.random.default_rng(0).normal(size=(1000, 20))
+    values[:, 0] += targets + 10 * today
+    weights = tuned_ridge(Examples(values, targets, trials, True, today)).weights[:, 0]
+    assert np.abs(weights[1:]).max() < 0.3 * weights[0]
+
+
+def warnings_with(today, request=IMAGERY):
+    runs = [session(run=run, channels=today.channels) for run in (0, 1)]
     return " ".join(train(replace(request, options=Options(today_runs=1)), [*runs, today]).warnings)
 
 
