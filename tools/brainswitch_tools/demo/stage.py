@@ -60,7 +60,7 @@ class Stage:
             table = sections | {
                 "board": {"port": dongle.port, "channels": list(wearer.channels)},
                 "model": {"path": MODEL_NAME},
-                "speech": {"volume": float(self.speaks)},
+                "speech": {"volume": float(self.speaks), "press": "click"},
                 "log": {"enabled": False},
             }
             with assembled(build(Config, table, self.folder)) as device:

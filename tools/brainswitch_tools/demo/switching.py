@@ -29,7 +29,7 @@ class Switching:
             print(_line(event, closed=bool(self._pins.pin(PIN).state)), flush=True)
         elif isinstance(event, Press):
             self._presses.append(event.t)
-            print(f'{event.t:5.1f} s  >>> press: "yes"', flush=True)
+            print(f"{event.t:5.1f} s  >>> press", flush=True)
         if event.t < END_S:
             return False
         presses = self._presses

@@ -103,15 +103,19 @@ def as_text(training: Training) -> str:
     model, findings = training.model, training.findings
     rows = [*findings.rows, *figures(training.estimate)]
     pace = [f"  {name:<14} {value}" for name, value in what_to_expect(model)]
+    expected = [f"{EXPECT_HEADING}:", *pace, ""] if pace else []
+    measured = [
+        "On data that it was not trained on (95% intervals in brackets):",
+        *(f"  {name:<14} {value}" for name, value in rows),
+        *(f"\n{sentence}" for sentence in findings.sentences),
+        "",
+    ]
     return "\n".join(
         [
             f"Verdict: {model.verdict}. {MEANINGS[model.verdict]}",
             "",
-            *([f"{EXPECT_HEADING}:", *pace, ""] if pace else []),
-            "On data that it was not trained on (95% intervals in brackets):",
-            *(f"  {name:<14} {value}" for name, value in rows),
-            *(f"\n{sentence}" for sentence in findings.sentences),
-            "",
+            # A paradigm's own figures are what it was trained for, so they lead.
+            *(measured + expected if findings.rows else expected + measured),
             f"Method: {training.choice.best.fitter.method.summary}.",
             f"Signal: {model.rate_hz:g} Hz, {', '.join(model.channels)}.",
         ]
