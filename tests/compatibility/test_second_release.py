@@ -11,7 +11,16 @@ from pathlib import Path
 import edfio
 import pytest
 
-from compatibility.test_public_surface import CHANNELS, fields_of, named, records, running
+from compatibility.test_public_surface import (
+    CHANNELS,
+    Page,
+    configure,
+    fields_of,
+    named,
+    records,
+    running,
+    write_signal,
+)
 
 SECOND = Path(__file__).parent / "0.2.0"
 
@@ -73,3 +82,35 @@ def test_the_new_events_with_every_new_key(folder):
 def test_a_calibration_opens_whole(folder):
     (facts,) = records(folder, "inspect", "calibration.bdf")
     assert {"left": 1, "right": 1}.items() <= facts["labels"].items()
+
+
+@pytest.fixture
+def signal(folder):
+    shutil.copy(SECOND.with_name("0.1.0") / "recording.bsr", folder)
+    records(folder, "inspect", "recording.bsr", "--save", "source.bdf")
+    return write_signal(folder / "long.bdf", folder / "source.bdf", 60)
+
+
+def test_a_call_a_draft_and_the_history_are_taken_up(folder, signal):
+    sections = '[model]\npath = "imagery.bsm"\n[console]\nport = 0\n[write]\nopen_on_waking = true'
+    configure(folder, signal, sections, speed=10, speech=True)
+    with running(folder, "run") as run:
+        while not (named(run.events, "console") and named(run.events, "ring")):
+            next(iter(run))
+        page = Page(named(run.events, "console")[0]["url"])
+        assert b"Said: Tea" in page.request("GET", "/api/state")[2]
+        page.request("POST", "/page/seen")
+        assert run.wait_for("call-ended")["acknowledged"]
+    assert named(run.events, "text")[0]["text"] == "i want "
+    assert "I need air." in [each["text"] for each in named(run.events, "say")]
+
+
+def test_a_protocol_with_classes_is_followed_and_its_recording_needs_no_flags(folder, signal):
+    configure(folder, signal, speed=300)
+    flags = ["--out", "new.bdf", "--trials", "6", "--skip-check"]
+    (finished,) = named(records(folder, "calibrate", "protocol.toml", *flags), "finished")
+    assert finished["complete"]
+    (result,) = records(folder, "train", "new.bdf", "--out", "new.bsm", "--no-report")
+    assert "expect" in result
+    scores = named(records(folder, "replay", "new.bdf", "--model", "new.bsm", "--scores"), "score")
+    assert list(scores[0]["scores"]) == ["left+right"]
