@@ -22,6 +22,8 @@ QUIET_S, QUIET_SCANNING_S = 120.0, 600.0
 LEAST_SEPARATION = 0.4
 """Under this, no wearer could wake the device in a bearable time."""
 _RULES = Rules(confidence=0.95, idle_prior=0.55, give_up=0.88, most_rounds=9, impatience=0.06)
+# Rest imitates one long effort more often than a rhythm, and a false call alarms the house.
+_RULES_AFTER_A_HOLD = replace(_RULES, idle_prior=0.8, give_up=0.96, impatience=0.03)
 
 
 class Watch(Activity):
@@ -61,7 +63,8 @@ class Challenge(Either):
     """The prompts that follow the wearer's own efforts."""
 
     def __init__(self, scene: Scene, options: tuple[str, str], confidence: float) -> None:
-        super().__init__(scene, options, replace(_RULES, confidence=confidence))
+        rules = _RULES if WAKE in options else _RULES_AFTER_A_HOLD
+        super().__init__(scene, options, replace(rules, confidence=confidence))
         words = scene.language.words
         prompts = {WAKE: words("Wake"), CALL: words("Call"), CANCEL: words("Cancel")}
         self._deals = [
