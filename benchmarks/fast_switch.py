@@ -8,16 +8,16 @@ import random
 import tomllib
 from pathlib import Path
 
+from brainswitch.app.features.interaction import conductor
 from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.config import Config
 from brainswitch.config.schema import build
+from brainswitch.conversation.events import Screen
 from brainswitch.decode.model import Model
 from brainswitch.events import Say
-from brainswitch.features.interaction import conductor
-from brainswitch.intent.events import Screen
-from brainswitch.intent.writing.prediction import build_pack
 from brainswitch.pipeline import Pipeline
-from brainswitch.stream import Block
+from brainswitch.prediction import build_pack
+from brainswitch.signal.stream import Block
 from brainswitch_tools.simulator.follower import ScanFollower, Sentence
 from brainswitch_tools.simulator.wearer import SyntheticWearer, record_session
 from brainswitch_tools.training.request import Request

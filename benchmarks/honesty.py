@@ -15,10 +15,10 @@ from threadpoolctl import threadpool_limits
 from brainswitch.decode.model import Model
 from brainswitch.events import Press
 from brainswitch.signal.hops import HopCutter
-from brainswitch.stream import Block, Problem
+from brainswitch.signal.stream import Block, Problem
 from brainswitch_tools.dataset.device_signal import full_scale_microvolts
-from brainswitch_tools.playback import replay
 from brainswitch_tools.recordings import Recording, read_recording
+from brainswitch_tools.simulator.playback import replay
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train

@@ -20,10 +20,10 @@ from threadpoolctl import threadpool_limits
 
 from brainswitch.config import Config
 from brainswitch.config.schema import build
+from brainswitch.conversation.inference.readings import scale_of
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.intent.engine.reading_scale import scale_of
-from brainswitch.intent.writing.prediction import build_pack
+from brainswitch.prediction import build_pack
 from brainswitch_tools.recordings import Recording
 
 AAC_ITEMS = 4

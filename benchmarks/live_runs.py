@@ -18,9 +18,9 @@ from brainswitch.decode.known_answer import with_known_answer
 from brainswitch.decode.model import Model, TriggerSettings
 from brainswitch.decode.stages import Stage
 from brainswitch.events import Score
-from brainswitch_tools.playback import replay
 from brainswitch_tools.simulator.board import SimulatedCyton
 from brainswitch_tools.simulator.dongle import SimulatedDongle
+from brainswitch_tools.simulator.playback import replay
 from brainswitch_tools.simulator.routine import Routine
 from brainswitch_tools.simulator.shield import SimulatedShield
 from brainswitch_tools.simulator.wearer import SyntheticWearer, record_session

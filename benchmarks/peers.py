@@ -18,7 +18,7 @@ from subjects import SIXTEEN, Row, training
 
 from brainswitch.decode.decoder import Decoder
 from brainswitch.decode.stages import Chain
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.learners.classifiers import Affine, Trained
 from brainswitch_tools.learners.filter_design import as_sos
 from brainswitch_tools.learners.method import Learnt

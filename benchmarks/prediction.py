@@ -13,11 +13,11 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from brainswitch.intent.writing.prediction import Pack, Predictor, build_pack
-from brainswitch.intent.writing.prediction.builder import make_pack
-from brainswitch.intent.writing.prediction.sources import read_sources
-from brainswitch.intent.writing.prediction.text import sentences_in
-from brainswitch.language import languages, load_language
+from brainswitch.prediction import Pack, Predictor, build_pack
+from brainswitch.prediction.builder import make_pack
+from brainswitch.prediction.sources import read_sources
+from brainswitch.prediction.text import sentences_in
+from brainswitch.text.language import languages, load_language
 
 WORDS = 4
 

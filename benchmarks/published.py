@@ -8,7 +8,7 @@ from statistics import mean
 
 from threadpoolctl import threadpool_limits
 
-from brainswitch.phonemes import BY_LABEL
+from brainswitch.text.phonemes import BY_LABEL
 from brainswitch_tools.dataset.trials import Options
 from brainswitch_tools.recordings import Recording, read_recording
 from brainswitch_tools.simulator.wearer import record_session

@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT
+from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT
 
 _RATE_HZ = 250
 _MINUTES = (7.5, 15, 30, 60)

@@ -8,11 +8,11 @@ from itertools import pairwise
 
 from held_out_models import folders_parser, held_out, print_table
 
+from brainswitch.conversation.trigger import Trigger
 from brainswitch.decode.model import Model
 from brainswitch.events import Press, Score, stops_decisions
-from brainswitch.intent.trigger import Trigger
-from brainswitch_tools.playback import replay
 from brainswitch_tools.recordings import Recording
+from brainswitch_tools.simulator.playback import replay
 from brainswitch_tools.training.presses import EARLIEST_S
 
 LEVELS = [step / 2 for step in range(-4, 5)]

@@ -7,18 +7,18 @@ from typing import Literal
 
 from trial_player import Doing, TrialPlayer
 
+from brainswitch.app.features.interaction import conductor
 from brainswitch.config import Config
+from brainswitch.conversation.events import Called, Layout, Offer, Screen, Select, Text, Written
+from brainswitch.conversation.inference.offers import FIND_S
+from brainswitch.conversation.menus.navigation import BOARD
+from brainswitch.conversation.menus.scanner import MenuScanner
+from brainswitch.conversation.states import State
+from brainswitch.conversation.writing.pages import CALL, DELETE
 from brainswitch.decode.model import Model
 from brainswitch.events import Event, Say
-from brainswitch.features.interaction import conductor
-from brainswitch.intent.engine.turn import FIND_S
-from brainswitch.intent.events import Called, Layout, Offer, Screen, Select, Text, Written
-from brainswitch.intent.scanning.menu_scanner import MenuScanner
-from brainswitch.intent.scanning.menus import BOARD
-from brainswitch.intent.states import State
-from brainswitch.intent.writing.pages import CALL, DELETE
 from brainswitch.pipeline import Pipeline
-from brainswitch.stream import Block
+from brainswitch.signal.stream import Block
 from brainswitch_tools.recordings import Recording
 from brainswitch_tools.simulator.follower import Sentence
 

@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings import Recording
 
 ENDING_S = 2.0

@@ -14,11 +14,11 @@ from pathlib import Path
 
 import numpy as np
 
+from brainswitch.calibration.coach import Coach
 from brainswitch.calibration.events import Prompt
-from brainswitch.daily.coach import Coach
-from brainswitch.daily.form import judge
+from brainswitch.calibration.warm_up_verdict import judge
 from brainswitch.pipeline import Pipeline
-from brainswitch.stream import Block
+from brainswitch.signal.stream import Block
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train

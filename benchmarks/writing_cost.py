@@ -10,21 +10,16 @@ import numpy as np
 from live_runs import peak_mb, running
 from subjects import EIGHT, Row, training
 
+from brainswitch.app.features.interaction import conductor
 from brainswitch.config import Config
 from brainswitch.config.schema import build
-from brainswitch.features.interaction import conductor
-from brainswitch.intent.events import Screen
-from brainswitch.intent.states import State
-from brainswitch.intent.writing.prediction import build_pack
-from brainswitch.intent.writing.prediction.own_words import (
-    FILE_NAME,
-    MOST_NAMES,
-    MOST_SENTENCES,
-    VERSION,
-)
-from brainswitch.intent.writing.prediction.sources import read_sources
+from brainswitch.conversation.events import Screen
+from brainswitch.conversation.states import State
 from brainswitch.pipeline import Pipeline
-from brainswitch.stream import Block
+from brainswitch.prediction import build_pack
+from brainswitch.prediction.own_words import FILE_NAME, MOST_NAMES, MOST_SENTENCES, VERSION
+from brainswitch.prediction.sources import read_sources
+from brainswitch.signal.stream import Block
 from brainswitch_tools.simulator.board import SimulatedCyton
 from brainswitch_tools.simulator.dongle import SimulatedDongle
 from brainswitch_tools.simulator.follower import ScanFollower, Sentence

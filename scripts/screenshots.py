@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from PIL import Image
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
-from brainswitch.intent.writing.prediction import build_pack
+from brainswitch.prediction import build_pack
 from brainswitch_tools.simulator.follower import ScanFollower, Sentence
 from support.console import CHROMIUM_FLAGS, Rig, running
 from support.models import quick_model

@@ -55,3 +55,20 @@ def build(tmp_path, pins, card):
     from support.scripted import scripted_device
 
     return partial(scripted_device, tmp_path)
+
+
+@pytest.fixture
+def pi(tmp_path):
+    from support.devices import Pi
+
+    return Pi(tmp_path / "pi")
+
+
+@pytest.fixture
+def port():
+    from brainswitch_tools.simulator.wearer import SyntheticWearer
+    from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
+    from support.boards import simulated_board
+
+    with simulated_board(SyntheticWearer(MOTOR_CHANNELS, run=1), speed=8) as board:
+        yield board.port

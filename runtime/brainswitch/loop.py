@@ -10,12 +10,12 @@ from typing import Any, Protocol
 
 from brainswitch.boards.link import Link
 from brainswitch.config import Config
+from brainswitch.conversation.conductor import Conductor
+from brainswitch.conversation.events import Acknowledge, Move, Queued
+from brainswitch.conversation.states import Cause, State
 from brainswitch.events import Event, Fault, Ready, Recovered
-from brainswitch.intent.conductor import Conductor
-from brainswitch.intent.events import Acknowledge, Move, Queued
-from brainswitch.intent.states import Cause, State
 from brainswitch.pipeline import Pipeline
-from brainswitch.stream import Block, Problem
+from brainswitch.signal.stream import Block, Problem
 
 log = logging.getLogger(__name__)
 

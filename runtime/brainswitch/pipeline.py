@@ -6,18 +6,18 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from brainswitch.channels import canonical
+from brainswitch.conversation.conductor import Conductor
+from brainswitch.conversation.trigger import Trigger
 from brainswitch.decode.decoder import Arithmetic, Cued, Decoder
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.events import Cue, Event, Fault, Recovered, Score
-from brainswitch.intent.conductor import Conductor
-from brainswitch.intent.trigger import Trigger
 from brainswitch.signal import cap_watch
+from brainswitch.signal.channels import canonical
 from brainswitch.signal.decimate import decimation_factor
 from brainswitch.signal.hops import Hop, HopCutter
 from brainswitch.signal.resting import Meter, RestingSignal
-from brainswitch.stream import Block, Problem
+from brainswitch.signal.stream import Block, Problem
 
 FAULT_REPEAT_S = 5.0
 """Within one fault, a change of cause or of electrode is reported at most this often."""

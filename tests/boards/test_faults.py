@@ -5,16 +5,16 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
+from brainswitch.app.features import switch
 from brainswitch.boards import make_link, reconnect
 from brainswitch.boards.problems import BOARD_OFF, LinkDown
 from brainswitch.config import Config
 from brainswitch.config.board import BoardSettings
 from brainswitch.config.outputs import SwitchSettings
 from brainswitch.events import Fault, Press, Recovered, Release
-from brainswitch.features import switch
 from brainswitch.loop import Device
 from brainswitch.pipeline import Pipeline
-from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Block
+from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, Block
 from brainswitch_tools.simulator.faults import WIFI_ERRORS
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS

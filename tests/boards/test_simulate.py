@@ -11,7 +11,7 @@ import pytest
 from brainswitch.boards import make_link, problems
 from brainswitch.config.board import BoardSettings
 from brainswitch.config.schema import build
-from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT
+from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT
 from brainswitch_tools.recordings import read_recording, resample, write_recording
 from brainswitch_tools.simulator.board import SimulatedCyton
 from brainswitch_tools.simulator.faults import LASTING, ONCE

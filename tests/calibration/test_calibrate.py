@@ -9,8 +9,8 @@ from contextlib import contextmanager
 import mne
 import pytest
 
+from brainswitch.calibration.days import read_days
 from brainswitch.calibration.recipe import find_recipe
-from brainswitch.daily.days import read_days
 from brainswitch.sound.voices import Phrase
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.simulator.dongle import SimulatedDongle

@@ -11,7 +11,7 @@ from brainswitch.calibration.questions import QUESTIONS
 from brainswitch.calibration.recipe import Recipe, find_recipe
 from brainswitch.calibration.ways import preset_for, way_title
 from brainswitch.errors import UserError
-from brainswitch.phonemes import BY_FREQUENCY, BY_LABEL
+from brainswitch.text.phonemes import BY_FREQUENCY, BY_LABEL
 from brainswitch_tools.dataset.labels import choose_labels
 from support.environment import json_output
 

@@ -13,7 +13,7 @@ from brainswitch.calibration.session import Session
 from brainswitch.config.outputs import FlickerSettings
 from brainswitch.errors import UserError
 from brainswitch.events import Fault, Recovered, Say
-from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Block, Problem
+from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, Block, Problem
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from support.pins import eventually, levels, mock_pins

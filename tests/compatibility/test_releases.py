@@ -10,8 +10,8 @@ import pytest
 from brainswitch.config import load_config
 from brainswitch.decode.known_answer import load_verified
 from brainswitch.events import Press
-from brainswitch_tools.playback import replay
 from brainswitch_tools.recordings import read_recording
+from brainswitch_tools.simulator.playback import replay
 from brainswitch_tools.simulator.wearer import record_session
 from support.environment import ROOT, json_output
 

@@ -4,7 +4,7 @@ import pytest
 
 from brainswitch.config import load_config
 from brainswitch.errors import UserError
-from brainswitch.files import write_atomically
+from brainswitch.storage.files import write_atomically
 from support.environment import ROOT
 
 SMALLEST = """\

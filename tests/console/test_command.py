@@ -62,7 +62,7 @@ def test_aiohttp_is_not_loaded_with_the_section_off(tmp_path):
     config = write_config(tmp_path, "auto", console="")
     config.write_text(config.read_text().replace("[console]", ""))
     script = (
-        "import sys, pathlib, brainswitch.assemble as a, brainswitch.config as c\n"
+        "import sys, pathlib, brainswitch.app.assemble as a, brainswitch.config as c\n"
         "with a.assembled(c.load_config(pathlib.Path(sys.argv[1]))):\n"
         "    print('aiohttp' in sys.modules)"
     )

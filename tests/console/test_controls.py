@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 from brainswitch.console import viewers
 from brainswitch.console.history import History
 from brainswitch.console.stored import SENSITIVITY_FILE
+from brainswitch.conversation.events import Word
 from brainswitch.events import Fault, Press, Recovered, Say
-from brainswitch.intent.events import Word
 from support.console import request, running
 from support.models import quick_model
 from support.pins import eventually

@@ -13,12 +13,12 @@ from playwright.sync_api import expect
 from brainswitch.calibration.recipe import Recipe
 from brainswitch.console.training import process
 from brainswitch.console.training.orders import Order, Recordings
-from brainswitch.console.training.words import plain
 from brainswitch.console.views import training
 from brainswitch.decode.bundle import MAX_BYTES, load_model
 from brainswitch.errors import UserError
+from brainswitch.models.descriptions import plain
+from brainswitch.models.slots import Slots
 from brainswitch.storage.raw_format import RawWriter
-from brainswitch.storage.slots import Slots
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from support.console import accessibility_faults, request, running

@@ -13,8 +13,8 @@ from playwright.sync_api import expect
 
 from brainswitch.console import calibrating, controller
 from brainswitch.console.stored import read_token
+from brainswitch.conversation.events import Called, Offer
 from brainswitch.events import Say
-from brainswitch.intent.events import Called, Offer
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train

@@ -3,17 +3,17 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from brainswitch.console.phrasebook.board_export import export_obf
-from brainswitch.console.phrasebook.tree_json import as_json
-from brainswitch.intent.scanning.phrase_file import phrase
-from brainswitch.intent.scanning.phrases import (
+from brainswitch.phrases.board_export import export_obf
+from brainswitch.phrases.phrase_file import phrase
+from brainswitch.phrases.stored import (
     keep_phrase,
     kept_phrases,
     phrases_for,
     save_phrases,
     shipped_phrases,
 )
-from brainswitch.intent.writing.prediction.own_words import OwnWords, OwnWordsStore
+from brainswitch.phrases.tree_json import as_json
+from brainswitch.prediction.own_words import OwnWords, OwnWordsStore
 from support.console import accessibility_faults, request, running
 from support.phrase_trees import menu, tree
 from support.pins import eventually

@@ -2,11 +2,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from brainswitch.effort_names import plain_name
 from brainswitch.errors import UserError
-from brainswitch.files import write_atomically
 from brainswitch.pipeline import fit_to_board
-from brainswitch.plain_words import for_family
+from brainswitch.storage.files import write_atomically
+from brainswitch.text.labels import plain_name
+from brainswitch.text.plain_words import for_family
 
 
 @pytest.mark.parametrize(

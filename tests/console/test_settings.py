@@ -8,18 +8,18 @@ from functools import partial
 import pytest
 from playwright.sync_api import expect
 
+from brainswitch.app.settings_check import check_settings
 from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.config import load_config
 from brainswitch.console.change_settings import allow_changes
 from brainswitch.console.controller import Controller
+from brainswitch.conversation.states import State
 from brainswitch.errors import UserError
-from brainswitch.intent.states import State
-from brainswitch.intent.writing.prediction.own_words import OwnWordsStore
-from brainswitch.provision.settings_check import check_settings
+from brainswitch.models.slots import Slots
+from brainswitch.prediction.own_words import OwnWordsStore
 from brainswitch.sound.clips import chime
 from brainswitch.sound.voices import Phrase
 from brainswitch.storage.settings import SettingsFile
-from brainswitch.storage.slots import Slots
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from support.audio import SoundCard

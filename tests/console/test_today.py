@@ -4,12 +4,12 @@ import re
 
 from playwright.sync_api import expect
 
+from brainswitch.calibration.coach import Tally
+from brainswitch.calibration.days import Day, add_day, read_days
 from brainswitch.calibration.recipe import find_recipe
+from brainswitch.calibration.timestamp import Moment
 from brainswitch.console.viewers import Viewers
-from brainswitch.daily.coach import Tally
-from brainswitch.daily.days import Day, add_day, read_days
-from brainswitch.daily.moment import Moment
-from brainswitch.intent.events import Refresh
+from brainswitch.conversation.events import Refresh
 from brainswitch_tools.recordings import read_recording
 from support.console import accessibility_faults, running
 from support.models import quick_model

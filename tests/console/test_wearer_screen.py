@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from brainswitch.conversation.events import Called
 from brainswitch.events import Fault, Recovered, Say
-from brainswitch.intent.events import Called
-from brainswitch.intent.writing.prediction import build_pack
+from brainswitch.prediction import build_pack
 from support.console import accessibility_faults, running
 from support.models import quick_model
 from support.pins import eventually

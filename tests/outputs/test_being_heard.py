@@ -7,16 +7,16 @@ from types import SimpleNamespace
 
 import pytest
 
+from brainswitch.app.features import status
+from brainswitch.app.memory import FILE_NAME
 from brainswitch.console.status import describe_status
+from brainswitch.conversation.events import Ask, Called, Erase, Ring, Text, Written
+from brainswitch.conversation.states import Cause, State
 from brainswitch.events import Say
-from brainswitch.features import status
-from brainswitch.intent.events import Ask, Called, Erase, Ring, Text, Written
-from brainswitch.intent.states import Cause, State
-from brainswitch.intent.writing.prediction.own_words import OwnWordsStore
 from brainswitch.outputs.hid import ALL_UP, keys_for, parse_key, report_of
-from brainswitch.remembering import FILE_NAME
+from brainswitch.prediction.own_words import OwnWordsStore
+from brainswitch.signal.stream import Problem
 from brainswitch.sound.voices import Phrase
-from brainswitch.stream import Problem
 from support.pins import levels
 from support.scripted import calm, played, run, said
 

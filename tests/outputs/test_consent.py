@@ -2,10 +2,10 @@
 
 import pytest
 
+from brainswitch.app.features.speech import press_sounds
 from brainswitch.events import Press
-from brainswitch.features.speech import press_sounds
+from brainswitch.install.settings_files import first_config
 from brainswitch.outputs.hid import parse_key, report_of
-from brainswitch.provision.settings_files import first_config
 from brainswitch.sound.clips import chime
 from brainswitch.sound.voices import Phrase
 from support.environment import ROOT

@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 
+from brainswitch.app.features import status
 from brainswitch.errors import UserError
 from brainswitch.events import Fault, Press, Pulse, Score
-from brainswitch.features import status
 from brainswitch.outputs.hid import ALL_UP, parse_key, report_of
+from brainswitch.signal.stream import Problem
 from brainswitch.sound.clips import read_wav
 from brainswitch.sound.voices import Phrase
 from brainswitch.storage.raw_format import read_raw
-from brainswitch.stream import Problem
 from support.pins import eventually, levels
 from support.scripted import calm, played, run, said
 

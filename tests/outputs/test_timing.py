@@ -6,9 +6,9 @@ import numpy as np
 
 from brainswitch.config.outputs import StatusSettings
 from brainswitch.events import Fault
-from brainswitch.language import load_language
 from brainswitch.outputs.flicker_leds import Flicker
 from brainswitch.sound.announcer import Announcer
+from brainswitch.text.language import load_language
 
 
 def test_late_wake_ups_do_not_change_the_frequencies_and_dark_is_dark():

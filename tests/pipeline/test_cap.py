@@ -14,7 +14,7 @@ from brainswitch.errors import UserError
 from brainswitch.events import Fault, Press, Recovered, Score
 from brainswitch.pipeline import Pipeline
 from brainswitch.signal.cap_fit import compare
-from brainswitch.stream import Block
+from brainswitch.signal.stream import Block
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from brainswitch_tools.training.resting import resting_signal
 from support.models import quick_training

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from brainswitch.intent.writing.prediction import Predictor, habits
-from brainswitch.intent.writing.prediction.builder import make_pack
-from brainswitch.intent.writing.prediction.sources import Sources, read_sources
-from brainswitch.language import load_language
+from brainswitch.prediction import Predictor, habits
+from brainswitch.prediction.builder import make_pack
+from brainswitch.prediction.sources import Sources, read_sources
+from brainswitch.text.language import load_language
 
 LETTERS = "abcdefghijklmnopqrstuvwxyz'"
 SENTENCES = ["I want tea.", "I want to sleep", "I don't want it", "we'll see", "I am well"] * 3

@@ -6,14 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from brainswitch.errors import UserError
-from brainswitch.intent.writing.prediction import (
-    Predictor,
-    build_pack,
-    load_pack,
-    own_words,
-    sources,
-)
-from brainswitch.intent.writing.prediction.own_words import OwnWords, OwnWordsStore
+from brainswitch.prediction import Predictor, build_pack, load_pack, own_words, sources
+from brainswitch.prediction.own_words import OwnWords, OwnWordsStore
 
 
 @pytest.fixture
@@ -45,7 +39,7 @@ def test_without_a_cache_folder_the_state_folder_serves_and_wordfreq_stays_out(c
     with pytest.raises(UserError, match="Writing works without it"):
         build_pack("de", None)
     script = (
-        "import sys, pathlib; from brainswitch.intent.writing.prediction import build_pack\n"
+        "import sys, pathlib; from brainswitch.prediction import build_pack\n"
         "assert build_pack('de', pathlib.Path(sys.argv[1]))\n"
         "assert not {'wordfreq', 'symspellpy'} & set(sys.modules)"
     )

@@ -9,14 +9,14 @@ import pytest
 from matplotlib.figure import Figure
 from scipy.io import wavfile
 
+from brainswitch.conversation.voicing.vowel_space import VOWELS_HZ, to_bark
+from brainswitch.conversation.voicing.vowels import Vowel
 from brainswitch.errors import UserError
-from brainswitch.intent.voicing.vowel_space import VOWELS_HZ, to_bark
-from brainswitch.intent.voicing.vowels import Vowel
 from brainswitch.sound.voices import Phrase
 from brainswitch_tools.dataset.trials import Options
 from brainswitch_tools.learners.kalman import StateSpace
-from brainswitch_tools.playback import replay
 from brainswitch_tools.recordings import read_recording, write_recording
+from brainswitch_tools.simulator.playback import replay
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train

@@ -12,8 +12,8 @@ from sklearn.neighbors import KNeighborsClassifier
 from brainswitch.decode.classifier import Classifier
 from brainswitch.decode.stages.band_powers import BandPowers
 from brainswitch.errors import UserError
-from brainswitch.phonemes import BY_LABEL
 from brainswitch.sound.voices import Phrase
+from brainswitch.text.phonemes import BY_LABEL
 from brainswitch_tools.learners.method import Examples
 from brainswitch_tools.learners.one_versus_rest import aden, learn_knn
 from brainswitch_tools.recordings import read_recording

@@ -10,9 +10,9 @@ import numpy as np
 from brainswitch.decode.classifier import Classifier
 from brainswitch.events import Score
 from brainswitch.pipeline import Pipeline
-from brainswitch.stream import Block
+from brainswitch.signal.stream import Block
 from brainswitch_tools.dataset.trials import Options
-from brainswitch_tools.playback import replay
+from brainswitch_tools.simulator.playback import replay
 from brainswitch_tools.simulator.wearer import SyntheticWearer, record_session
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train
@@ -130,7 +130,7 @@ def test_repair_is_the_same_in_training_and_on_the_device_and_is_causal():
 
 def test_other_models_load_none_of_this():
     code = (
-        "import sys, brainswitch.assemble, brainswitch.features.interaction;"
+        "import sys, brainswitch.app.assemble, brainswitch.app.features.interaction;"
         "print([name for name in sys.modules if name.rpartition('.')[2] in "
         "'formants repair band_powers vowels singer synthesiser prompter torch'.split()])"
     )

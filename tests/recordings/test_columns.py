@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from brainswitch.errors import UserError
-from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT
+from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT
 from support import files
 from support.environment import brainswitch, json_output
 from support.files import Rows, eeg, notes, read_saved, trials, xdf, xdf_stream

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from brainswitch.errors import UserError
-from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT
+from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT
 from brainswitch_tools.recordings import Annotation, ReadingOptions, read_recording
 from support.environment import need_module
 

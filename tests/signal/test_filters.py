@@ -7,7 +7,7 @@ from scipy import signal
 from brainswitch.signal.decimate import DELAY_SAMPLES, Decimator, decimation_factor
 from brainswitch.signal.iir import ONE, FilterBank, check_sections
 from brainswitch.signal.integer_iir import MICROVOLTS_PER_STEP, SATURATION, IntegerFilterBank
-from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, CYTON_MICROVOLTS_PER_COUNT
+from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, CYTON_MICROVOLTS_PER_COUNT
 from brainswitch_tools.learners.filter_design import as_sos, design_bank, reachable
 
 BANDS = [(0.1, 45.0), (0.5, 8.0), (4.0, 8.0), (5.0, 30.0), (30.0, 45.0)]

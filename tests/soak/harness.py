@@ -17,15 +17,15 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from brainswitch.app.features import interaction, log, memory, status, writing
+from brainswitch.app.memory import FILE_NAME
 from brainswitch.boards import problems
-from brainswitch.features import interaction, log, memory, status, writing
-from brainswitch.intent.events import Ask, Called, Screen
-from brainswitch.intent.states import Cause, State
+from brainswitch.conversation.events import Ask, Called, Screen
+from brainswitch.conversation.states import Cause, State
 from brainswitch.loop import Device
 from brainswitch.outputs.contact import Contacts
 from brainswitch.pipeline import Pipeline
-from brainswitch.remembering import FILE_NAME
-from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS
+from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS
 from soak.clock import Clock
 from soak.referee import REPEAT_S, STANDBY_AFTER_S, Referee
 from soak.result import MAX_CLOSED_S, Result

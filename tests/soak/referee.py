@@ -2,9 +2,9 @@
 
 import math
 
-from brainswitch.events import SIGNAL, Fault, Press, Say
-from brainswitch.intent.conductor import MOST_OVERTIME_S
-from brainswitch.intent.events import (
+from brainswitch.app.memory import NOTE_PAUSE_S
+from brainswitch.conversation.conductor import MOST_OVERTIME_S
+from brainswitch.conversation.events import (
     Answer,
     Ask,
     Called,
@@ -16,8 +16,8 @@ from brainswitch.intent.events import (
     Woke,
     Written,
 )
-from brainswitch.intent.states import EXCHANGES, HOMES, State
-from brainswitch.remembering import NOTE_PAUSE_S
+from brainswitch.conversation.states import EXCHANGES, HOMES, State
+from brainswitch.events import SIGNAL, Fault, Press, Say
 from soak import result as breach
 
 STANDBY_AFTER_S, REPEAT_S = 60.0, 30.0

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from brainswitch import remembering
+from brainswitch.app import memory
+from brainswitch.conversation.caller import Caller
+from brainswitch.conversation.conductor import Conductor
+from brainswitch.conversation.events import Select
+from brainswitch.conversation.inference.chooser import Chooser
+from brainswitch.conversation.states import Machine
 from brainswitch.events import SIGNAL, Fault, Press, Release, Say
-from brainswitch.intent.caller import Caller
-from brainswitch.intent.conductor import Conductor
-from brainswitch.intent.engine.chooser import Chooser
-from brainswitch.intent.events import Select
-from brainswitch.intent.states import Machine
 from brainswitch.outputs.contact import Contacts
 from soak import harness, wearer
 from soak import result as breach
@@ -51,8 +51,8 @@ def press_on_a_fault(t, heard):
 
 def forgetting(**blank):
     def sabotage(patch):
-        whole = remembering.Keeper.set
-        patch(remembering.Keeper, "set", lambda self, record: whole(self, replace(record, **blank)))
+        whole = memory.Keeper.set
+        patch(memory.Keeper, "set", lambda self, record: whole(self, replace(record, **blank)))
         patch(harness, "VISITS", ("pause",) if "pause_left_s" in blank else ("wake",))
 
     return sabotage

@@ -4,11 +4,11 @@ import math
 from collections import deque
 from itertools import cycle
 
+from brainswitch.conversation.events import Ask, Called, Layout, Offer, Standby, Text, Written
+from brainswitch.conversation.inference.offers import FIND_S
+from brainswitch.conversation.states import State
+from brainswitch.conversation.writing.pages import CALL, DELETE, LEAVE
 from brainswitch.events import Press, Say
-from brainswitch.intent.engine.turn import FIND_S
-from brainswitch.intent.events import Ask, Called, Layout, Offer, Standby, Text, Written
-from brainswitch.intent.states import State
-from brainswitch.intent.writing.pages import CALL, DELETE, LEAVE
 from brainswitch_tools.simulator.follower import Sentence
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from soak.result import GIVEN_UP

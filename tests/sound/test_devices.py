@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from brainswitch.config.outputs import SpeechSettings
-from brainswitch.intent.voicing.vowels import Vowel
+from brainswitch.conversation.voicing.vowels import Vowel
 from brainswitch.sound import audio, choices
 from brainswitch.sound.audio import AudioStream
 from brainswitch.sound.clips import Clip, chime

@@ -5,9 +5,7 @@ import pytest
 from scipy import linalg, signal
 
 from brainswitch.config.outputs import SpeechSettings
-from brainswitch.decode.stages.formants import Velocity
-from brainswitch.events import Fault, Paused, Press, Release, Score
-from brainswitch.intent.voicing.vowel_space import (
+from brainswitch.conversation.voicing.vowel_space import (
     CENTRE,
     CORNERS,
     VOWELS_HZ,
@@ -15,7 +13,9 @@ from brainswitch.intent.voicing.vowel_space import (
     pull_towards,
     to_hz,
 )
-from brainswitch.intent.voicing.vowels import LONGEST_S, Steering, Vowel
+from brainswitch.conversation.voicing.vowels import LONGEST_S, Steering, Vowel
+from brainswitch.decode.stages.formants import Velocity
+from brainswitch.events import Fault, Paused, Press, Release, Score
 from brainswitch.sound import singer
 from brainswitch.sound.synthesiser import PEAK, Synthesiser
 from support.pins import eventually

@@ -9,12 +9,12 @@ import pytest
 from brainswitch.config.outputs import RecordingSettings
 from brainswitch.errors import UserError
 from brainswitch.events import Press
+from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT, Block
 from brainswitch.storage import raw_format, recorder
 from brainswitch.storage.event_log import EventLog
 from brainswitch.storage.raw_format import RawWriter, read_raw
 from brainswitch.storage.recorder import Recorder, Take
 from brainswitch.storage.spool import MAX_WAITING, Spool
-from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT, Block
 from support.pins import eventually
 
 SIGNAL = np.random.default_rng(0).uniform(-187_500, 187_500, (2, 30))

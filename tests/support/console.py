@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from urllib.parse import urlsplit
 
-from brainswitch.assemble import assembled
+from brainswitch.app.assemble import assembled
 from brainswitch.config import load_config
 from brainswitch.console.no_model import device_without_model
 from brainswitch.console.server import serve_page

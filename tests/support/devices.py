@@ -11,11 +11,11 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from brainswitch.app.life_cycle import run_device
 from brainswitch.config import load_config
 from brainswitch.decode.bundle import pack
-from brainswitch.provision import layout
-from brainswitch.provision.life_cycle import run_device
-from brainswitch.storage.slots import Slots
+from brainswitch.models.slots import Slots
+from brainswitch.storage import paths
 from brainswitch_tools.recordings import write_recording
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
@@ -36,9 +36,9 @@ def killed_at(step, folder):
 class Pi:
     def __init__(self, root):
         self.root = root
-        self.config = root / layout.CONFIG
-        self.state = root / layout.STATE
-        self.boot = root / layout.BOOT
+        self.config = root / paths.CONFIG
+        self.state = root / paths.STATE
+        self.boot = root / paths.BOOT
         self.slots = Slots(self.state)
         for folder in (self.config.parent, self.state, self.boot):
             folder.mkdir(parents=True, exist_ok=True)
@@ -63,7 +63,7 @@ class Pi:
 
     def use_command(self, command=COMMAND):
         """Stand in for an installation."""
-        path = self.root / layout.COMMAND
+        path = self.root / paths.COMMAND
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(f'#!/bin/sh\nexec {shlex.join(command)} "$@"\n')
         path.chmod(0o755)
@@ -88,7 +88,7 @@ class Pi:
 
     def copy_to(self, root):
         """The same disk after a power cut."""
-        for place in (layout.STATE, layout.BOOT):
+        for place in (paths.STATE, paths.BOOT):
             shutil.copytree(self.root / place, root / place)
         shutil.copy(self.root / "signal.edf", root)
         return Pi(root)

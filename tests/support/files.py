@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT
+from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT
 from brainswitch_tools.recordings import ReadingOptions, read_recording
 
 START_S = 1_700_000_000.0

@@ -9,21 +9,21 @@ from pathlib import Path
 
 import numpy as np
 
+from brainswitch.app.features import ask_button, call_bell, interaction, scan_sensor
 from brainswitch.config import Config
 from brainswitch.config.schema import build
+from brainswitch.conversation.events import Ask, Move, Offer, Screen, Standby, Text
+from brainswitch.conversation.inference.offers import FIND_S
+from brainswitch.conversation.odds import probability
+from brainswitch.conversation.trigger import Trigger
 from brainswitch.decode.model import Model, Response, TriggerSettings
 from brainswitch.events import Fault, Press, Recovered, Release, Say, Score
-from brainswitch.features import ask_button, call_bell, interaction, scan_sensor
-from brainswitch.intent.engine.turn import FIND_S
-from brainswitch.intent.events import Ask, Move, Offer, Screen, Standby, Text
-from brainswitch.intent.odds import probability
-from brainswitch.intent.trigger import Trigger
-from brainswitch.intent.writing.prediction import build_pack
 from brainswitch.loop import Device
 from brainswitch.outputs.contact import Contacts
 from brainswitch.outputs.pins import output_pin
 from brainswitch.pipeline import Pipeline
-from brainswitch.stream import Block
+from brainswitch.prediction import build_pack
+from brainswitch.signal.stream import Block
 from brainswitch_tools.simulator.follower import Sentence
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.request import Request

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from brainswitch.app.features import attach_features
 from brainswitch.config import load_config
 from brainswitch.events import Say
-from brainswitch.features import attach_features
 from brainswitch.loop import Device
 from brainswitch.pipeline import Pipeline
-from brainswitch.stream import Block, Problem
+from brainswitch.signal.stream import Block, Problem
 from support.audio import pcm
 from support.models import quick_model
 

@@ -8,8 +8,8 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 
 from brainswitch.events import Press, Score
-from brainswitch_tools.playback import replay
 from brainswitch_tools.recordings import Annotation
+from brainswitch_tools.simulator.playback import replay
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.estimate import rate_interval, share_interval, wolpaw_bits
 from brainswitch_tools.training.folds import GAP_S, Fold

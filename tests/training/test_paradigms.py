@@ -13,8 +13,8 @@ from brainswitch_tools.commands.train import CLASSIFIER_NAMES
 from brainswitch_tools.dataset.trials import Options
 from brainswitch_tools.learners import classifiers
 from brainswitch_tools.learners.method import Examples
-from brainswitch_tools.playback import replay
 from brainswitch_tools.report import render_report
+from brainswitch_tools.simulator.playback import replay
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.screening import screen

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from brainswitch.events import Score
-from brainswitch_tools.playback import replay
 from brainswitch_tools.report.advice import next_steps
+from brainswitch_tools.simulator.playback import replay
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.request import Request, prepare
 from brainswitch_tools.training.responses import responses_over, separation

@@ -12,8 +12,8 @@ from brainswitch.errors import UserError
 from brainswitch_tools.dataset.trials import Options
 from brainswitch_tools.learners.method import Examples
 from brainswitch_tools.learners.tuned_ridge import tuned_ridge
-from brainswitch_tools.playback import replay
 from brainswitch_tools.recordings import Annotation, write_recording
+from brainswitch_tools.simulator.playback import replay
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.rematch import rematch
 from brainswitch_tools.training.request import Request, with_recipe

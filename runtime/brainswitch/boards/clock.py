@@ -7,7 +7,7 @@ So the promptest arrivals show when the stream began, and from that follows ever
 import math
 
 from brainswitch.boards import problems
-from brainswitch.stream import Block, Floats
+from brainswitch.signal.stream import Block, Floats
 
 Stretch = tuple[int, Floats]
 """Consecutive samples, after the number of the first by the board's counter."""

@@ -10,7 +10,7 @@ from brainswitch.boards.link import Deliver, Wanted
 from brainswitch.boards.pump import Pump
 from brainswitch.boards.reconnect import keep_streaming
 from brainswitch.boards.wire import Wire
-from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Problem
+from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, Problem
 
 
 class Connection(ABC):

@@ -8,7 +8,7 @@ import numpy as np
 from brainswitch.boards.clock import SampleClock, Stretch
 from brainswitch.boards.packets import COUNTER_WRAP, PACKET_BYTES, PacketParser, Run
 from brainswitch.config.board import CYTON_INPUTS
-from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT, Block
+from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT, Block
 
 
 @dataclass(frozen=True)

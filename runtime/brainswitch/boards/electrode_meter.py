@@ -13,7 +13,7 @@ from brainswitch.boards.link import Link
 from brainswitch.boards.problems import LinkDown
 from brainswitch.errors import UserError
 from brainswitch.signal.electrodes import LEAD_OFF_HZ, impedance_kohm
-from brainswitch.stream import Block, Floats, Problem
+from brainswitch.signal.stream import Block, Floats, Problem
 
 _CHANNEL_LETTERS = "12345678QWERTYUI"
 _DEFAULT_GAIN = 24

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Protocol
 
-from brainswitch.stream import Block, Problem
+from brainswitch.signal.stream import Block, Problem
 
 Deliver = Callable[[Block | Problem], None]
 Wanted = Callable[[], int]

@@ -18,7 +18,7 @@ from brainswitch.boards.reconnect import keep_streaming
 from brainswitch.config.board import BoardSettings
 from brainswitch.config.schema import suggestion
 from brainswitch.errors import UserError
-from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Floats
+from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, Floats
 
 # BrainFlow 5.24 looks for its library in a way that needs Python 3.12 or an old setuptools.
 board_shim.files = lambda _: files("brainflow")

@@ -6,7 +6,7 @@ from brainswitch.boards import problems
 from brainswitch.boards.decoder import StreamDecoder
 from brainswitch.boards.link import Deliver, Wanted
 from brainswitch.boards.wire import Wire
-from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Floats
+from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, Floats
 
 # Silence is counted in ticks, so that a stall of our own is one tick and not the board's fault.
 _TICK_S = 0.18

@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable
 
 from brainswitch.boards import problems
 from brainswitch.boards.link import Deliver
-from brainswitch.stream import Block, Problem
+from brainswitch.signal.stream import Block, Problem
 
 FIRST_RETRY_S = 0.25
 LONGEST_RETRY_S = 4.0

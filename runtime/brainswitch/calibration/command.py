@@ -31,15 +31,15 @@ from brainswitch.calibration.protocol import (
 from brainswitch.calibration.session import EPILEPSY_WARNING
 from brainswitch.calibration.session_io import open_session, store
 from brainswitch.calibration.terminal import KEYS, Output, TerminalRun, cue_line
-from brainswitch.channels import canonical
 from brainswitch.config import Config, load_config
 from brainswitch.errors import UserError
 from brainswitch.events import Chime, Event, Say
-from brainswitch.language import load_language
 from brainswitch.outputs.terminal import Terminal
-from brainswitch.printing import json_line, printable
+from brainswitch.signal.channels import canonical
+from brainswitch.signal.stream import Problem
 from brainswitch.sound.speaker import Speaker
-from brainswitch.stream import Problem
+from brainswitch.text.language import load_language
+from brainswitch.text.printing import json_line, printable
 
 log = logging.getLogger(__name__)
 

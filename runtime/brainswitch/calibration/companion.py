@@ -2,8 +2,8 @@
 
 from brainswitch.calibration.events import Finished
 from brainswitch.events import Event
-from brainswitch.language import Language
-from brainswitch.stream import Block, Problem
+from brainswitch.signal.stream import Block, Problem
+from brainswitch.text.language import Language
 
 
 class Companion:

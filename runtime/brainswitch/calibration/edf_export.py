@@ -11,7 +11,7 @@ import numpy as np
 
 from brainswitch.calibration.marks import PADDING_LABEL, Mark
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 
 def encode_edf(

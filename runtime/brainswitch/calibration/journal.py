@@ -10,10 +10,10 @@ import numpy as np
 
 from brainswitch.calibration.marks import Mark, fill_gaps, is_usable
 from brainswitch.errors import UserError
-from brainswitch.files import write_atomically
+from brainswitch.signal.stream import Floats, Problem
+from brainswitch.storage.files import write_atomically
 from brainswitch.storage.raw_format import SUFFIX, RawRecording, RawWriter, read_raw
 from brainswitch.storage.spool import Spool
-from brainswitch.stream import Floats, Problem
 
 
 @dataclass(frozen=True, slots=True)

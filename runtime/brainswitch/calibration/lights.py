@@ -10,7 +10,7 @@ from brainswitch.errors import UserError
 from brainswitch.events import Event
 from brainswitch.outputs.flicker_leds import Flicker
 from brainswitch.outputs.pins import output_pin
-from brainswitch.stream import Problem
+from brainswitch.signal.stream import Problem
 
 
 @contextmanager

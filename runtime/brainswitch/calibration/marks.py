@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 BAD_PREFIX = "BAD_"
 """MNE also leaves out whatever such an annotation covers."""

@@ -10,8 +10,8 @@ from typing import Literal
 from brainswitch.calibration.protocol import IDLE_LABEL, Part, Protocol, Task
 from brainswitch.calibration.questions import QUESTIONS
 from brainswitch.errors import UserError
-from brainswitch.language import Language, load_language
-from brainswitch.phonemes import BY_LABEL
+from brainswitch.text.language import Language, load_language
+from brainswitch.text.phonemes import BY_LABEL
 
 MAX_SECONDS = 3 * 3600
 

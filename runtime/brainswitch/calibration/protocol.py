@@ -10,9 +10,9 @@ from brainswitch.calibration.marks import is_remark
 from brainswitch.calibration.recipe import Recipe
 from brainswitch.config.schema import Between, build, read_toml, suggestion
 from brainswitch.errors import UserError
-from brainswitch.language import Language
-from brainswitch.light_labels import named_hz
-from brainswitch.phonemes import BY_LABEL
+from brainswitch.text.language import Language
+from brainswitch.text.light_labels import named_hz
+from brainswitch.text.phonemes import BY_LABEL
 
 VERSION = 2
 PRESETS = Path(__file__).with_name("protocols")

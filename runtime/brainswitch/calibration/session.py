@@ -10,9 +10,9 @@ from brainswitch.calibration.plan import Kind, Passage, Step, seconds_of
 from brainswitch.calibration.signal_check import WINDOW_S, SignalCheck
 from brainswitch.errors import UserError
 from brainswitch.events import Chime, Event, Recovered, Rehearse, Say
-from brainswitch.language import Language, load_language
-from brainswitch.language.faults import fault_in
-from brainswitch.stream import Block, Problem
+from brainswitch.signal.stream import Block, Problem
+from brainswitch.text.language import Language, load_language
+from brainswitch.text.language.faults import fault_in
 
 EPILEPSY_WARNING = (
     "This calibration uses flickering light, which can cause seizures, even in people who have "

@@ -7,7 +7,7 @@ from brainswitch.calibration.journal import Journal
 from brainswitch.calibration.plan import Passage
 from brainswitch.calibration.protocol import Protocol
 from brainswitch.calibration.session import Session
-from brainswitch.language import Language
+from brainswitch.text.language import Language
 
 
 def open_session(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from brainswitch.signal.electrodes import Electrode, assess_electrodes
-from brainswitch.stream import Floats, Problem
+from brainswitch.signal.stream import Floats, Problem
 
 WINDOW_S = 3.0
 _NO_CONTACT = ("railed", "flat")

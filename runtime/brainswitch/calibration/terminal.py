@@ -13,11 +13,11 @@ from brainswitch.boards.link import Link
 from brainswitch.calibration.companion import Companion
 from brainswitch.calibration.events import Finished, Prompt
 from brainswitch.calibration.session import Session
-from brainswitch.endings import on_ending
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Fault
-from brainswitch.printing import plain_line, printable
-from brainswitch.stream import Block, Problem
+from brainswitch.outputs.service import on_ending
+from brainswitch.signal.stream import Block, Problem
+from brainswitch.text.printing import plain_line, printable
 
 KEYS = (
     "Type, then press Enter: 1 to 7 for fatigue, p to pause or go on, "

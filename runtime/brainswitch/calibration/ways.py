@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from brainswitch.effort_names import plain_name
-from brainswitch.light_labels import named_hz
+from brainswitch.text.labels import plain_name
+from brainswitch.text.light_labels import named_hz
 
 _PRESETS = {
     "left+right": "imagery",

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from brainswitch.provision.layout import add_device_arguments
+from brainswitch.storage.paths import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,12 +30,12 @@ def main(args: argparse.Namespace) -> None:
 
 
 def _drill(args: argparse.Namespace) -> None:
-    from brainswitch.admission import load_slot
+    from brainswitch.calibration.drill_command import drill
     from brainswitch.config import load_config
-    from brainswitch.daily.command import drill
     from brainswitch.decode.known_answer import load_verified
     from brainswitch.errors import UserError
-    from brainswitch.storage.slots import Slots
+    from brainswitch.models.admission import load_slot
+    from brainswitch.models.slots import Slots
 
     config = load_config(args.config)
     slots = Slots(config.state_folder)

@@ -7,7 +7,7 @@ import argparse
 import sys
 
 from brainswitch.errors import UserError
-from brainswitch.provision.layout import add_device_arguments
+from brainswitch.storage.paths import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ With no config file, the page needs no board. It takes recordings and gives a mo
 import argparse
 import os
 
-from brainswitch.provision.layout import add_device_arguments, is_installed_runtime
+from brainswitch.storage.paths import add_device_arguments, is_installed_runtime
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,9 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> None:
     import asyncio
 
-    from brainswitch.assemble import run_until_stopped
+    from brainswitch.app.assemble import run_until_stopped
+    from brainswitch.app.console_command import print_link, setting_up, training_only
     from brainswitch.config import load_config
-    from brainswitch.console.command import print_link, setting_up, training_only
 
     # A config that was named and is missing is a mistake, and no wish to do without.
     has_none = args.config is args.usual_config and not os.path.lexists(args.config)
@@ -33,7 +33,7 @@ def main(args: argparse.Namespace) -> None:
         return
     config = load_config(args.config)
     if is_installed_runtime():  # the token and the recordings are the service's
-        from brainswitch.provision.owner import become_owner
+        from brainswitch.install.owner import become_owner
 
         flags = ["--link"] * args.link + ["--json"] * args.json
         become_owner(config.state_folder, ["console", f"--config={args.config.absolute()}", *flags])

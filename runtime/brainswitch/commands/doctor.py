@@ -7,7 +7,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 
 from brainswitch.errors import UserError
-from brainswitch.provision.layout import add_device_arguments
+from brainswitch.storage.paths import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,8 +20,8 @@ def main(args: argparse.Namespace) -> int:
     from dataclasses import asdict
 
     from brainswitch.config import load_config
-    from brainswitch.provision.doctor import examine
-    from brainswitch.provision.owner import become_owner
+    from brainswitch.install.doctor import examine
+    from brainswitch.install.owner import become_owner
 
     path, config = args.config.absolute(), None
     with suppress(UserError):  # one of the checks says what is wrong with it

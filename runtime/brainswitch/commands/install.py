@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from brainswitch.provision.layout import LIVE
-from brainswitch.provision.owner import need_a_pi
+from brainswitch.install.owner import need_a_pi
+from brainswitch.storage.paths import LIVE
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,8 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     need_a_pi("install", linux_only=True)
-    from brainswitch.provision.install import install, uninstall
-    from brainswitch.provision.machine import Machine
+    from brainswitch.install.machine import Machine
+    from brainswitch.install.steps import install, uninstall
 
     machine = Machine(args.root.resolve(), args.dry_run)
     if args.uninstall:

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from brainswitch.errors import UserError
-from brainswitch.provision.layout import add_config_argument
-from brainswitch.provision.owner import need_a_pi
+from brainswitch.install.owner import need_a_pi
+from brainswitch.storage.paths import add_config_argument
 
 log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ import argparse
 import sys
 
 from brainswitch.errors import UserError
-from brainswitch.provision.layout import add_device_arguments
-from brainswitch.provision.owner import need_a_pi
+from brainswitch.install.owner import need_a_pi
+from brainswitch.storage.paths import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,9 +15,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     need_a_pi("receive")
-    from brainswitch.admission import receive
     from brainswitch.decode.bundle import MAX_BYTES
-    from brainswitch.provision.switching import as_the_service, report_outcome
+    from brainswitch.install.switching import as_the_service, report_outcome
+    from brainswitch.models.admission import receive
 
     if sys.stdin.isatty():
         raise UserError("Give the model on standard input: brainswitch receive < MODEL.bsm")

@@ -2,8 +2,8 @@
 
 import argparse
 
-from brainswitch.provision.layout import add_device_arguments
-from brainswitch.provision.owner import need_a_pi
+from brainswitch.install.owner import need_a_pi
+from brainswitch.storage.paths import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,8 +12,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     need_a_pi("rollback")
-    from brainswitch.admission import roll_back
-    from brainswitch.provision.switching import as_the_service, report_outcome
+    from brainswitch.install.switching import as_the_service, report_outcome
+    from brainswitch.models.admission import roll_back
 
     config = as_the_service(args.config, ["rollback", *["--json"] * args.json])
     report_outcome(config, roll_back(config), args.json)

@@ -2,7 +2,7 @@
 
 import argparse
 
-from brainswitch.provision.layout import add_device_arguments
+from brainswitch.storage.paths import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,11 +13,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     from contextlib import closing
 
+    from brainswitch.app.life_cycle import run_device
     from brainswitch.config import load_config
     from brainswitch.events import Event
     from brainswitch.outputs.terminal import Terminal
-    from brainswitch.printing import json_line, plain_line
-    from brainswitch.provision.life_cycle import run_device
+    from brainswitch.text.printing import json_line, plain_line
 
     config = load_config(args.config)
     terminal = Terminal(json_line if args.json else plain_line)

@@ -27,7 +27,7 @@ from brainswitch.config.outputs import (
 from brainswitch.config.prompt import PromptSettings
 from brainswitch.config.schema import build, read_toml
 from brainswitch.errors import UserError
-from brainswitch.language import load_language
+from brainswitch.text.language import load_language
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
 
-from brainswitch.channels import canonical
 from brainswitch.config.schema import Between
 from brainswitch.errors import UserError
+from brainswitch.signal.channels import canonical
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from brainswitch.config import Config
 from brainswitch.errors import UserError
-from brainswitch.language import load_language
+from brainswitch.text.language import load_language
 
 Changes = Mapping[str, Any]
 

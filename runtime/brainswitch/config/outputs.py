@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from brainswitch.config.schema import Between, Pin
 from brainswitch.errors import UserError
-from brainswitch.language import Language
+from brainswitch.text.language import Language
 
 PULLED_UP_AT_POWER_ON = range(9)
 FLICKER_HZ = Between(1, 60)

@@ -14,17 +14,17 @@ from brainswitch.calibration.journal import Journal
 from brainswitch.calibration.marks import NOTE_PREFIX
 from brainswitch.calibration.plan import plan_session
 from brainswitch.calibration.protocol import Protocol
+from brainswitch.calibration.recordings import Library
 from brainswitch.calibration.session import EPILEPSY_WARNING, Session
 from brainswitch.calibration.session_io import open_session, store
-from brainswitch.console.library import Library
 from brainswitch.console.stage_words import stage_words
+from brainswitch.conversation.states import Cause, State
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Fault, Recovered, Resumed
-from brainswitch.intent.states import Cause, State
-from brainswitch.language import load_language, translatable
-from brainswitch.language.faults import fault_in
 from brainswitch.loop import BaseDevice
-from brainswitch.stream import Block, Problem
+from brainswitch.signal.stream import Block, Problem
+from brainswitch.text.language import load_language, translatable
+from brainswitch.text.language.faults import fault_in
 
 PAUSE_UNWATCHED_S = 3.0
 END_UNWATCHED_S = 120.0

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
 from brainswitch.config.changeable import Changes
+from brainswitch.conversation.states import State
 from brainswitch.errors import UserError
-from brainswitch.intent.states import State
 from brainswitch.loop import BaseDevice
 from brainswitch.storage.settings import SettingsFile
 

@@ -6,26 +6,26 @@ import time
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+from brainswitch.calibration.recordings import Library
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.console.calibrating import Calibrating
 from brainswitch.console.history import History
-from brainswitch.console.library import Library
 from brainswitch.console.monitor import Monitor
 from brainswitch.console.status import describe_status
 from brainswitch.console.stored import SensitivityStore
 from brainswitch.console.view import View
 from brainswitch.console.viewers import Reply, Viewers
 from brainswitch.console.views import view_classes
+from brainswitch.conversation.states import State
 from brainswitch.decode.abilities import abilities
-from brainswitch.effort_names import plain_name
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Pulse
-from brainswitch.intent.states import State
-from brainswitch.light_labels import named_hz
 from brainswitch.loop import BaseDevice, Device
 from brainswitch.pipeline import Pipeline
-from brainswitch.plain_words import for_family
-from brainswitch.stream import Block, Problem
+from brainswitch.signal.stream import Block, Problem
+from brainswitch.text.labels import plain_name
+from brainswitch.text.light_labels import named_hz
+from brainswitch.text.plain_words import for_family
 
 TICK_S = 1.0
 LIGHTS_GONE_S = 10.0

@@ -5,19 +5,7 @@ from collections import deque
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from brainswitch.effort_names import plain_name
-from brainswitch.events import (
-    SIGNAL,
-    Event,
-    Fault,
-    Paused,
-    Press,
-    Recovered,
-    Resumed,
-    Say,
-    stops_decisions,
-)
-from brainswitch.intent.events import (
+from brainswitch.conversation.events import (
     Answer,
     Ask,
     Called,
@@ -29,6 +17,18 @@ from brainswitch.intent.events import (
     Woke,
     Word,
 )
+from brainswitch.events import (
+    SIGNAL,
+    Event,
+    Fault,
+    Paused,
+    Press,
+    Recovered,
+    Resumed,
+    Say,
+    stops_decisions,
+)
+from brainswitch.text.labels import plain_name
 
 _KEPT = 30
 _KEPT_SAID = 5

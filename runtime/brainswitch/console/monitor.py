@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from brainswitch.boards.link import Link
-from brainswitch.channels import tidy
+from brainswitch.signal.channels import tidy
 from brainswitch.signal.electrodes import Electrode, assess_electrodes
-from brainswitch.stream import Block, Floats, Problem
+from brainswitch.signal.stream import Block, Floats, Problem
 
 WINDOW_S = 2.0
 

@@ -5,13 +5,13 @@ from functools import partial
 
 from brainswitch.boards import make_link
 from brainswitch.config import Config
+from brainswitch.conversation.conductor import Conductor
+from brainswitch.conversation.events import Move
 from brainswitch.events import Event, Recovered
-from brainswitch.intent.conductor import Conductor
-from brainswitch.intent.events import Move
-from brainswitch.language import load_language
 from brainswitch.loop import BaseDevice
+from brainswitch.signal.stream import Block, Problem
 from brainswitch.sound.speaker import Speaker
-from brainswitch.stream import Block, Problem
+from brainswitch.text.language import load_language
 
 
 class NoModel:

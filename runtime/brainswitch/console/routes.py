@@ -9,9 +9,9 @@ from aiohttp.typedefs import Handler
 from brainswitch.console.access import refuse
 from brainswitch.console.controller import Controller
 from brainswitch.console.site import TYPES, Site
-from brainswitch.console.training.words import plain
 from brainswitch.console.view import Route
 from brainswitch.errors import UserError
+from brainswitch.models.descriptions import plain
 
 log = logging.getLogger(__name__)
 

@@ -17,7 +17,7 @@ from brainswitch.console.stored import ensure_token
 from brainswitch.console.view import SMALL_BYTES, View
 from brainswitch.errors import UserError
 from brainswitch.loop import BaseDevice
-from brainswitch.stream import Problem
+from brainswitch.signal.stream import Problem
 
 RETRY_S = 2.0
 

@@ -5,13 +5,13 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from brainswitch.calibration.layout import DEFAULT_LAYOUT
-from brainswitch.channels import canonical, tidy
 from brainswitch.config.changeable import FEATURES, VOICES, changeable_values
 from brainswitch.console.settings_form import Choices, Field, cards
 from brainswitch.errors import UserError
-from brainswitch.language import languages, load_language
-from brainswitch.plain_words import for_family
+from brainswitch.signal.channels import canonical, tidy
 from brainswitch.storage.settings import SettingsFile
+from brainswitch.text.language import languages, load_language
+from brainswitch.text.plain_words import for_family
 
 _TYPED = {"sensor": "Another device's, by light sensor"}
 # Words in an error that was written for a config file, and what a carer is told instead.

@@ -1,6 +1,6 @@
 """The texts that the page's full-screen stage puts before the wearer by itself."""
 
-from brainswitch.language import Language, translatable
+from brainswitch.text.language import Language, translatable
 
 _TEXTS = (
     translatable("Trials done: {trials}"),

@@ -1,7 +1,7 @@
 """The state of the device, in the words of the banner."""
 
+from brainswitch.conversation.states import State
 from brainswitch.events import SIGNAL
-from brainswitch.intent.states import State
 from brainswitch.loop import BaseDevice, Device
 
 _STATUS_OF = {

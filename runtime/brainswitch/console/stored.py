@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Annotated, TypeVar
 
 from brainswitch.config.schema import Between
+from brainswitch.conversation.trigger import MAX_SENSITIVITY
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.intent.trigger import MAX_SENSITIVITY
-from brainswitch.storage.records import read_record, write_record
+from brainswitch.storage.store import read_record, write_record
 
 log = logging.getLogger(__name__)
 

@@ -16,7 +16,7 @@ from aiohttp import WSMsgType, web
 
 from brainswitch.config.schema import Between, build
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 MAX_VIEWERS = 12
 MAX_WAITING = 100

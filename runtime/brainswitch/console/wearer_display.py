@@ -5,16 +5,25 @@ from itertools import pairwise
 from typing import Any
 
 from brainswitch.calibration.events import Prompt
-from brainswitch.effort_names import plain_name
+from brainswitch.conversation.choosing import Choosing
+from brainswitch.conversation.events import (
+    Answer,
+    Ask,
+    CallEnded,
+    Cell,
+    Layout,
+    Offer,
+    Ring,
+    Standby,
+)
+from brainswitch.conversation.inference.offers import FIND_S
+from brainswitch.conversation.states import EXCHANGES, State
 from brainswitch.events import SIGNAL, Event, Say, stops_decisions
-from brainswitch.intent.choosing import Choosing
-from brainswitch.intent.engine.turn import FIND_S
-from brainswitch.intent.events import Answer, Ask, CallEnded, Cell, Layout, Offer, Ring, Standby
-from brainswitch.intent.states import EXCHANGES, State
-from brainswitch.language import load_language
-from brainswitch.language.faults import fault_in
-from brainswitch.light_labels import named_hz
 from brainswitch.loop import BaseDevice, Device
+from brainswitch.text.labels import plain_name
+from brainswitch.text.language import load_language
+from brainswitch.text.language.faults import fault_in
+from brainswitch.text.light_labels import named_hz
 
 _MARKS = "●▲■◆"
 _HEARD_S = 30.0

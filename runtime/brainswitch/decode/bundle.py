@@ -16,7 +16,7 @@ import numpy as np
 from brainswitch.config.schema import build
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.files import read_bytes, write_atomically
+from brainswitch.storage.files import read_bytes, write_atomically
 
 FORMAT_VERSION = 2
 MAX_BYTES = 64_000_000

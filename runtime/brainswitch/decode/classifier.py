@@ -3,7 +3,7 @@
 import numpy as np
 import onnxruntime
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 INPUT, OUTPUT = "features", "log_odds"
 

@@ -7,7 +7,7 @@ from brainswitch.decode.classifier import Classifier
 from brainswitch.decode.epochs import EpochCutter
 from brainswitch.decode.model import Epoch, Model
 from brainswitch.decode.stages import Chain, Stage
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 Arithmetic = Literal["float", "integer"]
 Cued = list[tuple[float | None, Floats]]

@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from brainswitch.decode.model import Epoch
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 
 class EpochCutter:

@@ -8,7 +8,7 @@ import numpy as np
 from brainswitch.decode.bundle import damaged, load_model
 from brainswitch.decode.decoder import Decoder
 from brainswitch.decode.model import Model
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 TOLERANCE = 1e-3
 _SCORES_KEPT = 3

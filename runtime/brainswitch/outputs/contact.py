@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from brainswitch.config.outputs import KeyboardSettings, SwitchSettings
 from brainswitch.events import Event, Press, Pulse, Release, stops_decisions
 from brainswitch.outputs.pins import Line
-from brainswitch.stream import Problem
+from brainswitch.signal.stream import Problem
 
 RETRY_OPENING_S = 0.1
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Self
 
 from brainswitch.outputs.pins import Line
-from brainswitch.stream import Problem
+from brainswitch.signal.stream import Problem
 
 _RETRY_S = 1.0
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from brainswitch.errors import UserError
-from brainswitch.files import read_text, write_atomically
+from brainswitch.storage.files import read_text, write_atomically
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from queue import Empty, SimpleQueue
 from typing import Self
 
 from brainswitch.outputs.hid import ALL_UP, Key, report_of, send
-from brainswitch.stream import Problem
+from brainswitch.signal.stream import Problem
 
 RETRY_S = 1.0
 TOO_LATE_S = 1.0

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.stream import Floats, Problem
+from brainswitch.signal.stream import Floats, Problem
 
 FEWEST_CHANNELS = 4
 ISOLATED_BELOW = 0.5

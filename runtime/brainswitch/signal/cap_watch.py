@@ -7,7 +7,7 @@ import numpy as np
 
 from brainswitch.signal.cap_fit import compare
 from brainswitch.signal.resting import Meter, RestingSignal, level_microvolts, typical
-from brainswitch.stream import Floats, Problem
+from brainswitch.signal.stream import Floats, Problem
 
 SOURCE = "cap"
 OFF_SCALE = 10.0

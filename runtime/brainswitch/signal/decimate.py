@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 DELAY_SAMPLES = 6
 """The filter's delay, in samples at the lower rate."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brainswitch.channels import canonical
-from brainswitch.stream import Floats
+from brainswitch.signal.channels import canonical
+from brainswitch.signal.stream import Floats
 
 LEAD_OFF_HZ = 31.25
 MAX_KOHM = 750.0

@@ -8,7 +8,7 @@ import numpy as np
 
 from brainswitch.signal.decimate import Decimator
 from brainswitch.signal.quality import BURST_MICROVOLTS, QualityGate
-from brainswitch.stream import Block, Floats, Problem
+from brainswitch.signal.stream import Block, Floats, Problem
 
 MAX_BRIDGE_S = 0.025
 LOSS_WINDOW_S = 2.0

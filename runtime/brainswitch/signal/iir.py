@@ -6,7 +6,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 COEFFICIENT_BITS = 29
 ONE = 1 << COEFFICIENT_BITS

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brainswitch.signal.iir import COEFFICIENT_BITS, ONE, Sections, check_sections
-from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT, Floats
+from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT, Floats
 
 GUARD_BITS = 4
 FULL_SCALE = (2**23 - 1) << GUARD_BITS

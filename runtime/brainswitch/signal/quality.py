@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.stream import Floats, Problem
+from brainswitch.signal.stream import Floats, Problem
 
 BURST_MICROVOLTS = 750.0
 MAINS_MICROVOLTS = 3000.0

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 VERSION = 1
 WINDOW_S = 1.0

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from brainswitch.config.outputs import StatusSettings
 from brainswitch.events import Fault
-from brainswitch.language import Language
-from brainswitch.language.faults import fault_in
+from brainswitch.text.language import Language
+from brainswitch.text.language.faults import fault_in
 
 RELAPSE_S = 3.0
 """A fault that is back within this time left no room for a press, and counts as the same one."""

@@ -6,13 +6,13 @@ import time
 from collections.abc import Callable
 
 from brainswitch.config.outputs import SpeechSettings
+from brainswitch.conversation.voicing.vowels import Vowel
 from brainswitch.events import Event
-from brainswitch.intent.voicing.vowels import Vowel
+from brainswitch.signal.stream import Problem
 from brainswitch.sound.audio import AudioStream
 from brainswitch.sound.speaker import FIRST_LOOK_S, LAST_LOOK_S
 from brainswitch.sound.synthesiser import PIECE_S, Synthesiser
 from brainswitch.sound.voices import SoundError
-from brainswitch.stream import Problem
 
 log = logging.getLogger(__name__)
 

@@ -12,11 +12,11 @@ import numpy as np
 
 from brainswitch.config.outputs import SpeechSettings
 from brainswitch.events import Chime, Event, Rehearse, Say
+from brainswitch.signal.stream import Problem
 from brainswitch.sound.audio import AudioStream
 from brainswitch.sound.clips import Clip, chime
 from brainswitch.sound.device import STUCK
 from brainswitch.sound.voices import Phrase, SoundError, Voice, Voices
-from brainswitch.stream import Problem
 
 log = logging.getLogger(__name__)
 

@@ -9,8 +9,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.intent.voicing.vowel_space import CENTRE, to_hz
-from brainswitch.intent.voicing.vowels import Vowel
+from brainswitch.conversation.voicing.vowel_space import CENTRE, to_hz
+from brainswitch.conversation.voicing.vowels import Vowel
 from brainswitch.sound.clips import Samples
 
 PIECE_S = 0.02

@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 
 from brainswitch.config.outputs import SpeechSettings
+from brainswitch.signal.stream import Problem
 from brainswitch.sound.clips import SPEECH_RATE_HZ, Clip, decode_wav
-from brainswitch.stream import Problem
 
 Voice = Literal["prompt", "wearer"]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from brainswitch.events import Event
-from brainswitch.files import sync_folder
+from brainswitch.storage.files import sync_folder
 from brainswitch.storage.raw_format import private
 
 VERSION = 1

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Generic
 
 from brainswitch.errors import UserError
-from brainswitch.storage.records import Record, read_record, write_record
-from brainswitch.stream import Problem
+from brainswitch.signal.stream import Problem
+from brainswitch.storage.store import Record, read_record, write_record
 
 log = logging.getLogger(__name__)
 

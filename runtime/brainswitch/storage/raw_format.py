@@ -18,8 +18,8 @@ from typing import Self
 import numpy as np
 
 from brainswitch.errors import UserError
-from brainswitch.files import read_bytes, sync_folder
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
+from brainswitch.storage.files import read_bytes, sync_folder
 
 SUFFIX = ".bsr"
 MAGIC = b"\x89BSR\r\n\x1a\n"

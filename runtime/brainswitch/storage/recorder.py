@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from brainswitch.config.outputs import RecordingSettings
+from brainswitch.signal.stream import Block
 from brainswitch.storage.raw_format import SUFFIX, RawWriter
-from brainswitch.stream import Block
 
 KEEP_FREE_BYTES = 50_000_000  # for the log, new models and the system itself
 _HEADROOM_BYTES = 4096

@@ -20,7 +20,7 @@ from brainswitch.config.changeable import FEATURES, Changes, changeable_values, 
 from brainswitch.config.schema import MAX_TOML_BYTES, build
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.files import read_text, write_atomically
+from brainswitch.storage.files import read_text, write_atomically
 from brainswitch.storage.locks import locked
 
 log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 
 from brainswitch.errors import UserError
-from brainswitch.printing import printable
+from brainswitch.text.printing import printable
 from brainswitch_tools.recordings import (
     Recording,
     add_reading_arguments,

@@ -31,9 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
+    from brainswitch.conversation.voicing.vowels import Vowel
     from brainswitch.decode.known_answer import load_verified
-    from brainswitch.intent.voicing.vowels import Vowel
-    from brainswitch.printing import json_line, plain_line
+    from brainswitch.text.printing import json_line, plain_line
 
     def show(event: Event) -> None:
         if event.noteworthy or (args.scores and isinstance(event, Score | Vowel)):
@@ -45,9 +45,9 @@ def main(args: argparse.Namespace) -> int:
 
 def _recording(args: argparse.Namespace, model: Model, show: Callable[[Event], None]) -> int:
     from brainswitch.decode.abilities import abilities
-    from brainswitch.printing import printable
-    from brainswitch_tools.playback import replay
-    from brainswitch_tools.soundtrack import save_soundtrack
+    from brainswitch.text.printing import printable
+    from brainswitch_tools.simulator.playback import replay
+    from brainswitch_tools.simulator.soundtrack import save_soundtrack
 
     if args.config is not None:
         raise UserError("--config is for `replay -`: a recording has no interactions. Remove it.")
@@ -74,8 +74,8 @@ def _recording(args: argparse.Namespace, model: Model, show: Callable[[Event], N
 
 
 def _lock_step(args: argparse.Namespace, model: Model, show: Callable[[Event], None]) -> int:
+    from brainswitch.app.lock_step import run_in_lock_step
     from brainswitch.config import load_config
-    from brainswitch.lock_step import run_in_lock_step
 
     if args.config is None:
         raise UserError("`replay -` needs --config, whose [board] channels name the rows.")

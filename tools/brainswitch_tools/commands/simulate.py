@@ -12,10 +12,10 @@ import time
 from pathlib import Path
 from typing import Any
 
-from brainswitch.channels import tidy
 from brainswitch.config.board import CYTON_INPUTS
-from brainswitch.endings import ENDINGS
 from brainswitch.errors import UserError
+from brainswitch.outputs.service import ENDINGS
+from brainswitch.signal.channels import tidy
 from brainswitch_tools.recordings import (
     add_reading_arguments,
     read_recording,

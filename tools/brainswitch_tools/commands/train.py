@@ -68,8 +68,8 @@ def main(args: argparse.Namespace) -> int:
 
     from brainswitch.decode.bundle import save_model
     from brainswitch.decode.known_answer import load_verified
-    from brainswitch.printing import printable
-    from brainswitch_tools.playback import replay
+    from brainswitch.text.printing import printable
+    from brainswitch_tools.simulator.playback import replay
     from brainswitch_tools.training import summary
     from brainswitch_tools.training.rematch import rematch
     from brainswitch_tools.training.request import with_recipe
@@ -147,7 +147,7 @@ def _request(args: argparse.Namespace) -> "Request":
 
 
 def _write_report(training: "Training", ranked: "Sequence[Training]", model_path: Path) -> Path:
-    from brainswitch.files import write_atomically
+    from brainswitch.storage.files import write_atomically
     from brainswitch_tools.report import render_report
 
     path = model_path.with_suffix(".html")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from brainswitch.signal.decimate import decimation_factor
-from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS
+from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS
 from brainswitch_tools.recordings import Recording, resample
 
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from brainswitch.channels import canonical
 from brainswitch.decode.model import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ
 from brainswitch.errors import UserError
+from brainswitch.signal.channels import canonical
 from brainswitch.signal.quality import FLAT_MICROVOLTS, RAILED_SHARE
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.device_signal import full_scale_microvolts
 from brainswitch_tools.recordings import Recording
 

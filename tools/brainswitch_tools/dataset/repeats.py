@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings import Recording
 
 _SAME_MICROVOLTS = 0.5  # saving in another format rounds the values

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from brainswitch.calibration.marks import is_remark
 from brainswitch.signal.hops import Hop, HopCutter
-from brainswitch.stream import Block, Floats, Problem
+from brainswitch.signal.stream import Block, Floats, Problem
 from brainswitch_tools.dataset.device_signal import for_rate, full_scale_microvolts
 from brainswitch_tools.dataset.labels import IDLE, OTHER, UNLABELLED, Labels
 from brainswitch_tools.dataset.repeats import refuse_repeats

@@ -1,8 +1,8 @@
 """The wearer picks a phrase from the menus by answering the items that they want."""
 
+from brainswitch.conversation.events import Offer, Select
 from brainswitch.events import Event, Fault, Say, Score
-from brainswitch.intent.events import Offer, Select
-from brainswitch.printing import plain_line
+from brainswitch.text.printing import plain_line
 from brainswitch_tools.demo.stage import Stage
 from brainswitch_tools.simulator.follower import ScanFollower
 from brainswitch_tools.simulator.wearer import SyntheticWearer, record_session

@@ -10,14 +10,14 @@ from typing import Any
 import gpiozero
 from gpiozero.pins.mock import MockFactory
 
-from brainswitch.assemble import assembled, run_until_stopped
+from brainswitch.app.assemble import assembled, run_until_stopped
 from brainswitch.config import Config
 from brainswitch.config.schema import build
 from brainswitch.decode.bundle import save_model
 from brainswitch.errors import UserError
 from brainswitch.events import Event
-from brainswitch.files import write_atomically
 from brainswitch.loop import Device
+from brainswitch.storage.files import write_atomically
 from brainswitch_tools.recordings import Recording, read_recording, write_recording
 from brainswitch_tools.report import render_report
 from brainswitch_tools.simulator.board import SimulatedCyton

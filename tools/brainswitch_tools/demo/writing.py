@@ -3,11 +3,11 @@
 from importlib.util import find_spec
 from typing import Any
 
+from brainswitch.conversation.events import Layout, Offer, Screen, Text
+from brainswitch.conversation.states import Cause
 from brainswitch.events import SIGNAL, Event, Fault, Say
-from brainswitch.intent.events import Layout, Offer, Screen, Text
-from brainswitch.intent.states import Cause
 from brainswitch.loop import Device
-from brainswitch.printing import plain_line
+from brainswitch.text.printing import plain_line
 from brainswitch_tools.demo.stage import Stage, mock_pins
 from brainswitch_tools.demo.switching import LABEL, PIN, Switching
 from brainswitch_tools.simulator.follower import ScanFollower, Sentence

@@ -5,9 +5,9 @@ import sys
 from pathlib import PurePosixPath
 
 from brainswitch.errors import UserError
-from brainswitch.printing import printable
-from brainswitch.provision import layout
-from brainswitch.provision.wheel import own_wheel
+from brainswitch.install.wheel import own_wheel
+from brainswitch.storage import paths
+from brainswitch.text.printing import printable
 from brainswitch_tools.deploy.ssh import Remote
 
 _NOT_INSTALLED = 97
@@ -37,7 +37,7 @@ def install_runtime(remote: Remote, root: PurePosixPath, flags: list[str]) -> No
 
 
 def send_model(remote: Remote, root: PurePosixPath, data: bytes, name: str, as_json: bool) -> None:
-    command = [str(root / layout.COMMAND), "receive", f"--config={root / layout.CONFIG}"]
+    command = [str(root / paths.COMMAND), "receive", f"--config={root / paths.CONFIG}"]
     command += [f"--name={name}", *["--json"] * as_json]
     done = remote.run(_RECEIVE, *command, input=data, stdout=subprocess.PIPE)
     if done.returncode == _NOT_INSTALLED:

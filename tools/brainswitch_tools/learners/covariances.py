@@ -3,7 +3,7 @@
 import numpy as np
 
 from brainswitch.decode.stages import Stage
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.learners.method import Examples
 
 SHRINKAGE = 1e-4

@@ -10,7 +10,7 @@ from onnx import TensorProto, helper, numpy_helper
 
 from brainswitch.decode.classifier import INPUT, OUTPUT, Classifier
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 # Old enough for every onnxruntime that the device may have.
 OPSET, IR_VERSION = 17, 8

@@ -7,7 +7,7 @@ from scipy import signal
 
 from brainswitch.decode.stages import Stage
 from brainswitch.signal.iir import ONE, Sections, check_sections
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 Band = tuple[float, float]
 

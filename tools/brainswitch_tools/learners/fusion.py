@@ -3,7 +3,7 @@
 import numpy as np
 from sklearn.covariance import shrunk_covariance
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Mask
 from brainswitch_tools.learners.classifiers import Affine
 from brainswitch_tools.learners.method import Examples

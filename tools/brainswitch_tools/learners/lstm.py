@@ -10,7 +10,7 @@ from onnx import helper
 from torch import nn
 
 from brainswitch.decode.classifier import INPUT, OUTPUT
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Indices, Mask
 from brainswitch_tools.learners.export import check_agreement, idle_contrast, make_graph
 from brainswitch_tools.learners.method import Examples

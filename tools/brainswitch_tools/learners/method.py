@@ -7,7 +7,7 @@ from typing import Protocol
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Stage
 from brainswitch.signal.quality import BURST_MICROVOLTS
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
 from brainswitch_tools.learners.filter_design import Band
 

@@ -12,7 +12,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.svm import LinearSVC
 
 from brainswitch.decode.classifier import INPUT, OUTPUT
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Indices
 from brainswitch_tools.learners.export import check_agreement, idle_contrast, make_graph
 from brainswitch_tools.learners.method import Examples

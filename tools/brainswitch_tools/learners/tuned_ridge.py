@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
 from scipy.special import softmax
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Indices, Mask
 from brainswitch_tools.learners.classifiers import Affine, ridge
 from brainswitch_tools.learners.export import idle_contrast

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from brainswitch.channels import canonical
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Stage
-from brainswitch.stream import Floats
+from brainswitch.signal.channels import canonical
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Setup
 from brainswitch_tools.learners.classifiers import lda
 from brainswitch_tools.learners.fusion import cross_validated_separation

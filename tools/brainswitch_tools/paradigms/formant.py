@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from brainswitch.conversation.voicing.vowel_space import VOWELS_HZ, pull_towards
 from brainswitch.decode.stages import Stage
 from brainswitch.errors import UserError
-from brainswitch.intent.voicing.vowel_space import VOWELS_HZ, pull_towards
 from brainswitch.outputs.mapping import by_class
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Setup
 from brainswitch_tools.learners.kalman import learn_kalman
 from brainswitch_tools.learners.method import Method, Paradigm

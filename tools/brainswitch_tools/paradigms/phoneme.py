@@ -6,7 +6,7 @@ import numpy as np
 
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Chain, Stage
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Setup
 from brainswitch_tools.learners.classifiers import logistic
 from brainswitch_tools.learners.filter_design import Band, reachable

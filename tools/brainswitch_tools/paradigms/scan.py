@@ -14,7 +14,7 @@ from scipy.linalg import eigh
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Chain, Stage
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Mask, Setup
 from brainswitch_tools.learners.filter_design import reachable
 from brainswitch_tools.learners.fusion import fuse

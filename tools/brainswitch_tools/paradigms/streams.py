@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from brainswitch.decode.model import Epoch
 from brainswitch.decode.stages import Stage
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Setup
 from brainswitch_tools.learners.filter_design import Band, filter_stage
 

@@ -4,9 +4,9 @@ from enum import Enum
 
 import numpy as np
 
-from brainswitch.channels import canonical, tidy
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.channels import canonical, tidy
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.contents import Contents, listed
 from brainswitch_tools.recordings.markers import Evidence, Markers, two_levels
 from brainswitch_tools.recordings.names import hints_at_markers, hints_at_other, is_electrode_name

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.markers import Markers
 from brainswitch_tools.recordings.recording import Annotation
 from brainswitch_tools.recordings.units import MICROVOLTS_PER

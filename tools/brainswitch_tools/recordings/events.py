@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.encoding import read_any_text
 from brainswitch_tools.recordings.layout import name_and_unit, seconds_per

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.numbers import is_blank, is_number
 from brainswitch_tools.recordings.options import ReadingOptions
 

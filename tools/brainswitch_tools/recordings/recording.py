@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from brainswitch.channels import locate
-from brainswitch.stream import Floats
+from brainswitch.signal.channels import locate
+from brainswitch.signal.stream import Floats
 
 
 @dataclass(frozen=True)

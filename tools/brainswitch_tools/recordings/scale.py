@@ -3,7 +3,7 @@
 import numpy as np
 
 from brainswitch.errors import UserError
-from brainswitch.stream import CYTON_FULL_SCALE_MICROVOLTS, Floats
+from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, Floats
 from brainswitch_tools.recordings.contents import Contents, listed
 from brainswitch_tools.recordings.options import GAINS, ReadingOptions
 from brainswitch_tools.recordings.units import (

@@ -10,7 +10,7 @@ from statistics import mode
 import numpy as np
 
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.layout import filled, find_header, is_spoiled_sample, later_half
 from brainswitch_tools.recordings.limits import MAX_CHANNELS
 from brainswitch_tools.recordings.numbers import (

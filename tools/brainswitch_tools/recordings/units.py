@@ -1,6 +1,6 @@
 """The units that files use."""
 
-from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT
+from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT
 
 USUAL_GAIN = 24
 MICROVOLTS_PER = {"uV": 1.0, "mV": 1e3, "V": 1e6, "nV": 1e-3}

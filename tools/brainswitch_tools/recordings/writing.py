@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from brainswitch.errors import UserError
-from brainswitch.files import write_atomically
+from brainswitch.storage.files import write_atomically
 from brainswitch_tools.recordings.recording import Recording
 
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from sklearn.metrics import roc_curve
 
-from brainswitch.intent.trigger import MAX_SENSITIVITY
+from brainswitch.conversation.trigger import MAX_SENSITIVITY
 from brainswitch_tools.training.presses import Presses
 from brainswitch_tools.training.result import Training
 

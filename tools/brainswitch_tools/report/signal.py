@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from scipy.signal import welch
 from scipy.spatial import QhullError
 
-from brainswitch.channels import canonical
-from brainswitch.stream import Floats
+from brainswitch.signal.channels import canonical
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE
 from brainswitch_tools.dataset.trials import Dataset
 from brainswitch_tools.training.result import Training

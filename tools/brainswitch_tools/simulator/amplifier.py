@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.stream import CYTON_MICROVOLTS_PER_COUNT, Floats
+from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT, Floats
 from brainswitch_tools.simulator.faults import Faults
 from brainswitch_tools.simulator.firmware import CHANNEL_LETTERS, Input
 from brainswitch_tools.simulator.source import Source

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.simulator.source import Source
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 

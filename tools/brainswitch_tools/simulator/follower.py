@@ -7,12 +7,12 @@ device.add_output("wearer", follower.handle)  # and let a simulated board read `
 from collections import deque
 from collections.abc import Iterable, Sequence
 
+from brainswitch.conversation.events import Answer, Called, Offer, Select, Standby, Text, Woke
+from brainswitch.conversation.inference.offers import FIND_S
+from brainswitch.conversation.wake import CALL, WAKE
+from brainswitch.conversation.writing.pages import DELETE, MORE, SPEAK
 from brainswitch.events import Chime, Event, Say
-from brainswitch.intent.engine.turn import FIND_S
-from brainswitch.intent.events import Answer, Called, Offer, Select, Standby, Text, Woke
-from brainswitch.intent.wake import CALL, WAKE
-from brainswitch.intent.writing.pages import DELETE, MORE, SPEAK
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.simulator.aac import SimulatedAac
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from brainswitch_tools.simulator.wearer.responses import RHYTHM_GAINS
 

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 
 class Source(Protocol):

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import welch
 from scipy.stats import spearmanr
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE
 from brainswitch_tools.dataset.trials import Dataset
 from brainswitch_tools.learners.filter_design import Band

@@ -3,7 +3,7 @@
 import numpy as np
 
 from brainswitch.decode.stages import Stage
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE, OTHER
 from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
 

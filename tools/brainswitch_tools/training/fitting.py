@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainswitch.decode.stages import Chain, Stage
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE, OTHER, UNLABELLED
 from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
 from brainswitch_tools.learners.method import Examples, Learnt, Method

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainswitch.decode.model import TriggerSettings
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Indices
 from brainswitch_tools.training.folds import Fold
 from brainswitch_tools.training.presses import Presses, find_presses

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from brainswitch.daily.learnt import UNKNOWN_LABEL
+from brainswitch.learning.trials import UNKNOWN_LABEL
 from brainswitch.signal.cap_fit import compare
 from brainswitch.storage.raw_format import SUFFIX
 from brainswitch_tools.dataset.trials import Dataset

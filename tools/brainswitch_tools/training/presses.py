@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from brainswitch.conversation.trigger import Trigger
 from brainswitch.decode.model import TriggerSettings
 from brainswitch.events import Press
-from brainswitch.intent.trigger import Trigger
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE, OTHER
 from brainswitch_tools.dataset.trials import Dataset, Mask
 from brainswitch_tools.training.frames import Frames

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from scipy.special import log_softmax
 
 from brainswitch.decode.stages import Chain, Stage
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Indices
 
 MIN_SLOPE = 0.05  # per standard deviation: a useless model's scores keep their order, near chance

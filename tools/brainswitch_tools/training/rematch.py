@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import rankdata
 
+from brainswitch.conversation.odds import log_odds
 from brainswitch.decode.model import Model
 from brainswitch.events import Event, Score
-from brainswitch.intent.odds import log_odds
+from brainswitch.signal.stream import Floats
 from brainswitch.storage.raw_format import SUFFIX
-from brainswitch.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Indices
 from brainswitch_tools.recordings import Recording
 from brainswitch_tools.training.responses import LONGEST_PROMPT_S, take_readings

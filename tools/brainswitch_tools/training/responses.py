@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from brainswitch.decode.model import Response
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE, OTHER, UNLABELLED
 from brainswitch_tools.dataset.trials import Dataset, Indices
 from brainswitch_tools.learners.method import Method

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from brainswitch.signal.resting import Meter, RestingSignal, level_microvolts, typical
-from brainswitch.stream import Floats, Problem
+from brainswitch.signal.stream import Floats, Problem
 from brainswitch_tools.dataset.labels import IDLE
 from brainswitch_tools.dataset.trials import Dataset, Run
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from brainswitch.decode.model import TriggerSettings
 from brainswitch.decode.stages import Stage
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import OTHER
 from brainswitch_tools.dataset.trials import Mask
 from brainswitch_tools.training.baseline import fit_baseline

@@ -3,8 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
+from brainswitch.conversation.expectations import expectations
 from brainswitch.decode.model import Model
-from brainswitch.intent.expectations import expectations
 from brainswitch_tools.training.estimate import Estimate
 from brainswitch_tools.training.result import Training
 from brainswitch_tools.training.trial_scores import trial_scores

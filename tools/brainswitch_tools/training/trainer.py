@@ -7,10 +7,10 @@ from itertools import count
 import numpy as np
 
 from brainswitch.calibration.recipe import find_recipe
-from brainswitch.channels import canonical
 from brainswitch.decode.known_answer import with_known_answer
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
+from brainswitch.signal.channels import canonical
 from brainswitch_tools.dataset.bursts import with_bursts
 from brainswitch_tools.dataset.labels import IDLE, OTHER
 from brainswitch_tools.dataset.trials import Dataset

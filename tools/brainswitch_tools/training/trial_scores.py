@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from scipy.stats import rankdata
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import OTHER
 from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
 from brainswitch_tools.training.fitting import settling_s

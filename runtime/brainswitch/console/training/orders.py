@@ -9,9 +9,9 @@ from typing import Any
 
 from brainswitch.calibration.protocol import Protocol, load_preset, preset_names
 from brainswitch.calibration.recipe import Recipe, find_recipe
-from brainswitch.daily.learnt import FOLDER
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
+from brainswitch.learning.trials import FOLDER
 from brainswitch.storage.raw_format import SUFFIX
 
 SCREENING, WARM_UP = "screening", "warm-up"

@@ -17,11 +17,11 @@ from brainswitch.calibration.ways import preset_for
 from brainswitch.console.stored import recall
 from brainswitch.console.training.orders import WARM_UP, Order, kind_of
 from brainswitch.console.training.process import TrainingProcess
-from brainswitch.console.training.words import describe, describe_model, plain
 from brainswitch.decode.bundle import load_model
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.storage.records import write_record
+from brainswitch.models.descriptions import describe, describe_model, plain
+from brainswitch.storage.store import write_record
 
 log = logging.getLogger(__name__)
 

@@ -42,7 +42,7 @@ class Backups(View):
         left_out: list[str] = []
 
         def begin(file: SettingsFile) -> bool:
-            from brainswitch.console.backing_up import FILES, begin_restore
+            from brainswitch.console.backups import FILES, begin_restore
 
             left_out.extend(begin_restore(file, read_backup(scratch, FILES)))
             return True
@@ -57,6 +57,6 @@ class Backups(View):
 
 
 def _packed(config: Config) -> bytes:
-    from brainswitch.console.backing_up import take_backup
+    from brainswitch.console.backups import take_backup
 
     return pack_backup(take_backup(config))

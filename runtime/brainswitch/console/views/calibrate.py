@@ -7,9 +7,9 @@ from typing import Annotated
 from aiohttp import web
 
 from brainswitch.calibration.protocol import MAX_TRIALS, load_preset
+from brainswitch.calibration.recordings import describe_protocols
 from brainswitch.config.schema import Between
 from brainswitch.console.access import refuse
-from brainswitch.console.library import describe_protocols
 from brainswitch.console.view import Route, View, read_body
 
 

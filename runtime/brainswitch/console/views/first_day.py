@@ -10,7 +10,6 @@ from aiohttp import web
 
 from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.calibration.protocol import load_preset
-from brainswitch.channels import canonical
 from brainswitch.console.change_settings import can_change, change_settings
 from brainswitch.console.settings_sheet import plainly
 from brainswitch.console.stored import recall
@@ -21,8 +20,9 @@ from brainswitch.console.views.training import Training
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Say
 from brainswitch.loop import Device
-from brainswitch.storage.records import write_record
+from brainswitch.signal.channels import canonical
 from brainswitch.storage.settings import ModelWouldStopError
+from brainswitch.storage.store import write_record
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 from aiohttp import web
 
 from brainswitch.console.change_settings import check_can_restart
-from brainswitch.console.shelf import Shelf
 from brainswitch.console.training.orders import WARM_UP, Order, kind_of
-from brainswitch.console.training.words import plain
 from brainswitch.console.view import Route, View, read_body, uploaded
 from brainswitch.console.views.training import Training
 from brainswitch.decode.bundle import MAX_BYTES
 from brainswitch.errors import UserError
-from brainswitch.files import read_bytes
 from brainswitch.loop import Device
+from brainswitch.models.catalogue import Shelf
+from brainswitch.models.descriptions import plain
+from brainswitch.storage.files import read_bytes
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller

@@ -10,18 +10,19 @@ from typing import TYPE_CHECKING, Any
 from aiohttp import web
 
 from brainswitch.console.change_settings import check_can_restart
-from brainswitch.console.phrasebook.board_export import export_obf, export_obz
-from brainswitch.console.phrasebook.board_files import MOST_PACKED_BYTES
-from brainswitch.console.phrasebook.board_import import import_boards
-from brainswitch.console.phrasebook.merging import differences, merged
-from brainswitch.console.phrasebook.tree_json import as_json, from_json
 from brainswitch.console.view import Route, View, read_body, save_upload
+from brainswitch.conversation.events import Erase
+from brainswitch.conversation.menus.navigation import Item
 from brainswitch.errors import UserError
-from brainswitch.intent.events import Erase
-from brainswitch.intent.scanning import phrase_file, phrases
-from brainswitch.intent.scanning.menus import Item
-from brainswitch.intent.writing.prediction.own_words import OwnWordsStore
-from brainswitch.language import load_language
+from brainswitch.phrases import phrase_file
+from brainswitch.phrases import stored as phrases
+from brainswitch.phrases.board_export import export_obf, export_obz
+from brainswitch.phrases.board_files import MOST_PACKED_BYTES
+from brainswitch.phrases.board_import import import_boards
+from brainswitch.phrases.editing import differences, merged
+from brainswitch.phrases.tree_json import as_json, from_json
+from brainswitch.prediction.own_words import OwnWordsStore
+from brainswitch.text.language import load_language
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller

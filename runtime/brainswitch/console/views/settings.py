@@ -16,13 +16,13 @@ from brainswitch.console.settings_sheet import Sheet, plainly
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.errors import UserError
 from brainswitch.events import Pulse
-from brainswitch.language import load_language
+from brainswitch.signal.stream import Problem
 from brainswitch.sound import choices
 from brainswitch.sound.clips import Clip, chime
 from brainswitch.sound.speaker import Speaker
 from brainswitch.sound.voices import Phrase
 from brainswitch.storage.settings import ModelWouldStopError, SettingsFile
-from brainswitch.stream import Problem
+from brainswitch.text.language import load_language
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from aiohttp import web
 
+from brainswitch.calibration.days import Day, read_days
+from brainswitch.calibration.drill_sessions import Practice, Sitting, WarmUp
 from brainswitch.calibration.events import Finished
+from brainswitch.calibration.today import Today
 from brainswitch.console.view import Route, View, read_body
-from brainswitch.daily.days import Day, read_days
-from brainswitch.daily.sittings import Practice, Sitting, WarmUp
-from brainswitch.daily.today import Today
 from brainswitch.errors import UserError
-from brainswitch.language import load_language
 from brainswitch.loop import Device
+from brainswitch.text.language import load_language
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 from brainswitch.console.view import Route, View
 from brainswitch.console.viewers import Reply, Viewers
 from brainswitch.console.wearer_display import WearerDisplay
+from brainswitch.conversation.events import Layout, Screen
 from brainswitch.events import Event, Score
-from brainswitch.intent.events import Layout, Screen
 from brainswitch.loop import Device
-from brainswitch.stream import Block, Problem
+from brainswitch.signal.stream import Block, Problem
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller

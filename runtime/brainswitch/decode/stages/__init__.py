@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, Protocol
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 # Imported only when a model names them, so that an unused decoder costs nothing.
 _STAGES = {

@@ -3,7 +3,7 @@
 import numpy as np
 
 from brainswitch.decode.stages.base import MAX_WINDOW_SAMPLES, Stateless, bounded
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 PERCENTILE = 99.95
 _FLOOR = 1e-12

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 _FIRST_MEMORY_S = 3.0
 _FIRST_VARIANCE_MEMORY_S = 20.0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from brainswitch.decode.stages.base import MAX_WINDOW_HOPS, Stateless, bounded
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 
 class Accumulate:

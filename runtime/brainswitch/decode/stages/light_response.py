@@ -3,7 +3,7 @@
 import numpy as np
 
 from brainswitch.decode.stages.base import MAX_WINDOW_HOPS, Stateless, bounded
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 _RIDGE = 1e-4
 

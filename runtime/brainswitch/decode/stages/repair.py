@@ -3,7 +3,7 @@
 import numpy as np
 
 from brainswitch.decode.stages.base import Stateless
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 MOST_REBUILT = 0.66  # of the components
 

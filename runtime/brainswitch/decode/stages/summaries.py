@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from brainswitch.decode.stages.base import Stateless, bounded
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 _FLOOR = 1e-12
 

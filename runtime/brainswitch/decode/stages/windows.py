@@ -3,7 +3,7 @@
 import numpy as np
 
 from brainswitch.decode.stages.base import MAX_WINDOW_HOPS, MAX_WINDOW_SAMPLES, bounded
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 
 class Settle:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.channels import Behaviour, behaviour_of
 from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.formats.triggers import from_aux_bytes, from_aux_values

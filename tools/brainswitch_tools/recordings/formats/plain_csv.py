@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.formats.event_columns import read_event_columns
 from brainswitch_tools.recordings.layout import name_and_unit, seconds_per

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.formats.triggers import from_aux_values
 from brainswitch_tools.recordings.options import ReadingOptions

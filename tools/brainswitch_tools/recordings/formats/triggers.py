@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.markers import Evidence, Markers
 
 PINS = ("D11", "D12", "D13", "D17", "D18")

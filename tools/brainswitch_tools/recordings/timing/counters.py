@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 Ints = NDArray[np.int64]
 

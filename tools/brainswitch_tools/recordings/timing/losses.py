@@ -6,7 +6,7 @@ see both, but only as finely as the rows arrive. So the counter holds until the 
 
 import numpy as np
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.timing.counters import Count, Ints
 from brainswitch_tools.recordings.timing.stamps import lateness
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.timing.counters import Count, Ints
 from brainswitch_tools.recordings.timing.stamps import JUMP_S
 

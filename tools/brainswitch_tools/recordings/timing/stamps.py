@@ -7,7 +7,7 @@ the computer, which is later by anything up to a second, and shared by a lump of
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.limits import MAX_RATE_HZ
 from brainswitch_tools.recordings.timing.counters import Ints
 

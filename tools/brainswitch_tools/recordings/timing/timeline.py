@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainswitch.errors import UserError
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.limits import check_size
 from brainswitch_tools.recordings.timing.counters import Count, Ints, places, read_counter

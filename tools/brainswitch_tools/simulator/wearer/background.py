@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.simulator.wearer.noise import PAGE_SAMPLES, Noise, Spectrum, band, read_pages
 from brainswitch_tools.simulator.wearer.scalp import Place, Scalp
 

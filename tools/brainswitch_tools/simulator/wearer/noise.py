@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 
 PAGE_SAMPLES = 4096
 _FADE_SAMPLES = 512

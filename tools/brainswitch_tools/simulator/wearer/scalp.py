@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from brainswitch.channels import canonical
-from brainswitch.stream import Floats
+from brainswitch.signal.channels import canonical
+from brainswitch.signal.stream import Floats
 
 Place = tuple[float, float]
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.recording import Annotation
 from brainswitch_tools.simulator.wearer.background import RHYTHMS, Background
 from brainswitch_tools.simulator.wearer.responses import (

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Indices
 from brainswitch_tools.training.chance import in_split_block
 from brainswitch_tools.training.estimate import share_interval

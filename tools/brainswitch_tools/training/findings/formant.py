@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from brainswitch.conversation.voicing.vowel_space import CENTRE, CORNERS, VOWELS_HZ, moved, to_hz
 from brainswitch.decode.stages.formants import Velocity
-from brainswitch.intent.voicing.vowel_space import CENTRE, CORNERS, VOWELS_HZ, moved, to_hz
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE
 from brainswitch_tools.dataset.trials import Dataset, Indices
 from brainswitch_tools.training.finding import Findings

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.metrics import f1_score
 
 from brainswitch.decode.stages import Chain
-from brainswitch.stream import Floats
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Indices
 from brainswitch_tools.learners.method import Examples, Method
 from brainswitch_tools.paradigms.phoneme import methods

@@ -1,0 +1,91 @@
+"""[status]: lasting faults spoken aloud, a status LED, and the carer's pause button."""
+
+import asyncio
+import time
+
+from brainswitch.config.console import ConsoleSettings
+from brainswitch.conversation.states import State
+from brainswitch.events import Event, Fault, Paused, Recovered, Resumed
+from brainswitch.loop import Device
+from brainswitch.outputs.pins import Line, input_pin, output_pin
+from brainswitch.sound.announcer import Announcer
+from brainswitch.text.language import load_language
+
+TICK_S = 0.25
+BOUNCE_S = 0.05
+# One step a tick. Both stay under the 3 flashes a second that can bring on a seizure.
+FAULT_BLINKS = (True, False)
+PAUSED_BLINKS = (True, *[False] * 7)
+# These last for as long as the set-up does, or have been said in their own words.
+_ONLY_SHOWN = ("screen", "standby", "lights", "memory", "words", "learning", "today", "cap")
+
+
+def attach(device: Device) -> None:
+    settings = device.config.status
+    led = None
+    if settings.led_pin is not None:
+        led = device.cleanup.enter_context(output_pin(settings.led_pin, device.config.state_folder))
+    status = _Status(device, led)
+    if settings.button_pin is not None:
+        button = device.cleanup.enter_context(input_pin(settings.button_pin, bounce_s=BOUNCE_S))
+        button.when_activated = lambda: device.call_soon(status.toggle_pause)
+    device.add_output("status", status.handle)
+    device.add_job("status", status.run)
+
+
+class _Status:
+    def __init__(self, device: Device, led: Line | None) -> None:
+        self._device = device
+        self._settings = device.config.status
+        self._led = led
+        self._language = load_language(device.config.language)
+        self._announcer = Announcer(self._settings, self._language)
+        self._changed = asyncio.Event()
+        self._remind_at_s = 0.0
+
+    def handle(self, event: Event) -> None:
+        if isinstance(event, Paused):
+            self._remind_at_s = time.monotonic() + self._settings.repeat_after_s
+        if isinstance(event, Fault | Recovered | Paused | Resumed):
+            self._changed.set()
+
+    def toggle_pause(self) -> None:
+        if self._device.acknowledge_call():
+            return
+        if self._device.is_held:
+            self._device.resume()
+        elif self._settings.pause_minutes is None:
+            self._device.pause((self._device.config.console or ConsoleSettings()).pause_minutes)
+        else:
+            self._device.pause(self._settings.pause_minutes)
+
+    async def run(self) -> None:
+        tick = 0
+        while True:
+            self._changed.clear()
+            paused, faults = self._device.is_held, self._device.faults
+            self._light(PAUSED_BLINKS if paused else FAULT_BLINKS if faults else (True,), tick)
+            self._speak(paused)
+            # Even after a change, so that a fault that comes and goes cannot strobe the LED.
+            await asyncio.sleep(TICK_S)
+            tick += 1
+            if not paused and not faults:
+                await self._changed.wait()
+
+    def _light(self, blinks: tuple[bool, ...], tick: int) -> None:
+        if self._led is not None:
+            (self._led.on if blinks[tick % len(blinks)] else self._led.off)()
+
+    def _speak(self, paused: bool) -> None:
+        if paused:
+            # A forgotten pause leaves the wearer with no voice.
+            if self._device.state is State.PAUSED and time.monotonic() >= self._remind_at_s:
+                self._remind_at_s = time.monotonic() + self._settings.repeat_after_s
+                self._say(self._language.words("Still paused."))
+        elif self._settings.speak_faults:
+            faults = {k: v for k, v in self._device.faults.items() if k not in _ONLY_SHOWN}
+            self._say(self._announcer.words(faults, time.monotonic()))
+
+    def _say(self, text: str) -> None:
+        if text:
+            self._device.say(text)

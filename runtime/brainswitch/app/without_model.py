@@ -1,0 +1,64 @@
+"""The device while it has no model, or none that starts: the page, a voice and the watchdog."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import cast
+
+from brainswitch.app.features import watchdog
+from brainswitch.app.memory import remember
+from brainswitch.config import Config
+from brainswitch.console.no_model import device_without_model
+from brainswitch.console.server import serve_page
+from brainswitch.events import Event, Fault, Ready, Recovered, Say
+from brainswitch.loop import BaseDevice, Device
+from brainswitch.outputs.systemd import notify
+from brainswitch.signal.stream import Problem
+from brainswitch.text.language import load_language
+
+FIRST_RETRY_S, LONGEST_RETRY_S = 2.0, 60.0
+
+_REMEDY = "The device keeps trying. Look under Settings and Models."
+
+
+@contextmanager
+def page_alone(config: Config) -> Iterator[BaseDevice]:
+    assert config.console is not None
+    device = device_without_model(config, needs_speech=True)  # the first day's cues are spoken
+
+    def correct_status(event: Event) -> None:
+        if isinstance(event, Ready | Fault | Recovered):
+            notify("STATUS=Waiting for a model")
+
+    with device.cleanup:
+        remember(device)
+        serve_page(device, config.console)
+        watchdog.attach(cast(Device, device))  # it never looks at the model
+        device.add_output("service status", correct_status)
+        yield device
+
+
+def keep_trying(device: BaseDevice, reason: str, would_start: Callable[[], bool]) -> None:
+    """Say why there is no switch, and start again once there can be, as when a pin comes free."""
+    device.report("model", Problem("no-start", f"The switch cannot start. {reason}", _REMEDY))
+    status, language = device.config.status, load_language(device.config.language)
+    words = language.words("The switch is not working. Please look at the page.")
+
+    async def retry() -> None:
+        wait_s = FIRST_RETRY_S
+        while True:
+            await asyncio.sleep(wait_s)
+            wait_s = min(2 * wait_s, LONGEST_RETRY_S)
+            if not device.is_held and await asyncio.to_thread(would_start) and not device.is_held:
+                return device.restart_asked.set()
+
+    async def tell_the_room() -> None:
+        await asyncio.sleep(status.speak_after_s)
+        while True:
+            if not device.is_held:
+                device.emit([Say(device.pipeline.t, words)])
+            await asyncio.sleep(status.repeat_after_s)
+
+    device.add_job("retry", retry)
+    if status.speak_faults:
+        device.add_job("status", tell_the_room)

@@ -1,0 +1,105 @@
+"""The warm-up and practice as a calibration runs them, from the page or the terminal."""
+
+from dataclasses import asdict
+
+from brainswitch.calibration import drills
+from brainswitch.calibration.coach import Coach
+from brainswitch.calibration.companion import Companion
+from brainswitch.calibration.days import Day, fingerprint
+from brainswitch.calibration.events import Finished
+from brainswitch.calibration.timestamp import Moment
+from brainswitch.calibration.warm_up_verdict import judge
+from brainswitch.events import Event, Fault
+from brainswitch.pipeline import Pipeline
+from brainswitch.signal.stream import Block, Problem
+from brainswitch.text.language import Language, load_language, translatable
+
+TOO_SHORT = translatable("The warm-up was too short to say how today is.")
+
+
+class Sitting(Companion):
+    name: str
+    drill: drills.Drill
+
+    def __init__(
+        self, pipeline: Pipeline, is_running: bool, language: Language | None = None
+    ) -> None:
+        """Unless a running device steps `pipeline`, this does."""
+        self.coach = Coach(pipeline, clicks=not self.keeps_recording, language=language)
+        self.faults: dict[str, Fault] = {}
+        """The last of each code that its own pipeline raised."""
+        self._pipeline = pipeline
+        self._is_running = is_running
+
+    def note(self, language: Language) -> str:
+        tally = asdict(self.coach.tally)
+        return language.words("Hits: {hits} of {targets}. Stray presses: {false_presses}.", **tally)
+
+    def feed(self, item: Block | Problem) -> list[Event]:
+        events: list[Event] = []
+        if not self._is_running:
+            pipeline = self._pipeline
+            for event in (
+                pipeline.step(item) if isinstance(item, Block) else pipeline.interrupt(item)
+            ):
+                events += self.follow(event)
+                if isinstance(event, Fault):
+                    self.faults[event.code] = event
+        return events + self.coach.tick()
+
+    def follow(self, event: Event) -> list[Event]:
+        return self.coach.follow(event)
+
+
+class Practice(Sitting):
+    name = "practice"
+    keeps_recording = False  # its clicks come with the efforts, and a model would learn them
+
+    def __init__(
+        self, pipeline: Pipeline, is_running: bool, language: Language | None = None
+    ) -> None:
+        super().__init__(pipeline, is_running, language)
+        self.drill = drills.practice(pipeline.model)
+
+    def conclude(self, finished: Finished) -> str:
+        self.coach.end(finished.complete)
+        return self.result(load_language())
+
+    def result(self, language: Language) -> str:
+        return self.note(language)
+
+
+class WarmUp(Sitting):
+    name = "warm-up"
+
+    def __init__(
+        self, pipeline: Pipeline, is_running: bool, language: Language | None = None
+    ) -> None:
+        super().__init__(pipeline, is_running, language)
+        self.drill = drills.warm_up(pipeline.model)
+        self.day: Day | None = None
+
+    def conclude(self, finished: Finished) -> str:
+        self.coach.end(finished.complete)
+        model, tally = self._pipeline.model, self.coach.tally
+        form = judge(model, self.coach.readings, tally, self.coach.idle_s)
+        if form is None:
+            return TOO_SHORT
+        self.day = Day(
+            Moment.now(),
+            fingerprint(model),
+            form.verdict,
+            form.separation,
+            form.usual_separation,
+            tally,
+            finished.file,
+            form.responses,
+        )
+        return self.result(load_language())
+
+    def result(self, language: Language) -> str:
+        if self.day is None:
+            return language.words(TOO_SHORT)
+        verdict = language.words(self.day.words)
+        warning = language.words("This model was never shown to work. Do not rely on its answers.")
+        return f"{verdict} {warning}" if self._pipeline.model.verdict == "unusable" else verdict

@@ -1,0 +1,1 @@
+"""Scanning on an AAC device."""

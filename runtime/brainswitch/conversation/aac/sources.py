@@ -1,0 +1,209 @@
+"""Scanning on an AAC device, whose items we know only by their place in the pass."""
+
+import statistics
+from collections import deque
+
+from brainswitch.config.interaction import ScanSettings
+from brainswitch.conversation.aac.scanner import Heard
+from brainswitch.conversation.events import Highlight, Offer, Select
+from brainswitch.conversation.inference.levels import Levels
+from brainswitch.conversation.inference.listener import Listener
+from brainswitch.conversation.inference.pace import SETTLE_S, Pace
+from brainswitch.conversation.inference.readings import ReadingScale
+from brainswitch.events import Chime, Event, Fault, Pulse, Recovered
+from brainswitch.signal.stream import Problem
+
+SELECT_JACK, ADVANCE_JACK = 1, 2
+PRESS_S = 0.3
+"""How long an item must stay lit after the decision, for the AAC device to accept the press."""
+MOST_IN_A_ROW = 4
+"""Offers of one item. More would add little: they cannot be told from drift."""
+
+_OPEN_S = 0.3  # between two pulses, so that the AAC device sees two
+_AFTER_SELECTION_S = 3.0
+_LET_GO_S = 0.5  # between the end of one reading and the next step
+_TRUST_REST_S = 10.0
+_STEP_TOLERANCE = 0.2
+_SOURCE = "scan"
+_LONGEST_STEP_S = 120.0
+
+NO_STEPS = Problem(
+    "no-steps",
+    "The sensor sees no steps from the AAC device.",
+    "Check that it is on and scanning, and that the sensor is in place.",
+)
+
+
+class _AacSource:
+    def __init__(self, levels: Levels, settings: ScanSettings) -> None:
+        self.items = settings.items
+        self.lost_count = False
+        self._levels = levels
+        self._delay_s = settings.cue_delay_s
+        self._listener: Listener | None = None
+        self._steps = 0
+        self._quiet_until_t = SETTLE_S
+
+    @property
+    def _scale(self) -> ReadingScale:
+        return self._levels.scales[0]
+
+    def select(self, t: float, confidence: float) -> list[Event]:
+        events = [Select(t, self._label(), confidence), Pulse(t, SELECT_JACK)]
+        self._quiet_until_t = t + _AFTER_SELECTION_S
+        self._steps = 0
+        return events
+
+    def interrupt(self, t: float, lasting: bool) -> None:
+        self._listener = None
+        self._quiet_until_t = max(self._quiet_until_t, t + SETTLE_S)
+
+    def stop(self, t: float) -> list[Event]:
+        return []
+
+    def _item(self) -> int:
+        return self._steps if self.items is None else self._steps % self.items
+
+    def _label(self) -> str:
+        return f"item {self._item() + 1}"
+
+    def _offer(self, t: float, cue_t: float, step_s: float) -> list[Event]:
+        self._listener = Listener(self._scale, cue_t)
+        offer = Offer(t, self._label(), round(cue_t, 4), round(t + step_s, 4))
+        return [offer, *self._listener.cues()]
+
+    def _listen(self, t: float, events: list[Event]) -> Heard | None:
+        if self._listener is None:
+            return None
+        self._listener.hear(t, events)
+        if not self._listener.done:
+            return None
+        reading, self._listener = self._listener.reading, None
+        if reading is None:
+            return None
+        if (rest := self._levels.unprompted_rest()) is not None:
+            seconds = self._levels.recent.seconds  # a short past may be all effort
+            reading -= rest[0] * seconds / (seconds + _TRUST_REST_S)
+        # Clipped, so that one artefact counts for little more than one good attempt.
+        return Heard(self._item(), min(max(reading, -4.0), self._scale.separation + 1))
+
+
+class StepSource(_AacSource):
+    """We pulse one jack to advance and the other to select. A tone offers the same item again."""
+
+    def __init__(self, levels: Levels, settings: ScanSettings, pulse_s: float) -> None:
+        super().__init__(levels, settings)
+        scale = self._scale
+        self._pulse_s = pulse_s
+        busy_s = max(self._delay_s + scale.end_s, pulse_s + _OPEN_S)
+        busy_s += scale.hop_s if scale.cued else _LET_GO_S
+        self._step_s = Pace(interval_s=settings.interval_s).step_s(scale, busy_s)
+        self._most_offers = min(settings.passes, MOST_IN_A_ROW)
+        self._offers = 0
+        self._advance = False
+        self._next_t = self._open_t = 0.0
+
+    def step(self, t: float, events: list[Event]) -> tuple[list[Event], Heard | None]:
+        heard = self._listen(t, events)
+        return ([] if heard else self._offer_if_due(t)), heard
+
+    def select(self, t: float, confidence: float) -> list[Event]:
+        self._offers = 0
+        return super().select(t, confidence)
+
+    def decline(self, t: float, promising: bool) -> list[Event]:
+        # With no count, an item cannot be known when it comes round, so evidence is gathered now.
+        self._advance = not (promising and self.items is None and self._offers < self._most_offers)
+        return self._offer_if_due(t)
+
+    def interrupt(self, t: float, lasting: bool) -> None:
+        super().interrupt(t, lasting)
+        self._next_t = 0.0
+        self.lost_count |= t < self._open_t  # the fault cut the pulse short
+
+    def _offer_if_due(self, t: float) -> list[Event]:
+        due_t = max(self._next_t, self._quiet_until_t) - self._scale.hop_s / 2
+        if self._listener is not None or t < due_t:
+            return []
+        signal: Event = Chime(t, "cue")
+        cue_t = t
+        if self._advance:
+            signal, cue_t = Pulse(t, ADVANCE_JACK), t + self._delay_s
+            self._steps += 1
+            self._offers, self._advance, self._open_t = 0, False, t + self._pulse_s
+        self._offers += 1
+        self._next_t = t + self._step_s
+        return [signal, *self._offer(t, cue_t, self._step_s)]
+
+
+class SensorSource(_AacSource):
+    """The AAC device scans by itself, and a sensor tells us of each step."""
+
+    def __init__(self, levels: Levels, settings: ScanSettings) -> None:
+        super().__init__(levels, settings)
+        scale = self._scale
+        self._needed_s = self._delay_s + scale.end_s + scale.hop_s + PRESS_S
+        self._gaps_s: deque[float] = deque(maxlen=5)
+        self._last_t: float | None = None
+        self._too_fast = self._is_still = False
+        self._still_s = 0.0
+
+    def step(self, t: float, events: list[Event]) -> tuple[list[Event], Heard | None]:
+        added: list[Event] = []
+        for event in events:
+            if isinstance(event, Highlight):
+                added += self.stop(t) if self._is_still else []
+                self._still_s = 0.0
+                added += self._follow(event.t)
+        self._still_s += self._scale.hop_s
+        if self._still_s > _LONGEST_STEP_S and not self._is_still:
+            self._is_still, self._last_t, self.lost_count = True, None, True
+            added.append(NO_STEPS.as_fault(t, _SOURCE))
+        return added, self._listen(t, events)
+
+    def select(self, t: float, confidence: float) -> list[Event]:
+        self._last_t = None  # the AAC device starts afresh, in its own time
+        return super().select(t, confidence)
+
+    def decline(self, t: float, promising: bool) -> list[Event]:
+        return []
+
+    def interrupt(self, t: float, lasting: bool) -> None:
+        super().interrupt(t, lasting)
+        if lasting:
+            self._last_t = None
+
+    def stop(self, t: float) -> list[Event]:
+        was_faulty = self._too_fast or self._is_still
+        self._too_fast = self._is_still = False
+        self._still_s = 0.0
+        return [Recovered(t, _SOURCE)] * was_faulty
+
+    def _follow(self, t: float) -> list[Event]:
+        self._listener = None
+        last_t, self._last_t = self._last_t, t
+        if last_t is not None and t > last_t:
+            self._gaps_s.append(t - last_t)
+            self._count(t - last_t)
+        if len(self._gaps_s) < 2:
+            return []  # until the step is known, a press might land on the next item
+        step_s = statistics.median_low(self._gaps_s)
+        news = self._judge_speed(t, step_s)
+        if self._too_fast or t + self._scale.start_s < self._quiet_until_t:
+            return news
+        return news + self._offer(t, t + self._delay_s, step_s)
+
+    def _count(self, gap_s: float) -> None:
+        """Highlights that went unseen, as during a fault, are counted by the clock."""
+        steps = gap_s / statistics.median_low(self._gaps_s)
+        self._steps += max(round(steps), 1)
+        self.lost_count |= steps < 0.5 or abs(steps - round(steps)) > _STEP_TOLERANCE
+
+    def _judge_speed(self, t: float, step_s: float) -> list[Event]:
+        was_too_fast, self._too_fast = self._too_fast, step_s < self._needed_s
+        if self._too_fast == was_too_fast:
+            return []
+        if was_too_fast:
+            return [Recovered(t, _SOURCE)]
+        remedy = f"Set its scan step to at least {self._needed_s + 0.1:.1f} seconds."
+        return [Fault(t, "The AAC device scans too fast to follow.", remedy, "too-fast", _SOURCE)]

@@ -1,0 +1,54 @@
+"""What a family can expect of a model, worked out from its held-out readings."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from brainswitch.conversation.aac.sources import PRESS_S
+from brainswitch.conversation.context import Scene
+from brainswitch.conversation.inference.belief import MISSED
+from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK, MOST_REST_S
+from brainswitch.conversation.inference.information import Channel
+from brainswitch.conversation.inference.offers import FIND_S
+from brainswitch.conversation.inference.pace import Pace
+from brainswitch.conversation.wake import LEAST_SEPARATION
+from brainswitch.decode.model import Model
+from brainswitch.text.language import load_language
+
+_BITS_A_CHARACTER = 1.7  # of everyday English, by the predictor
+_USED_SHARE = 0.8  # of what offers could tell; the rest goes on uneven groups and confirming
+_STEPS_A_CHARACTER = 0.7
+_NATS_TO_ANSWER = 4.2  # the default confidence against an idle wearer, and the overshoot
+_SPARE_EFFORTS = 0.9  # for the rounds that go badly
+
+
+@dataclass(frozen=True)
+class Expectations:
+    """For a wearer who goes on doing as well as in training, at the default settings."""
+
+    answer_s: float
+    characters_per_min: float
+    scan_step_s: float
+    """The shortest step that an AAC device may be set to scan at."""
+
+
+def expectations(model: Model) -> Expectations | None:
+    """None if the model is too weak to converse with at all."""
+    scene = Scene(model, load_language("en"), Pace())
+    levels, scale = scene.levels, scene.levels.scales[scene.best_action() - 1]
+    if scale.separation < LEAST_SEPARATION:
+        return None
+    offer_s = scale.trained_step_s or scale.end_s
+    # The resting level is not known exactly, and no one offer can say more than a lapse allows.
+    nats = 1 / (2.4 / scale.separation**2 + 0.25 / -math.log(MISSED))
+    efforts = max(_NATS_TO_ANSWER / nats + _SPARE_EFFORTS, EFFORTS_TO_SPEAK)
+    answer_s = 2.5 + (2 * efforts - 0.5) * (offer_s + scene.pace.speech_s("Yes"))
+    rises = np.array([each.separation for each in levels.scales])
+    channel = Channel(rises, levels.spill, levels.noise)
+    bits = _USED_SHARE * float(channel.bits(channel.best_masses(levels.usable)[None])[0])
+    rest_s = min(MOST_REST_S, offer_s / 2)
+    step_s = offer_s + FIND_S + (rest_s / 8 if len(rises) == 1 else rest_s / 2)
+    character_s = max(_BITS_A_CHARACTER / bits, 1) * step_s + _STEPS_A_CHARACTER * rest_s
+    scan_step_s = math.ceil(2 * (scale.end_s + 2 * scale.hop_s + PRESS_S)) / 2
+    return Expectations(round(answer_s), round(60 / character_s, 1), scan_step_s)

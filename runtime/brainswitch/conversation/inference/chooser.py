@@ -1,0 +1,105 @@
+"""Makes offers until its owner is sure enough of one item. Every choice goes through here."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from brainswitch.conversation.events import KnownOffer
+from brainswitch.conversation.inference.belief import Belief
+from brainswitch.conversation.inference.levels import Levels
+from brainswitch.conversation.inference.offers import Deal, Turn
+from brainswitch.conversation.inference.pace import SETTLE_S, Pace
+from brainswitch.conversation.inference.strategies import Dealer, InTurn, Strain
+from brainswitch.events import Event
+
+EFFORTS_TO_SPEAK = 2
+"""No answer, call or phrase rests on fewer, each heard apart from the last."""
+MOST_REST_S = 2.0
+_REMEMBERED_OFFERS = 60
+_CARRY_S = 3.0  # after which an effort has left nothing in the next reading
+
+
+class Chooser:
+    """Each hop: `listen`; if that `has_news`, see whether to stop; if not, `offer`."""
+
+    def __init__(self, levels: Levels, pace: Pace) -> None:
+        self._levels, self._pace = levels, pace
+        self._rest_s = min(MOST_REST_S, levels.scales[0].end_s / 2)
+        self._turn: Turn | None = None
+        self._dealt: Deal | None = None
+        self._start_t = 0.0
+        self._until_t = -math.inf
+        self.has_news = False
+        self.voids = 0
+        """How many times in a row it was cut short with nothing heard."""
+
+    def begin(self, start_t: float, items: Sequence[str], belief: Belief, dealer: Dealer) -> None:
+        self.items, self.belief, self.dealer = items, belief, dealer
+        self._turn = self._dealt = None
+        # Whoever has just chosen may well have been trying.
+        self._start_t = max(start_t, self._until_t + self._rest_s)
+        self._in_a_row = np.zeros(len(items), np.int64)
+        self._waited = np.zeros(len(items), np.int64)
+        self._has_let_go = np.ones(len(items), bool)
+        self._log: deque[tuple[float, float, Deal]] = deque(maxlen=_REMEMBERED_OFFERS)
+        self.efforts = np.zeros(len(items), np.int64)
+        self.offers = self.voids = 0
+
+    def listen(self, t: float, events: list[Event]) -> list[Event]:
+        self.has_news = False
+        if (turn := self._turn) is None:
+            return []
+        said = turn.step(t, events)
+        if not turn.over(t):
+            return said
+        if (readings := turn.readings) is None:
+            self.interrupt()
+            self.voids += 1
+            return said
+        actions, rested = turn.deal.actions, turn.listen_t - self._until_t > _CARRY_S
+        heard = self.belief.update(t, actions, readings, rested)
+        counted = (actions == heard) & (heard > 0) & self._has_let_go
+        self.efforts += counted
+        self._has_let_go = (self._has_let_go & ~counted) | (heard == 0)
+        self._in_a_row = (self._in_a_row + 1) * (actions > 0)
+        self._waited = (self._waited + 1) * (actions == 0)
+        self._log.append((turn.listen_t, turn.until_t, turn.deal))
+        self._turn, self._until_t = None, turn.until_t
+        self.offers, self.voids, self.has_news = self.offers + 1, 0, True
+        return said
+
+    def offer(self, t: float) -> list[Event]:
+        slack_s = self._levels.scales[0].hop_s / 2
+        if self._turn is not None or t < self._start_t - slack_s:
+            return []
+        if self._dealt is None:
+            owed_s = max(self._until_t + self._rest_s - t, 0.0)
+            self._dealt = self.dealer.deal(
+                self.belief, Strain(self._in_a_row, self._waited, owed_s)
+            )
+            self._start_t = t + self._dealt.rest_first_s
+            if t < self._start_t - slack_s:
+                return []
+        self._turn = Turn(t, self._dealt, self.items, self._levels.scales, self._pace)
+        self._dealt = None
+        return self._turn.step(t, [])
+
+    def interrupt(self) -> None:
+        """Void the offer in progress. It is made again."""
+        if isinstance(self.dealer, InTurn) and (self._turn or self._dealt) is not None:
+            self.dealer.again()
+        self._turn = self._dealt = None
+
+    def resume(self, t: float) -> None:
+        self._start_t = max(self._start_t, t + SETTLE_S)
+
+    def leader(self) -> tuple[int, float]:
+        place = int(self.belief.sure.argmax())
+        return place, float(self.belief.sure[place])
+
+    def known(self, place: int) -> list[KnownOffer]:
+        """What the offers asked of a wearer who wanted this item all along."""
+        names = (None, *(scale.class_name for scale in self._levels.scales))
+        return [KnownOffer(a, b, names[deal.actions[place]]) for a, b, deal in self._log]

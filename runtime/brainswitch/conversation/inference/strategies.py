@@ -1,0 +1,131 @@
+"""Ways to choose the next offer. None asks for an effort straight after an effort."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from brainswitch.conversation.inference.belief import Actions, Belief
+from brainswitch.conversation.inference.information import Channel
+from brainswitch.conversation.inference.levels import Levels
+from brainswitch.conversation.inference.offers import Deal, timing
+from brainswitch.conversation.inference.pace import Pace
+from brainswitch.signal.stream import Floats
+
+MOST_IN_A_ROW = 3
+"""Efforts with only a short rest between them, before the wearer gets a whole offer off."""
+
+_PROMISING_SHARE, _PROMISING_LIFT = 0.25, 1.5
+_MOST_IDLE = 0.15  # counting more would light nearly everything
+
+
+@dataclass(frozen=True)
+class Strain:
+    """What the last offers have asked of whoever wants each item."""
+
+    in_a_row: Actions
+    waited: Actions
+    """Offers since the item was last in one."""
+    rest_owed_s: float
+    """Before one who has just tried may be asked again."""
+
+
+class Dealer(Protocol):
+    def deal(self, belief: Belief, strain: Strain) -> Deal: ...
+
+
+def single(place: int, count: int, action: int) -> Actions:
+    actions = np.zeros(count, np.int64)
+    actions[place] = action
+    return actions
+
+
+class InTurn:
+    """Round and round in a fixed order, so the wearer knows what is coming.
+
+    With `returns`, a promising item also comes back between the others.
+    """
+
+    def __init__(self, deals: Sequence[Deal], returns: bool = False) -> None:
+        self._deals, self._returns = deals, returns
+        self._cursor = self._next = 0
+        self._made: tuple[int, int] = (0, 0)
+
+    def again(self) -> None:
+        """The last offer was void."""
+        self._cursor, self._next = self._made
+
+    def deal(self, belief: Belief, strain: Strain) -> Deal:
+        now, self._made = self._next, (self._cursor, self._next)
+        # Chosen a step early, at no cost: this reading cannot change the order among the others.
+        self._next = self._promising(belief, now)
+        while self._next == now:
+            self._cursor = self._next = (self._cursor + 1) % len(self._deals)
+        return replace(self._deals[now], next_label=self._deals[self._next].label)
+
+    def _promising(self, belief: Belief, now: int) -> int:
+        if not self._returns:
+            return now
+        shares = belief.shares * (belief.lifts > _PROMISING_LIFT)
+        shares[now] = 0.0
+        return int(shares.argmax()) if shares.max() > _PROMISING_SHARE else now
+
+
+class Telling:
+    """Of the offers that `candidates` gives, the one that tells most for its time."""
+
+    UNLIKELY = 0.0
+    """An item with less than this share sits out every other offer."""
+
+    def __init__(self, levels: Levels, pace: Pace) -> None:
+        self.levels, self._pace = levels, pace
+
+    def claims(self, shares: Floats, waited: Actions) -> Floats:
+        """How much each item deserves to be told from the others."""
+        return shares
+
+    def candidates(self, weights: Floats, barred: Actions, channel: Channel) -> list[Deal]:
+        """`weights` sum to 1 with what counts as idle. No `barred` item may be lit."""
+        raise NotImplementedError
+
+    def deal(self, belief: Belief, strain: Strain) -> Deal:
+        levels = self.levels
+        channel = Channel(levels.rises, levels.spill, levels.noise)
+        idle = min(belief.idle, _MOST_IDLE)
+        weights = self.claims(belief.shares, strain.waited)
+        weights = weights * (1 - idle) / weights.sum()
+        can_wait = (weights < self.UNLIKELY) & (strain.waited == 0)
+        # Only offers that differ can tell a wearer who is trying from a resting level that is high.
+        most_in_a_row = MOST_IN_A_ROW if belief.idle < _MOST_IDLE else 1
+        rested = self.candidates(weights, strain.in_a_row // most_in_a_row + can_wait, channel)
+        deals = [replace(deal, rest_first_s=strain.rest_owed_s) for deal in rested]
+        if strain.rest_owed_s:
+            deals += self.candidates(weights, strain.in_a_row + can_wait, channel)
+        count = len(levels.spill)
+        masses = np.array([np.bincount(d.actions, weights, count) for d in deals], np.float64)
+        masses[:, 0] += idle
+        seconds = [d.rest_first_s + timing(d, levels.scales, self._pace).end_s for d in deals]
+        return deals[int(np.argmax(channel.bits(masses) / seconds))]
+
+
+class Lit(Telling):
+    """For a screen, where any items can be lit together, a group for each class."""
+
+    UNLIKELY = 0.003  # which keeps the board calmer
+
+    def __init__(self, levels: Levels, pace: Pace, labels: Sequence[str]) -> None:
+        super().__init__(levels, pace)
+        self._labels = labels
+
+    def candidates(self, weights: Floats, barred: Actions, channel: Channel) -> list[Deal]:
+        room = [mass or -math.inf for mass in channel.best_masses(self.levels.usable).tolist()]
+        room[0] -= 1 - weights[barred == 0].sum()
+        actions = np.zeros(len(weights), np.int64)
+        for place in np.argsort(-weights, kind="stable").tolist():
+            if not barred[place]:
+                actions[place] = action = room.index(max(room))
+                room[action] -= weights[place]
+        lit = [self._labels[place] for place in np.flatnonzero(actions).tolist()]
+        return [Deal(", ".join(lit), actions)]

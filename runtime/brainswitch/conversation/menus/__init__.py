@@ -1,0 +1,1 @@
+"""Menus of phrases and phonemes, spoken or lit."""

@@ -1,0 +1,171 @@
+"""What auditory scanning offers, what each item does, and how to take it back."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from brainswitch.conversation.events import Acknowledge, Called, Move, Word
+from brainswitch.conversation.states import Cause
+from brainswitch.events import Event, Say
+from brainswitch.text.language import Language
+from brainswitch.text.phonemes import BY_FREQUENCY, Phoneme
+
+MOST_UNDOS = 50
+LONGEST_WORD = 30
+_ROW_SIZES = (6, 6, 6, 6, 6, 7, 7)
+
+
+@dataclass(frozen=True)
+class Item:
+    label: str
+    action: Literal["open", "say", "add", "speak", "call", "back", "undo", "write", "sleep"]
+    items: tuple["Item", ...] = ()
+    text: str = ""
+    urgent: bool = False
+    """Saying it also calls the carer."""
+    phoneme: Phoneme | None = None
+    sounds: tuple[Say, ...] = ()
+    """The prompt, if it is not simply the label."""
+
+
+BACK, UNDO = Item("Back", "back"), Item("Undo", "undo")
+CALL, SPEAK = Item("Call", "call"), Item("Speak", "speak")
+WRITE, SLEEP = Item("Write", "write"), Item("Sleep", "sleep")
+VOICED = ("say", "speak", "call")
+"""Actions that cannot be taken back."""
+
+
+def _phoneme_item(phoneme: Phoneme) -> Item:
+    sounds = (Say(0, phoneme.alone, phonemes=True), Say(0, phoneme.example))
+    return Item(f"{phoneme.ipa} as in {phoneme.example}", "add", phoneme=phoneme, sounds=sounds)
+
+
+def _row(phonemes: Sequence[Phoneme]) -> Item:
+    sounds = (Say(0, " ".join(each.alone for each in phonemes), phonemes=True),)
+    label = " ".join(each.ipa for each in phonemes)
+    return Item(label, "open", tuple(map(_phoneme_item, phonemes)), sounds=sounds)
+
+
+def _board() -> Item:
+    phonemes = iter(BY_FREQUENCY)
+    rows = (_row([next(phonemes) for _ in range(size)]) for size in _ROW_SIZES)
+    return Item("Sounds", "open", tuple(rows))
+
+
+BOARD = _board()
+
+
+def pronounce(word: Sequence[Phoneme]) -> str:
+    """In espeak-ng's notation, stressed on the first full vowel. Bars keep a-ɪ from being aɪ."""  # noqa: RUF002
+    if not any(each.is_vowel for each in word):
+        return "|".join([*(each.espeak for each in word[:-1]), word[-1].alone])
+    parts = [each.espeak for each in word]
+    full = [place for place, each in enumerate(word) if each.is_vowel and each.espeak != "@"]
+    if full:
+        parts[full[0]] = f"'{parts[full[0]]}"
+    return "|".join(parts)
+
+
+@dataclass(frozen=True)
+class _Place:
+    path: tuple[Item, ...] = ()
+    word: tuple[Phoneme, ...] = ()
+    came_from: tuple[Item, ...] = ()
+    """Where Back leads from the top."""
+
+
+class Menus:
+    def __init__(
+        self, phrases: Sequence[Item], ours: Sequence[Item], language: Language, has_call: bool
+    ) -> None:
+        """`ours` follow the phrases in the top menu. With `has_call`, Call leads every menu."""
+        self.phrases, self._ours = tuple(phrases), tuple(ours)
+        self._words = words = language.words
+        self._has_call = has_call
+        self._place = _Place()
+        self._history: deque[tuple[_Place, Item]] = deque(maxlen=MOST_UNDOS)
+        # Offers name these in English, whatever the wearer hears.
+        self._prompts = {
+            BACK: words("Back"),
+            UNDO: words("Undo"),
+            CALL: words("Call"),
+            SPEAK: words("Speak"),
+            WRITE: words("Write"),
+            SLEEP: words("Sleep"),
+            BOARD: words("Sounds"),
+        }
+
+    @property
+    def items(self) -> tuple[Item, ...]:
+        path, word = self._place.path, self._place.word
+        items = path[-1].items if path else (*self.phrases, *self._ours)
+        speak = (SPEAK,) if word and path == (BOARD,) else ()
+        return (*[CALL] * self._has_call, *speak, *items, BACK, UNDO)
+
+    @property
+    def title(self) -> str:
+        return self.name(self._place.path[-1]) if self._place.path else ""
+
+    @property
+    def undo_is_voiced(self) -> bool:
+        return bool(self._history) and self._history[-1][1].action in VOICED
+
+    def name(self, item: Item) -> str:
+        return self._prompts.get(item, item.label)
+
+    def prompt(self, item: Item) -> tuple[Say, ...]:
+        return item.sounds or (Say(0, self.name(item)),)
+
+    def choose(self, t: float, item: Item) -> list[Event]:
+        before = self._place
+        if item.action == "undo":
+            events = self._undo(t)
+        elif item.action in ("write", "sleep"):
+            events = [Move(t, Cause.WRITE if item.action == "write" else Cause.SLEEP)]
+        else:
+            self._history.append((before, item))
+            self._place, events = self._do(t, item, before)
+        if self._place.word != before.word:
+            events.insert(0, Word(t, "".join(each.ipa for each in self._place.word)))
+        return events
+
+    def leave_urgent(self) -> None:
+        """For a wearer who comes to the menus afresh. Back returns there."""
+        if self._place.path and any(item.urgent for item in self.items):
+            self._place = replace(self._place, path=(), came_from=self._place.path)
+
+    def _do(self, t: float, item: Item, place: _Place) -> tuple[_Place, list[Event]]:
+        if item.action == "open":
+            return replace(place, path=(*place.path, item)), []
+        if item.action == "back":
+            path = place.path[:-1] if place.path else place.came_from
+            return replace(place, path=path, came_from=place.path), []
+        if item.action == "call":
+            return place, [Called(t)]
+        if item.action == "speak":
+            said = Say(t, pronounce(place.word), "wearer", phonemes=True)
+            return replace(place, word=()), [said]
+        if item.phoneme is not None:
+            word = (*place.word, item.phoneme)[:LONGEST_WORD]
+            return replace(place, path=(BOARD,), word=word), [_echo(t, word)]
+        events = [Say(t, item.text, "wearer"), *[Called(t, item.text)] * item.urgent]
+        return replace(place, path=(), came_from=place.path), events
+
+    def _undo(self, t: float) -> list[Event]:
+        if not self._history:
+            return [Say(t, self._words("Nothing to undo."))]
+        self._place, undone = self._history.pop()
+        # A wearer who is undoing mistakes must not be left one slip away from an alarm.
+        while any(item.urgent for item in self.items) and self._place.path:
+            self._place = self._history.pop()[0] if self._history else replace(self._place, path=())
+        if undone.action in VOICED:
+            call_off = [Acknowledge(t, by_carer=False)] * (undone.urgent or undone is CALL)
+            return [Say(t, self._words("Sorry, I did not mean that."), "wearer"), *call_off]
+        if undone.action == "add" and self._place.word:
+            return [_echo(t, self._place.word)]
+        return [Say(t, self._words("Undone."))]
+
+
+def _echo(t: float, word: Sequence[Phoneme]) -> Say:
+    return Say(t, pronounce(word), phonemes=True)

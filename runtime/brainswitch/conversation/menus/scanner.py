@@ -1,0 +1,125 @@
+"""Choosing from the menus: by ear an item at a time, or in groups where a screen shows them."""
+
+import math
+
+import numpy as np
+
+from brainswitch.config.interaction import ScanSettings
+from brainswitch.conversation.choosing import Choosing
+from brainswitch.conversation.context import Scene
+from brainswitch.conversation.events import Cell, Known, KnownOffer, Layout, Move, Queued, Select
+from brainswitch.conversation.inference.belief import Belief, Habits
+from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
+from brainswitch.conversation.inference.offers import Deal
+from brainswitch.conversation.inference.pace import SETTLE_S, Pace
+from brainswitch.conversation.inference.strategies import Dealer, InTurn, Lit, single
+from brainswitch.conversation.menus.navigation import VOICED, Item, Menus
+from brainswitch.events import Chime, Event, Rehearse, Say
+
+IDLE_PRIOR, IDLE_PRIOR_UNDER_WAY = 0.9, 0.5
+_HABITS = Habits(begin=0.004, drop_out=0.004, think_again=0.002)
+_MOST_FAVOURED = 8  # times as likely as an item that was never said
+_MOST_COUNTED = 500
+
+
+class MenuScanner(Choosing):
+    def __init__(self, scene: Scene, menus: Menus, settings: ScanSettings) -> None:
+        super().__init__(scene, Pace(scene.pace.words_per_minute, settings.interval_s))
+        self.menus, self._settings = menus, settings
+        self._unconfirmed: list[KnownOffer] = []
+        self._open(0.0, IDLE_PRIOR)
+
+    def enter(self, move: Move | None) -> list[Event]:
+        t = 0.0 if move is None else move.t
+        self.menus.leave_urgent()
+        hint = [] if self.scene.shows_menus else self.scene.hint(t)
+        self._open(t + SETTLE_S, IDLE_PRIOR if move is None else IDLE_PRIOR_UNDER_WAY)
+        return [*hint]
+
+    def step(self, t: float, events: list[Event]) -> list[Event]:
+        chooser = self.chooser
+        said = chooser.listen(t, events)
+        if chooser.has_news:
+            place, sure = chooser.leader()
+            if self._is_sure(self._items[place], sure, int(chooser.efforts[place])):
+                return said + self._select(t, place, sure)
+            if chooser.offers > self._settings.passes * len(self._items):
+                self._open(t, IDLE_PRIOR)
+        if self._is_lit != self.scene.shows_menus:
+            chooser.interrupt()
+            chooser.dealer = self._dealer()
+            if not self._is_lit:
+                said += map(Queued.of, self.scene.hint(t))
+        return said + self._present(t) + chooser.offer(t)
+
+    def suspend(self, t: float, lasting: bool) -> None:
+        super().suspend(t, lasting)
+        if lasting:
+            self._open(t, IDLE_PRIOR)
+
+    def _is_sure(self, item: Item, sure: float, efforts: int) -> bool:
+        confidence = self._settings.confidence
+        is_retraction = item.action == "undo" and self.menus.undo_is_voiced
+        if item.action in (*VOICED, "sleep") or is_retraction:
+            return sure >= confidence and efforts >= EFFORTS_TO_SPEAK
+        return sure >= confidence and efforts > 0
+
+    def _select(self, t: float, place: int, sure: float) -> list[Event]:
+        item, offers = self._items[place], self.chooser.known(place)
+        known = [] if item.action in ("undo", "back") else self._unconfirmed
+        self._unconfirmed = offers
+        events = self.menus.choose(t, item)
+        if item.action == "say":
+            self._count(item.text)
+        busy_s = sum(self.pace.speech_s(each.text) for each in events if isinstance(each, Say))
+        is_done = item.action in VOICED
+        self._open(t + busy_s + SETTLE_S, IDLE_PRIOR if is_done else IDLE_PRIOR_UNDER_WAY)
+        told = [Known(t, tuple(known))] if known else []
+        return [Select(t, item.label, round(sure, 4)), Chime(t, "cue"), *told, *events]
+
+    def _count(self, text: str) -> None:
+        said = self.scene.memory.said
+        said[text] = said.pop(text, 0) + 1
+        if len(said) > _MOST_COUNTED:
+            del said[next(iter(said))]
+
+    def _open(self, start_t: float, idle: float) -> None:
+        self._items, self._is_presented = self.menus.items, False
+        prior = np.array([min(1 + math.sqrt(self._uses(i)), _MOST_FAVOURED) for i in self._items])
+        belief = Belief(self.scene.levels, prior, idle, _HABITS)
+        self.chooser.begin(start_t, self._names(), belief, self._dealer())
+
+    def _names(self) -> list[str]:
+        """A phrase may share its label with one of our own items. Offers must tell them apart."""
+        labels = [item.label for item in self._items]
+        return [label + " " * labels[:place].count(label) for place, label in enumerate(labels)]
+
+    def _uses(self, item: Item) -> int:
+        return self.scene.memory.said.get(item.text, 0) + sum(map(self._uses, item.items))
+
+    def _dealer(self) -> Dealer:
+        scene, items = self.scene, self._items
+        self._is_lit = scene.shows_menus
+        if self._is_lit:
+            return Lit(scene.levels, self.pace, [item.label for item in items])
+        action = scene.best_action()
+        deals = [
+            Deal(item.label, single(place, len(items), action), self.menus.prompt(item))
+            for place, item in enumerate(items)
+        ]
+        # A cued model answers best to what is rare.
+        return InTurn(deals, returns=not scene.levels.scales[0].cued)
+
+    def _present(self, t: float) -> list[Event]:
+        if self._is_presented:
+            return []
+        self._is_presented = True
+        menus, named = self.menus, zip(self._names(), self._items, strict=True)
+        cells = tuple(Cell(name, menus.name(item), "phrase") for name, item in named)
+        parts = [part for item in self._items for part in menus.prompt(item)]
+        rehearsals = (Rehearse(t, (part.text,), phonemes=part.phonemes) for part in parts)
+        return [Layout(t, cells, menus.title), *rehearsals]
+
+    def resume(self, t: float) -> None:
+        super().resume(t)
+        self._is_presented = False

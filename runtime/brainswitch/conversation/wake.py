@@ -1,0 +1,86 @@
+"""Standby, waking and calling the carer.
+
+Each takes two steps. Efforts of the wearer's own start the prompts. Then the wearer must act on
+one prompt and rest on the other, which drift and artefacts do not do.
+"""
+
+from dataclasses import replace
+
+from brainswitch.conversation.activity import Activity
+from brainswitch.conversation.binary_choice import Either, Rules
+from brainswitch.conversation.context import Scene
+from brainswitch.conversation.events import Called, Move, Standby, Woke
+from brainswitch.conversation.inference.offers import Deal
+from brainswitch.conversation.inference.pace import SETTLE_S
+from brainswitch.conversation.inference.strategies import single
+from brainswitch.conversation.states import Cause
+from brainswitch.conversation.wake_effort import Effort, Rhythm
+from brainswitch.events import Chime, Event, Say
+
+WAKE, CALL, CANCEL = "Wake", "Call", "Cancel"
+QUIET_S, QUIET_SCANNING_S = 120.0, 600.0
+LEAST_SEPARATION = 0.4
+"""Under this, no wearer could wake the device in a bearable time."""
+_RULES = Rules(confidence=0.95, idle_prior=0.55, give_up=0.88, most_rounds=9, impatience=0.06)
+# Rest imitates one long effort more often than a rhythm, and a false call alarms the house.
+_RULES_AFTER_A_HOLD = replace(_RULES, idle_prior=0.8, give_up=0.96, impatience=0.03)
+
+
+class Watch(Activity):
+    """Listens for the wearer's own efforts."""
+
+    def __init__(self, effort: Effort) -> None:
+        self._effort = effort
+
+    def step(self, t: float, events: list[Event]) -> list[Event]:
+        heard = self._effort.heard(t, events)
+        return heard if isinstance(heard, list) else [Move(t, Cause.EFFORTS)]
+
+    def resume(self, t: float) -> None:
+        self._effort.restart()
+
+
+class Asleep(Watch):
+    def __init__(self, scene: Scene, effort: Effort, opens_board: bool) -> None:
+        super().__init__(effort)
+        self._scene, self._opens_board = scene, opens_board
+        self._pattern = effort.pattern if isinstance(effort, Rhythm) else None
+
+    def enter(self, move: Move | None) -> list[Event]:
+        if move is None:
+            return [Standby(0.0, self._pattern)]
+        return [Standby(move.t, self._pattern), Chime(move.t, "standby")]
+
+    def leave(self, move: Move) -> list[Event]:
+        self._effort.forgive()
+        events = [Woke(move.t), Chime(move.t, "wake")]
+        if move.cause is Cause.WAKE and (self._opens_board or self._scene.memory.is_writing):
+            events.append(Move(move.t, Cause.WRITE))
+        return events
+
+
+class Challenge(Either):
+    """The prompts that follow the wearer's own efforts."""
+
+    def __init__(self, scene: Scene, options: tuple[str, str], confidence: float) -> None:
+        rules = _RULES if WAKE in options else _RULES_AFTER_A_HOLD
+        super().__init__(scene, options, replace(rules, confidence=confidence))
+        words = scene.language.words
+        prompts = {WAKE: words("Wake"), CALL: words("Call"), CANCEL: words("Cancel")}
+        self._deals = [
+            Deal(option, single(place, 2, scene.best_action()), (Say(0, prompts[option]),))
+            for place, option in enumerate(options)
+        ]
+
+    def enter(self, move: Move | None) -> list[Event]:
+        assert move is not None
+        t, scene = move.t, self.scene
+        text = " ".join([scene.language.words("Relax"), *(each.text for each in scene.hint(t))])
+        return [Say(t, text), *self.put(t, scene.pace.speech_s(text) + SETTLE_S, self._deals)]
+
+    def conclude(self, t: float, option: str | None, confidence: float) -> list[Event]:
+        if option == WAKE:
+            return [Move(t, Cause.WAKE)]
+        if option == CALL:
+            return [Move(t, Cause.DONE), Called(t)]
+        return [Chime(t, "standby" if WAKE in self._options else "wake"), Move(t, Cause.DONE)]

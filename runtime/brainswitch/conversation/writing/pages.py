@@ -1,0 +1,131 @@
+"""The pages of the writing board: what can be chosen on each, where, and how likely it is."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from brainswitch.prediction import Predictor
+from brainswitch.signal.stream import Floats
+
+DELETE, SPEAK, MORE, CALL, LEAVE, KEEP = (
+    "<delete>", "<speak>", "<more>", "<call>", "<leave>", "<keep>",
+)  # fmt: skip
+MOST_CHOICES = 45
+SIGNS = "0123456789.,?!-"
+
+# Cheap to the writer, and enough to bring each within a few offers.
+_CONTROL_PRIORS = {MORE: 0.005, CALL: 0.008, LEAVE: 0.004}
+_LEAVE_WHEN_EMPTY = 0.03
+_SECOND_THOUGHTS = 0.01
+_LEAST = 1e-5
+_MOST_CONVINCED = 0.8  # before a confirmation, which must stand on its own offers
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    kind: Literal["letters", "signs", "confirm"]
+    draft: str
+    choices: tuple[str, ...]
+    prior: Floats
+    slots: tuple[str, ...] = ()
+    """The predicted words in their places, of which some may be empty."""
+    chances: dict[str, float] = field(default_factory=dict)
+    """Of each predicted word, by the predictor alone."""
+
+    def family(self, place: int) -> list[int]:
+        """A letter, and the predicted words that begin with it."""
+        letter = self.choices[place]
+        return [place, *(self.choices.index(w) for w in self.slots if w[:1] == letter)]
+
+
+class Pages:
+    def __init__(self, predictor: Predictor, letters: str, words: int) -> None:
+        self.predictor, self._words = predictor, words
+        room = MOST_CHOICES - words - len((" ", DELETE, SPEAK, *_CONTROL_PRIORS))
+        # Where there are too many letters, the rarest accented ones wait among the signs.
+        rarest_last = sorted(letters, key=lambda each: (not each.isascii(), each in "ëïüÿæœûî"))
+        self.letters = "".join(each for each in letters if each in rarest_last[:room])
+        self._overflow = "".join(rarest_last[room:])
+
+    def writing(
+        self,
+        draft: str,
+        doubt: float = 0.0,
+        before: Page | None = None,
+        shares: Floats | None = None,
+    ) -> Page:
+        """`doubt` is that the last step was wrong. If that step was a letter of `before`, then
+        `shares` carry over what was learnt about the words that begin with it."""
+        carried = {} if before is None or shares is None else _carried(before, shares, draft[-1])
+        prediction = self.predictor.predict(draft, self._words + len(carried))
+        masses = {**prediction.characters, SPEAK: prediction.end}
+        # The rest of one of the wearer's own words may begin with what is no letter here.
+        chances = {w: chance for w, chance in prediction.words if len(w) > 1 and w[0] in masses}
+        carried = {rest: each for rest, each in carried.items() if rest[0] in masses}
+        for rest, (_, chance) in carried.items():
+            chances[rest] = chance
+            masses[rest[0]] = max(masses[rest[0]] - chance, masses[rest[0]] / 20)
+        scale = (1 - sum(share for share, _ in carried.values())) / sum(masses.values())
+        masses = {choice: scale * mass for choice, mass in masses.items()}
+        words = {rest: scale * chance for rest, chance in chances.items()}
+        for rest, (share, _) in carried.items():
+            words[rest] = share
+            masses[rest[0]] += share
+        listed = sorted(words, key=words.__getitem__, reverse=True)[: self._words]
+        for rest in listed:
+            masses[rest] = words[rest]
+            masses[rest[0]] = max(masses[rest[0]] - words[rest], masses[rest[0]] / 100)
+        masses |= _CONTROL_PRIORS
+        masses[MORE] += sum(masses[each] for each in self._overflow)
+        if not draft:
+            masses |= {SPEAK: 0.0, LEAVE: _LEAVE_WHEN_EMPTY}
+        slots = self._slots(listed, before if carried else None)
+        choices = (*self.letters, " ", *filter(None, slots), DELETE, SPEAK, *_CONTROL_PRIORS)
+        prior = _with_delete(choices, masses, doubt)
+        return Page("letters", draft, choices, prior, slots, {w: chances[w] for w in listed})
+
+    def signs(self, draft: str, doubt: float, can_keep: bool) -> Page:
+        characters = self.predictor.predict(draft, 0).characters
+        masses = dict.fromkeys(SIGNS, _CONTROL_PRIORS[MORE] / len(SIGNS))
+        masses |= {each: characters[each] for each in self._overflow}
+        usual = sum(masses.values())
+        masses |= {KEEP: usual * can_keep * (0.05 if draft else 1), CALL: usual / 50}
+        choices = (*SIGNS, *self._overflow, DELETE, KEEP, CALL)
+        return Page("signs", draft, choices, _with_delete(choices, masses, doubt))
+
+    def confirmation(self, draft: str, doubt: float, control: str) -> Page:
+        sure = min(1 - doubt, _MOST_CONVINCED)
+        return Page("confirm", draft, (control, DELETE), np.array([sure, 1 - sure]))
+
+    def _slots(self, listed: list[str], before: Page | None) -> tuple[str, ...]:
+        """A word that is still on offer stays where it was."""
+        old = [""] * self._words if before is None else [each[1:] for each in before.slots]
+        kept = [
+            rest if rest in listed and rest not in old[:at] else "" for at, rest in enumerate(old)
+        ]
+        fresh = iter(rest for rest in listed if rest not in kept)
+        return tuple(rest or next(fresh, "") for rest in kept)
+
+
+def _carried(before: Page, shares: Floats, letter: str) -> dict[str, tuple[float, float]]:
+    """The rest of each such word, its share of the letter now, and its chance by the predictor."""
+    places = before.family(before.choices.index(letter))
+    rests = {before.choices[place]: place for place in places[1:]}
+    total = shares[places].sum()
+    # The page's prior may itself hold evidence, so the predictor's own ratio is rebuilt from it.
+    whole = sum(before.chances[rest] for rest in rests) + before.prior[places[0]]
+    return {
+        rest[1:]: (min(shares[place] / total, 0.99), before.chances[rest] / whole)
+        for rest, place in rests.items()
+        if len(rest) > 2
+    }
+
+
+def _with_delete(choices: tuple[str, ...], masses: dict[str, float], doubt: float) -> Floats:
+    prior = np.array([max(masses.get(choice, 0.0), _LEAST) for choice in choices])
+    doubt = min(doubt + _SECOND_THOUGHTS, 0.9)
+    prior[choices.index(DELETE)] = 0.0
+    prior *= (1 - doubt) / prior.sum()
+    prior[choices.index(DELETE)] = doubt
+    return prior

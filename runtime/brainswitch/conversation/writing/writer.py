@@ -1,0 +1,206 @@
+"""Writing: offers the board's choices, and speaks a sentence once the wearer has confirmed it."""
+
+import re
+
+from brainswitch.config.interaction import WriteSettings
+from brainswitch.conversation.choosing import Choosing
+from brainswitch.conversation.context import Scene
+from brainswitch.conversation.events import Called, Known, Layout, Move, Text, Written
+from brainswitch.conversation.inference.belief import Belief, Habits
+from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
+from brainswitch.conversation.inference.offers import Deal
+from brainswitch.conversation.inference.pace import SETTLE_S
+from brainswitch.conversation.inference.strategies import Dealer, InTurn, Lit, single
+from brainswitch.conversation.states import Cause
+from brainswitch.conversation.writing.board import Board
+from brainswitch.conversation.writing.by_ear import ByEar
+from brainswitch.conversation.writing.names import Names
+from brainswitch.conversation.writing.pages import CALL, DELETE, KEEP, SPEAK, Pages
+from brainswitch.events import Chime, Event, Recovered, Say
+from brainswitch.prediction import Pack, Predictor
+from brainswitch.signal.stream import Problem
+
+# How sure each step must be, by what a mistake costs.
+SURE_OF_STEP, SURE_OF_LETTER_AMONG_WORDS, SURE_TO_CONFIRM = 0.8, 0.9, 0.99
+SOURCE = "screen"
+NO_SCREEN = Problem(
+    "no-screen",
+    "No screen is showing the writing board, so letters are offered by ear.",
+    "Open the wearer's screen on their tablet.",
+)
+
+_HABITS = Habits(begin=0.03, drop_out=0.004, think_again=0.003)
+_IDLE_AT_FIRST, _IDLE_TO_CONFIRM = 0.4, 0.1
+_READ_S = 0.6  # to see what has changed
+_MOST_TO_CONFIRM = 24  # offers, after which a wearer who has gone quiet is back at the letters
+
+
+class Writer(Choosing):
+    def __init__(
+        self, scene: Scene, settings: WriteSettings, pack: Pack | None, way_out: Cause
+    ) -> None:
+        super().__init__(scene)
+        letters = scene.language.letters + "'"
+        self.predictor = predictor = Predictor(pack, letters)
+        self.has_pack = pack is not None
+        self._settings, self._way_out = settings, way_out
+        self._board = Board(Pages(predictor, letters, settings.words))
+        self._names = Names(scene.language)
+        self._misses_screen = self._is_shown = False
+        self._begin(0.0, _IDLE_AT_FIRST)
+
+    def enter(self, move: Move | None) -> list[Event]:
+        t, memory = 0.0 if move is None else move.t, self.scene.memory
+        memory.is_writing = True
+        if memory.draft == self._board.page.draft:
+            self._board.close_page()
+        else:
+            self._board.start(memory.draft)
+        said = self._check_screen(t)
+        if self._by_ear:
+            said += [*self.scene.hint(t), *[Say(t, memory.draft)] * bool(memory.draft)]
+        return self._turn_page(t, _IDLE_AT_FIRST, said, SETTLE_S)
+
+    def step(self, t: float, events: list[Event]) -> list[Event]:
+        chooser = self.chooser
+        said = chooser.listen(t, events)
+        if chooser.has_news and (place := self._chosen()) is not None:
+            return said + self._take(t, place)
+        if self._is_lit == self._by_ear or not self._is_shown:
+            news = self._check_screen(t)
+            chooser.interrupt()
+            chooser.dealer = self._dealer()
+            chooser.resume(t + self._speech_s(news) - SETTLE_S / 2)
+            said += news + self._show(t)
+        return said + chooser.offer(t)
+
+    def suspend(self, t: float, lasting: bool) -> None:
+        super().suspend(t, lasting)
+        if lasting:
+            self._board.close_page()
+            self._begin(t, _IDLE_AT_FIRST)
+            self._is_shown = False
+
+    def leave(self, move: Move) -> list[Event]:
+        was_missed, self._misses_screen = self._misses_screen, False
+        return [Recovered(move.t, SOURCE)] * was_missed
+
+    def erase(self) -> None:
+        self._board = Board(self._board.pages)
+        self._begin(0.0, _IDLE_AT_FIRST)
+        self._is_shown = False
+
+    @property
+    def _by_ear(self) -> bool:
+        return self._settings.by == "ear" or not self.scene.shows_board
+
+    def _check_screen(self, t: float) -> list[Event]:
+        """With the screen gone, the wearer must still be able to call or leave."""
+        was_missed = self._misses_screen
+        self._misses_screen = self._settings.by == "screen" and not self.scene.shows_board
+        if self._misses_screen == was_missed:
+            return []
+        if was_missed:
+            return [Recovered(t, SOURCE)]
+        words = self.scene.language.words("The screen is not showing. Listen for your letter.")
+        return [NO_SCREEN.as_fault(t, SOURCE), Say(t, words)]
+
+    def _chosen(self) -> int | None:
+        chooser, page = self.chooser, self._board.page
+        place, sure = chooser.leader()
+        if page.kind == "confirm":
+            if place == 0 and sure >= SURE_TO_CONFIRM and chooser.efforts[0] >= EFFORTS_TO_SPEAK:
+                return 0
+            is_over = chooser.offers >= _MOST_TO_CONFIRM or (place == 1 and sure >= SURE_OF_STEP)
+            return 1 if is_over else None
+        if sure >= SURE_OF_STEP:
+            return place
+        initial = page.choices[place][0]
+        if initial in page.choices:
+            place = page.choices.index(initial)
+            if chooser.belief.sure[page.family(place)].sum() >= SURE_OF_LETTER_AMONG_WORDS:
+                return place
+        return None
+
+    def _take(self, t: float, place: int) -> list[Event]:
+        board, belief = self._board, self.chooser.belief
+        page, choice = board.page, board.page.choices[place]
+        if page.kind == "confirm" and choice != DELETE:
+            return self._carry_out(t, choice)
+        is_plain = len(page.family(place)) == 1  # or which word was meant is not known yet
+        board.take(place, belief.shares, self.chooser.known(place) if is_plain else [])
+        is_empty_talk = choice == SPEAK and not page.draft.strip()
+        if is_empty_talk or (choice == KEEP and not board.last_spoken):
+            board.close_page()
+        said: list[Event] = [Chime(t, "click")]
+        if board.page.kind == "confirm":
+            read_back = f"{page.draft}. " * (choice == SPEAK)
+            said = [Say(t, read_back + self._names.questions[choice])] if self._by_ear else said
+            return self._turn_page(t, max(belief.idle, _IDLE_TO_CONFIRM), said, SETTLE_S / 2)
+        if self._by_ear:
+            said = [Say(t, self._names.aloud(page, choice) + ".")]
+        return self._turn_page(t, belief.idle, said, _READ_S)
+
+    def _carry_out(self, t: float, control: str) -> list[Event]:
+        board, offers = self._board, self.chooser.known(0)
+        done: list[Event]
+        if control == SPEAK:
+            text = _tidy(board.page.draft)
+            spoken = self.predictor.with_apostrophes(text)
+            if self._settings.remember:
+                self.predictor.learn(text)
+            known = Known(t, (*board.finish(), *offers))
+            done = [Say(t, text, "wearer", spoken=spoken), Written(t, text, spoken), known]
+            return self._turn_page(t, _IDLE_AT_FIRST, done, SETTLE_S)
+        board.close_page()
+        if control == CALL:
+            done = [Called(t)]
+        elif control == KEEP:
+            text = _tidy(board.last_spoken)
+            kept = Written(t, text, self.predictor.with_apostrophes(text), keep=True)
+            done = [kept, Say(t, self.scene.language.words("Kept."))]
+        else:
+            self.scene.memory.is_writing = False
+            return [Move(t, self._way_out)]
+        return self._turn_page(t, _IDLE_AT_FIRST, done, SETTLE_S)
+
+    def _turn_page(self, t: float, idle: float, said: list[Event], wait_s: float) -> list[Event]:
+        self.scene.memory.draft = self._board.page.draft
+        self._begin(t + self._speech_s(said) + wait_s, idle)
+        return said + self._show(t)
+
+    def _begin(self, start_t: float, idle: float) -> None:
+        page = self._board.page
+        belief = Belief(self.scene.levels, page.prior, max(idle, 1e-3), _HABITS)
+        self.chooser.begin(start_t, page.choices, belief, self._dealer())
+
+    def _show(self, t: float) -> list[Event]:
+        page, self._is_shown = self._board.page, True
+        title = self._names.questions[page.choices[0]] if page.kind == "confirm" else ""
+        return [
+            Text(t, page.draft, page.choices),
+            Layout(t, self._names.cells(page), title, page.kind),
+        ]
+
+    def _dealer(self) -> Dealer:
+        scene, page = self.scene, self._board.page
+        names = [self._names.aloud(page, choice) for choice in page.choices]
+        self._is_lit = not self._by_ear
+        if page.kind == "confirm":
+            # One light that has gone weak must not stand between the wearer and their sentence.
+            actions = [scene.best_action()] if self._by_ear else scene.levels.best_first()
+            return InTurn(
+                [
+                    Deal(name, single(place, 2, action), (Say(0, name),) * self._by_ear)
+                    for action in actions
+                    for place, name in enumerate(names)
+                ]
+            )
+        return ByEar(scene, page, names) if self._by_ear else Lit(scene.levels, self.pace, names)
+
+    def _speech_s(self, events: list[Event]) -> float:
+        return sum(self.pace.speech_s(each.text) for each in events if isinstance(each, Say))
+
+
+def _tidy(draft: str) -> str:
+    return re.sub(r" (?=[.,?!])", "", " ".join(draft.split()))

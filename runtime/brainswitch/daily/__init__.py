@@ -1,1 +1,0 @@
-"""Each day with a model: the warm-up, practice, the record of days, and learning from use."""

@@ -1,1 +1,0 @@
-"""Spoken menus, and scanning on an AAC device."""

@@ -1,0 +1,1 @@
+"""Trials kept from daily use, to train on later."""

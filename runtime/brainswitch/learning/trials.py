@@ -1,0 +1,124 @@
+"""Offers whose truth came to be known, written as labelled trials that `train` reads."""
+
+import errno
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from brainswitch.calibration.drills import UNLABELLED
+from brainswitch.calibration.protocol import IDLE_LABEL
+from brainswitch.calibration.recipe import Recipe
+from brainswitch.conversation.events import Known, KnownOffer
+from brainswitch.learning.offer_signal import LEAD_S, TAIL_S, Piece
+from brainswitch.learning.pending import Pending, Span
+from brainswitch.storage.raw_format import RawWriter
+from brainswitch.storage.recorder import KEEP_FREE_BYTES, make_room
+
+FOLDER = "learnt"
+UNKNOWN_LABEL = "unknown"
+"""The time around the offers. Left unlabelled, it would be taken for rest."""
+GAP_S = 0.25  # holds a whole hop, so that no window spans two clips
+LONGEST_CLIP_S = 120.0
+LONGEST_FILE_S = 1800.0
+
+_SHORTEST_UNKNOWN_S = 1.0
+_ROUNDING_S = 0.2
+
+
+@dataclass
+class _Clip:
+    span: Span
+    start: int
+    stop: int
+    offers: list[KnownOffer] = field(default_factory=list)
+
+
+class Learnt:
+    """A spool's sink. The oldest files make way for the newest."""
+
+    def __init__(
+        self, folder: Path, max_mb: float, rate_hz: float, channels: Sequence[str], recipe: Recipe
+    ) -> None:
+        self.folder = folder
+        self._max_bytes = int(max_mb * 1e6)
+        self._max_file_bytes = min(
+            self._max_bytes // 4, int(LONGEST_FILE_S * rate_hz) * 4 * len(channels)
+        )
+        self._rate_hz = rate_hz
+        self._channels = channels
+        has_label = recipe.idle not in (None, UNLABELLED)
+        self._recipe = recipe if has_label else replace(recipe, idle=IDLE_LABEL)
+        self._pending: Pending | None = None
+        self._writer: RawWriter | None = None
+
+    def write(self, items: Sequence[Piece | Known]) -> None:
+        self.folder.mkdir(0o700, parents=True, exist_ok=True)
+        if shutil.disk_usage(self.folder).free < KEEP_FREE_BYTES:
+            raise OSError(errno.ENOSPC, "the disk is full")
+        self._pending = self._pending or Pending(self.folder, self._rate_hz, len(self._channels))
+        for item in items:
+            if isinstance(item, Piece):
+                self._pending.add(item)
+                continue
+            for clip in self._clips(self._pending, item.offers):
+                self._save(self._pending, clip)
+
+    def close(self) -> None:
+        pending, writer, self._pending, self._writer = self._pending, self._writer, None, None
+        if pending is not None:
+            pending.close()
+        if writer is not None:
+            writer.close()
+
+    def _clips(self, pending: Pending, offers: Sequence[KnownOffer]) -> list[_Clip]:
+        """An offer whose signal was broken, or is no longer held, is left out."""
+        clips: list[_Clip] = []
+        longest = min(self._at(LONGEST_CLIP_S), self._max_file_bytes // 5 // len(self._channels))
+        for offer in sorted(set(offers), key=lambda each: each.cue_t):
+            span = pending.span_of(self._at(offer.cue_t), self._at(offer.until_t - _ROUNDING_S))
+            if span is None or offer.until_t <= offer.cue_t:
+                continue
+            start = max(self._at(offer.cue_t - LEAD_S), span.start)
+            stop = min(self._at(offer.until_t + TAIL_S), span.stop)
+            last = clips[-1] if clips else None
+            if not (
+                last and last.span is span and start <= last.stop and stop - last.start <= longest
+            ):
+                clips.append(_Clip(span, start, stop))
+            clips[-1].stop = max(clips[-1].stop, stop)
+            clips[-1].offers.append(offer)
+        return clips
+
+    def _save(self, pending: Pending, clip: _Clip) -> None:
+        microvolts = pending.read(clip.start, clip.stop)
+        writer = self._writer_for(4 * microvolts.size + 200 * (len(clip.offers) + 2))
+        if writer.samples:
+            writer.add_gap(self._at(GAP_S))
+        shift_s = (writer.samples - clip.start) / self._rate_hz
+        # Labels first: a kill then leaves labels with no signal, which are dropped on reading,
+        # and never efforts with no label.
+        done_t, end_t = clip.start / self._rate_hz, clip.stop / self._rate_hz
+        for offer in [*clip.offers, KnownOffer(end_t, end_t, None)]:
+            if offer.cue_t - done_t >= _SHORTEST_UNKNOWN_S:
+                writer.annotate(done_t + shift_s, offer.cue_t - done_t, UNKNOWN_LABEL)
+            done_t = min(offer.until_t, end_t)
+            if done_t > offer.cue_t:
+                label = offer.tried or str(self._recipe.idle)
+                writer.annotate(offer.cue_t + shift_s, done_t - offer.cue_t, label)
+        writer.add_samples(microvolts)
+        writer.sync()
+
+    def _writer_for(self, needed_bytes: int) -> RawWriter:
+        writer = self._writer
+        if writer is None or writer.size_bytes + needed_bytes > self._max_file_bytes:
+            if writer is not None:
+                writer.close()
+            room_bytes = self._max_bytes - max(self._max_file_bytes, needed_bytes)
+            path = make_room(self.folder, "learnt", room_bytes)
+            writer = self._writer = RawWriter(path, self._rate_hz, self._channels)
+            writer.annotate(*self._recipe.as_mark())
+        return writer
+
+    def _at(self, seconds: float) -> int:
+        return round(seconds * self._rate_hz)

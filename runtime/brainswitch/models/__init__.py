@@ -1,0 +1,1 @@
+"""The stored models: their slots, admission, probation and catalogue."""

@@ -1,0 +1,1 @@
+"""The phrase file, the wearer's own phrases, and Open Board Format."""

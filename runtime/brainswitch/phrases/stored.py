@@ -1,0 +1,188 @@
+"""Which phrases the wearer is offered: the page's, the family's file or the shipped ones."""
+
+import json
+import logging
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from brainswitch.config import Config
+from brainswitch.config.schema import MAX_TOML_BYTES
+from brainswitch.conversation.menus.navigation import Item
+from brainswitch.errors import UserError
+from brainswitch.phrases.phrase_file import (
+    LONGEST_PHRASE,
+    check_tree,
+    format_phrases,
+    phrase,
+    read_phrase_file,
+    shortened,
+    tidy,
+    tree_from,
+)
+from brainswitch.storage.files import read_text, write_atomically
+from brainswitch.text.language import load_language
+
+log = logging.getLogger(__name__)
+
+EDITED, PREVIOUS, KEPT = "phrases/edited.toml", "phrases/previous.toml", "phrases/kept.json"
+"""In the state folder."""
+KEPT_VERSION = 1
+MOST_KEPT = 20
+
+_keeping = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Tree:
+    items: tuple[Item, ...]
+    source: Literal["page", "file", "shipped"]
+    problems: tuple[str, ...] = ()
+
+
+def phrases_for(config: Config) -> tuple[Item, ...]:
+    """The top menu's phrases and menus, with the wearer's kept sentences last."""
+    tree = tree_in_force(config)
+    for problem in tree.problems:
+        log.warning("%s", problem)
+    if tree.source == "page" and (path := _family_file(config)):
+        log.warning("%s is not used, since the phrases have been edited on the page.", path)
+    return _with_kept(tree.items, kept_phrases(config), config.language)
+
+
+def tree_in_force(config: Config) -> Tree:
+    problems: tuple[str, ...] = ()
+    edited = config.state_folder / EDITED
+    if _is_there(edited):
+        for path in (edited, config.state_folder / PREVIOUS):
+            try:
+                return Tree(read_phrase_file(path), "page", problems)
+            except UserError as error:
+                problems = problems or (
+                    f"The phrases last saved cannot be read, so earlier ones are in use. {error}",
+                )
+    try:
+        tree = original_tree(config)
+    except UserError as error:
+        if not problems:
+            raise
+        return Tree(shipped_phrases(config.language), "shipped", (*problems, str(error)))
+    return Tree(tree.items, tree.source, problems)
+
+
+def original_tree(config: Config) -> Tree:
+    """What is in force when nothing has been edited on the page."""
+    if path := _family_file(config):
+        return Tree(read_phrase_file(path), "file")
+    return Tree(shipped_phrases(config.language), "shipped")
+
+
+def shipped_phrases(language: str = "en") -> tuple[Item, ...]:
+    return tree_from(load_language(language).phrases)
+
+
+def read_phrases(path: Path | None = None) -> tuple[Item, ...]:
+    """A phrase file, or else the shipped English tree."""
+    return read_phrase_file(path) if path else shipped_phrases()
+
+
+def save_phrases(config: Config, items: Sequence[Item]) -> None:
+    """Put `items` in force, and keep the tree that they replace."""
+    check_tree(items)
+    text = format_phrases(items).encode()
+    if len(text) > MAX_TOML_BYTES:
+        raise UserError("There are too many phrases to store. Remove some menus.")
+    _set_aside(config)
+    write_atomically(config.state_folder / EDITED, text)
+
+
+def discard_edits(config: Config) -> None:
+    """Put the original tree in force again."""
+    original_tree(config)
+    _set_aside(config)
+    try:
+        (config.state_folder / EDITED).unlink(missing_ok=True)
+    except OSError as error:
+        raise UserError(f"Cannot remove the edited phrases: {error.strerror}.") from error
+
+
+def kept_phrases(config: Config) -> tuple[str, ...]:
+    """The sentences that the wearer chose to keep, newest first."""
+    try:
+        return _read_kept(config.state_folder / KEPT)
+    except UserError as error:
+        log.warning("The kept phrases are left out. %s", error)
+        return ()
+
+
+def keep_phrase(config: Config, text: str) -> None:
+    """Put `text` first among the kept phrases. Past MOST_KEPT, the oldest goes. This blocks."""
+    if text := shortened(tidy(text), LONGEST_PHRASE):
+        _rewrite_kept(config, first=(text,), without=text)
+
+
+def forget_phrase(config: Config, text: str) -> None:
+    _rewrite_kept(config, first=(), without=text)
+
+
+def _with_kept(top: tuple[Item, ...], texts: Sequence[str], language: str) -> tuple[Item, ...]:
+    """A tree that was exported and imported again has the menu already."""
+    if not texts:
+        return top
+    name = load_language(language).words("My phrases")
+    own = next((item for item in top if (item.label, item.action) == (name, "open")), None)
+    held = own.items if own else ()
+    said = {item.text for item in held}
+    new = (phrase(shortened(text), text) for text in texts if text not in said)
+    menu = Item(name, "open", (*new, *held))
+    return tuple(menu if item is own else item for item in top) if own else (*top, menu)
+
+
+def _family_file(config: Config) -> Path | None:
+    return config.scan.phrases if config.scan else None
+
+
+def _is_there(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:  # reading it will say why
+        return True
+
+
+def _set_aside(config: Config) -> None:
+    try:
+        items = read_phrase_file(config.state_folder / EDITED)
+    except UserError:  # a damaged tree must not replace a good copy
+        return
+    write_atomically(config.state_folder / PREVIOUS, format_phrases(items).encode())
+
+
+def _read_kept(path: Path) -> tuple[str, ...]:
+    if not _is_there(path):
+        return ()
+    try:
+        stored = json.loads(read_text(path, MAX_TOML_BYTES))
+    except (ValueError, RecursionError):
+        stored = None
+    match stored:
+        case {"version": version, "sentences": [*texts]} if version == KEPT_VERSION:
+            if all(isinstance(text, str) for text in texts):
+                return tuple(filter(None, map(tidy, texts)))[:MOST_KEPT]
+    raise UserError(f"{path} is damaged, or from a newer brainswitch.")
+
+
+def _rewrite_kept(config: Config, first: tuple[str, ...], without: str) -> None:
+    path = config.state_folder / KEPT
+    with _keeping:
+        try:
+            kept = _read_kept(path)
+        except UserError:
+            kept = ()
+            with suppress(OSError):
+                path.replace(path.with_suffix(".unreadable"))
+        others = [text for text in kept if text.casefold() != without.casefold()]
+        stored = {"version": KEPT_VERSION, "sentences": [*first, *others][:MOST_KEPT]}
+        write_atomically(path, json.dumps(stored, ensure_ascii=False, indent=1).encode())
