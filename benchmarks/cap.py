@@ -16,9 +16,8 @@ from pathlib import Path
 
 import numpy as np
 
-from brainswitch.signal.cap_watch import CapWatch
-from brainswitch.signal.resting import Meter, RestingSignal
-from brainswitch.signal.stream import Problem
+from brainswitch.events import Problem
+from brainswitch.signal.cap_watch import CapWatch, Meter, RestingSignal
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.training.request import Request, prepare
 from brainswitch_tools.training.resting import resting_signal

@@ -9,7 +9,6 @@ import tomllib
 from pathlib import Path
 
 from brainswitch.app.features.interaction import conductor
-from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.config import Config
 from brainswitch.config.schema import build
 from brainswitch.conversation.events import Screen
@@ -17,6 +16,7 @@ from brainswitch.decode.model import Model
 from brainswitch.events import Say
 from brainswitch.pipeline import Pipeline
 from brainswitch.prediction import build_pack
+from brainswitch.signal.channels import DEFAULT_LAYOUT
 from brainswitch.signal.stream import Block
 from brainswitch_tools.simulator.follower import ScanFollower, Sentence
 from brainswitch_tools.simulator.wearer import SyntheticWearer, record_session

@@ -4,9 +4,10 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from brainswitch.decode.bundle import load_model, save_model
+from brainswitch.decode.bundle import load_model
 from brainswitch.decode.model import Model
 from brainswitch_tools.recordings import Recording, read_recording
+from brainswitch_tools.training.result import save_model
 
 _PARADIGMS = {"grasp": "imagery", "ssvep": "ssvep"}
 

@@ -13,9 +13,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from brainswitch.decode.model import Model
-from brainswitch.events import Press
+from brainswitch.events import Press, Problem
 from brainswitch.signal.hops import HopCutter
-from brainswitch.signal.stream import Block, Problem
+from brainswitch.signal.stream import Block
 from brainswitch_tools.dataset.device_signal import full_scale_microvolts
 from brainswitch_tools.recordings import Recording, read_recording
 from brainswitch_tools.simulator.playback import replay

@@ -13,7 +13,6 @@ from pathlib import Path
 import numpy as np
 from subjects import EIGHT, SIXTEEN, Row, training
 
-from brainswitch.decode.bundle import save_model
 from brainswitch.decode.known_answer import with_known_answer
 from brainswitch.decode.model import Model, TriggerSettings
 from brainswitch.decode.stages import Stage
@@ -24,6 +23,7 @@ from brainswitch_tools.simulator.playback import replay
 from brainswitch_tools.simulator.routine import Routine
 from brainswitch_tools.simulator.shield import SimulatedShield
 from brainswitch_tools.simulator.wearer import SyntheticWearer, record_session
+from brainswitch_tools.training.result import save_model
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.pins import FilePins

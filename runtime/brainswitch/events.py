@@ -126,3 +126,15 @@ class Chime(Event):
 def stops_decisions(event: Event) -> bool:
     """Whether everything that the wearer set going must let go now."""
     return isinstance(event, Paused) or (isinstance(event, Fault) and event.source == SIGNAL)
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """Something wrong, in words for a carer. `code` is stable and listed in docs/faults.md."""
+
+    code: str
+    reason: str
+    remedy: str
+
+    def as_fault(self, t: float, source: str = SIGNAL) -> Fault:
+        return Fault(t, self.reason, self.remedy, self.code, source)

@@ -12,10 +12,12 @@ from brainswitch.boards.link import Link
 from brainswitch.config import Config
 from brainswitch.conversation.conductor import Conductor
 from brainswitch.conversation.events import Acknowledge, Move, Queued
+from brainswitch.conversation.menus.scanner import MenuScanner
 from brainswitch.conversation.states import Cause, State
-from brainswitch.events import Event, Fault, Ready, Recovered
+from brainswitch.events import Event, Fault, Problem, Ready, Recovered
+from brainswitch.phrases.stored import keep_phrase, phrases_for
 from brainswitch.pipeline import Pipeline
-from brainswitch.signal.stream import Block, Problem
+from brainswitch.signal.stream import Block
 
 log = logging.getLogger(__name__)
 
@@ -204,3 +206,10 @@ class Device(BaseDevice):
 
     def __init__(self, config: Config, link: Link, pipeline: Pipeline) -> None:
         super().__init__(config, link, pipeline)
+
+
+async def keep_as_phrase(device: BaseDevice, text: str) -> None:
+    await asyncio.to_thread(keep_phrase, device.config, text)
+    scanner = device.pipeline.conductor.activities.get(State.SCANNING)
+    if isinstance(scanner, MenuScanner):
+        scanner.menus.phrases = await asyncio.to_thread(phrases_for, device.config)

@@ -7,17 +7,17 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from brainswitch.conversation.conductor import Conductor
+from brainswitch.conversation.events import Move
 from brainswitch.conversation.trigger import Trigger
 from brainswitch.decode.decoder import Arithmetic, Cued, Decoder
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.events import Cue, Event, Fault, Recovered, Score
+from brainswitch.events import Cue, Event, Fault, Problem, Recovered, Score
 from brainswitch.signal import cap_watch
+from brainswitch.signal.cap_watch import Meter, RestingSignal
 from brainswitch.signal.channels import canonical
-from brainswitch.signal.decimate import decimation_factor
-from brainswitch.signal.hops import Hop, HopCutter
-from brainswitch.signal.resting import Meter, RestingSignal
-from brainswitch.signal.stream import Block, Problem
+from brainswitch.signal.hops import Hop, HopCutter, decimation_factor
+from brainswitch.signal.stream import Block
 
 FAULT_REPEAT_S = 5.0
 """Within one fault, a change of cause or of electrode is reported at most this often."""
@@ -211,3 +211,37 @@ def fit_to_board(model: Model, channels: Sequence[str], rate_hz: float) -> tuple
         f"  Model:  {model.rate_hz:g} Hz, {', '.join(model.channels)}\n"
         f"  Signal: {rate_hz:g} Hz, {', '.join(channels)}\n" + " ".join(remedies)
     )
+
+
+class NoModel:
+    """Keeps time and reports the link's faults. It has no model and no trigger."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self.conductor = Conductor()
+        self._rate_hz = rate_hz
+        self._samples = 0
+        self._problem: Problem | None = None
+
+    @property
+    def t(self) -> float:
+        return self._samples / self._rate_hz
+
+    def samples_wanted(self) -> int:
+        return 1
+
+    def step(self, block: Block) -> list[Event]:
+        self._samples += block.lost + block.microvolts.shape[1]
+        problem, self._problem = self._problem, None
+        return self.conductor.step(self.t, [] if problem is None else [Recovered(self.t)])
+
+    def interrupt(self, problem: Problem) -> list[Event]:
+        known, self._problem = self._problem, problem
+        return self.conductor.step(self.t, [] if problem == known else [problem.as_fault(self.t)])
+
+    def tell(self, event: Event) -> list[Event]:
+        """With no switch to stop, a calibration's pause and its end go unannounced."""
+        events = self.conductor.step(self.t, [event])
+        return [] if isinstance(event, Move) else events
+
+    def finish(self) -> list[Event]:
+        return []

@@ -17,7 +17,7 @@ from brainswitch.conversation.states import State
 from brainswitch.errors import UserError
 from brainswitch.events import Pulse
 from brainswitch.loop import BaseDevice
-from brainswitch.models import trial
+from brainswitch.models import probation
 from brainswitch.pipeline import Pipeline
 from brainswitch.storage import settings
 from brainswitch.storage.settings import SettingsFile
@@ -109,7 +109,7 @@ def test_a_change_opens_the_contact_and_restarts_and_a_pause_goes_on(
     if is_named:
         named = f'path = "{pi.model_file("old")}"'
         pi.config.write_text(pi.config.read_text().replace(f'pickup = ["{pi.boot}"]', named))
-    monkeypatch.setattr(trial, "TRIAL_S", 1.0)
+    monkeypatch.setattr(probation, "TRIAL_S", 1.0)
 
     async def first(device):
         assert not await change_settings(device, {"switch.pulse_ms": 5000, "scan": False})

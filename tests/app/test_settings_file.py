@@ -17,7 +17,7 @@ import tomli
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from brainswitch.app.settings_check import check_settings
+from brainswitch.app.settings_trial import check_settings
 from brainswitch.config import load_config
 from brainswitch.config.changeable import FEATURES, KEYS, changeable_values
 from brainswitch.config.editing import edited

@@ -6,7 +6,8 @@ import pytest
 import serial
 from serial.tools import list_ports
 
-from brainswitch.boards import dongle, make_link, reconnect
+from brainswitch.boards import dongle, make_link
+from brainswitch.boards import link as links
 from brainswitch.boards.ports import USB_ID
 from brainswitch.config.board import BoardSettings
 from support.boards import (
@@ -89,7 +90,7 @@ def test_a_port_that_this_user_may_not_open_says_so(monkeypatch):
 
 
 def test_a_mute_port_is_slow_to_connect_and_then_has_no_answer(monkeypatch):
-    monkeypatch.setattr(reconnect, "_PATIENCE_S", 0.01)
+    monkeypatch.setattr(links, "_PATIENCE_S", 0.01)
     monkeypatch.setattr(dongle, "_REPLY_S", 0.1)
     ours, theirs = os.openpty()
     try:

@@ -5,8 +5,9 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
-from brainswitch.app.features import switch
-from brainswitch.boards import make_link, reconnect
+from brainswitch.app.features import contacts
+from brainswitch.boards import link as links
+from brainswitch.boards import make_link
 from brainswitch.boards.problems import BOARD_OFF, LinkDown
 from brainswitch.config import Config
 from brainswitch.config.board import BoardSettings
@@ -51,7 +52,7 @@ def wired(link, tmp_path):
             closed_in_a_fault.append(event)
 
     with mock_pins() as pins, device.cleanup:
-        switch.attach(device)
+        contacts.attach_switch(device)
         device.add_output("test", watch)
         yield device, events, pins
     assert closed_in_a_fault == []
@@ -247,7 +248,7 @@ def test_retries_back_off_to_a_limit_and_quicken_after_samples(monkeypatch):
 
     monkeypatch.setattr(asyncio, "sleep", note_wait)
     with pytest.raises(KeyError):
-        asyncio.run(reconnect.keep_streaming(stream, lambda item: None))
+        asyncio.run(links.keep_streaming(stream, lambda item: None))
     assert waits == [0.25, 0.5, 1, 2, 4, 4, 0.25, 0.5]
 
 
@@ -258,7 +259,7 @@ def test_a_problem_is_repeated_while_an_attempt_hangs():
             await asyncio.Event().wait()
 
         heard = asyncio.Queue()
-        running = asyncio.create_task(reconnect.keep_streaming(stream, heard.put_nowait))
+        running = asyncio.create_task(links.keep_streaming(stream, heard.put_nowait))
         assert [await heard.get(), await heard.get()] == [BOARD_OFF] * 2
         running.cancel()
 

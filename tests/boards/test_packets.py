@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from brainswitch.boards.decoder import Layout, StreamDecoder
 from brainswitch.boards.packets import PacketParser
+from brainswitch.boards.pump import Layout, StreamDecoder
 from brainswitch_tools.simulator.radio import encode
 from support.boards import Heard
 

@@ -10,7 +10,7 @@ import mne
 import pytest
 
 from brainswitch.calibration.days import read_days
-from brainswitch.calibration.recipe import find_recipe
+from brainswitch.calibration.marks import find_recipe
 from brainswitch.sound.voices import Phrase
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.simulator.dongle import SimulatedDongle

@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import pytest
 
-from brainswitch.app.features import daily
-from brainswitch.calibration import timestamp, today
+from brainswitch.app.features import keeping
+from brainswitch.calibration import days
 from brainswitch.calibration.coach import Tally
-from brainswitch.calibration.days import Day, add_day, fingerprint, read_days
-from brainswitch.calibration.timestamp import Moment
+from brainswitch.calibration.days import Day, Moment, add_day, fingerprint, read_days
 from brainswitch.config import load_config
 from brainswitch.decode.model import Response
 from brainswitch.errors import UserError
@@ -43,8 +42,8 @@ def test_the_same_day(earlier, later, is_same):
 
 
 def test_a_pi_knows_the_date_only_once_its_clock_is_set(tmp_path, monkeypatch):
-    monkeypatch.setattr(timestamp, "_BOARD", tmp_path)
-    monkeypatch.setattr(timestamp, "_CLOCK_WAS_SET", tmp_path / "synchronized")
+    monkeypatch.setattr(days, "_BOARD", tmp_path)
+    monkeypatch.setattr(days, "_CLOCK_WAS_SET", tmp_path / "synchronized")
     assert Moment.now().local_time is None
     (tmp_path / "synchronized").touch()
     assert Moment.now().local_time is not None
@@ -93,11 +92,11 @@ def test_a_restart_takes_up_todays_warm_up_until_the_day_is_over(
 
     told, jobs, warned = [], [], []
     monkeypatch.setattr(Moment, "now", now)
-    monkeypatch.setattr(today, "LOOK_EVERY_S", 0)
+    monkeypatch.setattr(days, "LOOK_EVERY_S", 0)
     monkeypatch.setattr(device.pipeline, "tell", lambda event: told.append(event) or [])
     monkeypatch.setattr(device, "add_job", lambda name, job: jobs.append(job))
     monkeypatch.setattr(device, "report", lambda source, problem: warned.append(bool(problem)))
-    daily.attach(device)
+    keeping.attach_daily(device)
     with pytest.raises(asyncio.CancelledError):
         asyncio.run(jobs[0]())
     assert [each.responses for each in told] == [WEAK, model.responses] * is_same_model

@@ -4,13 +4,12 @@ from itertools import groupby
 
 import pytest
 
-from brainswitch.calibration.layout import DEFAULT_LAYOUT
-from brainswitch.calibration.plan import plan_session, seconds_of
+from brainswitch.calibration.marks import Recipe, find_recipe
+from brainswitch.calibration.plan import QUESTIONS, plan_session, seconds_of
 from brainswitch.calibration.protocol import load_preset, load_protocol, preset_names
-from brainswitch.calibration.questions import QUESTIONS
-from brainswitch.calibration.recipe import Recipe, find_recipe
-from brainswitch.calibration.ways import preset_for, way_title
 from brainswitch.errors import UserError
+from brainswitch.signal.channels import DEFAULT_LAYOUT
+from brainswitch.text.labels import preset_for, way_title
 from brainswitch.text.phonemes import BY_FREQUENCY, BY_LABEL
 from brainswitch_tools.dataset.labels import choose_labels
 from support.environment import json_output

@@ -6,14 +6,14 @@ import pytest
 
 from brainswitch.calibration.events import Finished, Prompt
 from brainswitch.calibration.journal import Journal
-from brainswitch.calibration.lights import lights
 from brainswitch.calibration.plan import plan_session
 from brainswitch.calibration.protocol import load_preset
 from brainswitch.calibration.session import Session
+from brainswitch.calibration.terminal import lights
 from brainswitch.config.outputs import FlickerSettings
 from brainswitch.errors import UserError
-from brainswitch.events import Fault, Recovered, Say
-from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, Block, Problem
+from brainswitch.events import Fault, Problem, Recovered, Say
+from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, Block
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from support.pins import eventually, levels, mock_pins

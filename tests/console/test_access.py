@@ -9,8 +9,7 @@ import pytest
 from brainswitch.config import load_config
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.console import server
-from brainswitch.console.addresses import is_our_name
-from brainswitch.console.stored import TOKEN_FILE, ensure_token, read_token
+from brainswitch.console.addresses import TOKEN_FILE, ensure_token, is_our_name, read_token
 from brainswitch.errors import UserError
 from support.console import request, running, write_config
 from support.models import quick_model

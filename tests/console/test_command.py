@@ -6,7 +6,7 @@ import sys
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
-from brainswitch.console.stored import ensure_token
+from brainswitch.console.addresses import ensure_token
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from brainswitch_tools.simulator.wearer.wearer import SyntheticWearer
 from support.boards import simulated_board

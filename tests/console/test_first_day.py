@@ -3,9 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.console import calibrating
 from brainswitch.console.views.first_day import FILE
+from brainswitch.signal.channels import DEFAULT_LAYOUT
 from brainswitch_tools.simulator.follower import ScanFollower, Sentence
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from support.console import accessibility_faults

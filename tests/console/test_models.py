@@ -10,13 +10,13 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from brainswitch.calibration.recipe import Recipe
-from brainswitch.console.training import process
+from brainswitch.calibration.marks import Recipe
+from brainswitch.console.training import trainer
 from brainswitch.console.training.orders import Order, Recordings
 from brainswitch.console.views import training
 from brainswitch.decode.bundle import MAX_BYTES, load_model
 from brainswitch.errors import UserError
-from brainswitch.models.descriptions import plain
+from brainswitch.models.catalogue import plain
 from brainswitch.models.slots import Slots
 from brainswitch.storage.raw_format import RawWriter
 from brainswitch_tools.simulator.wearer import record_session
@@ -105,7 +105,7 @@ def test_the_switch_works_through_a_training_which_can_be_cancelled(tmp_path, mo
     Slots(state).offer(model_bytes("right"), "old.bsm")
     name = calibration_file(state / "calibrations", channels=MOTOR_CHANNELS).name
     with household(tmp_path, monkeypatch, 8, MOTOR_CHANNELS) as home:
-        monkeypatch.setattr(process, "COMMAND", [sys.executable, "-c", "input()"])
+        monkeypatch.setattr(trainer, "COMMAND", [sys.executable, "-c", "input()"])
         home.post("/page/training/start", recordings=[name])
         assert "under way" in home.post("/page/training/start", 400, recordings=[name])["error"]
         home.press()
@@ -115,7 +115,7 @@ def test_the_switch_works_through_a_training_which_can_be_cancelled(tmp_path, mo
         eventually(lambda: home.state()["training"]["progress"] is None)
         assert (home.state()["training"]["failure"], list(state.glob("training/run-*"))) == ("", [])
 
-        monkeypatch.setattr(process, "COMMAND", COMMAND)
+        monkeypatch.setattr(trainer, "COMMAND", COMMAND)
         (state / "calibrations" / name).write_bytes(b"\xffBIOSEMI torn")
         home.post("/page/training/start", recordings=[name])
         failure = eventually(lambda: home.state()["training"]["failure"])
@@ -156,7 +156,7 @@ def test_a_model_retrained_from_use_is_offered_only_if_it_is_better(tmp_path, vi
 
 def test_the_child_yields_to_everything_and_dies_with_its_parent(tmp_path):
     script = (
-        "import pathlib, brainswitch.console.training.process as p\n"
+        "import pathlib, brainswitch.console.training.trainer as p\n"
         "child = p.TrainingProcess([], pathlib.Path())\n"
         "print(child.pid, flush=True); input()"
     )
@@ -214,7 +214,7 @@ def test_with_no_trainer_a_laptop_trains_and_the_first_day_goes_on(tmp_path, vis
     (laptop := tmp_path / "laptop").mkdir()
     name = calibration_file(tmp_path / "state" / "calibrations").name
     script = (
-        "import runpy, brainswitch.console.training.process as p\n"
+        "import runpy, brainswitch.console.training.trainer as p\n"
         f"p.COMMAND = {COMMAND!r}\n"
         "runpy.run_module('brainswitch', run_name='__main__')"
     )

@@ -12,7 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from brainswitch.console import calibrating, controller
-from brainswitch.console.stored import read_token
+from brainswitch.console.addresses import read_token
 from brainswitch.conversation.events import Called, Offer
 from brainswitch.events import Say
 from brainswitch_tools.simulator.wearer import record_session

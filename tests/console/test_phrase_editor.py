@@ -3,7 +3,8 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from brainswitch.phrases.board_export import export_obf
+from brainswitch.phrases.board_files import export_obf
+from brainswitch.phrases.editing import as_json
 from brainswitch.phrases.phrase_file import phrase
 from brainswitch.phrases.stored import (
     keep_phrase,
@@ -12,7 +13,6 @@ from brainswitch.phrases.stored import (
     save_phrases,
     shipped_phrases,
 )
-from brainswitch.phrases.tree_json import as_json
 from brainswitch.prediction.own_words import OwnWords, OwnWordsStore
 from support.console import accessibility_faults, request, running
 from support.phrase_trees import menu, tree

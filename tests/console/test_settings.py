@@ -8,8 +8,7 @@ from functools import partial
 import pytest
 from playwright.sync_api import expect
 
-from brainswitch.app.settings_check import check_settings
-from brainswitch.calibration.layout import DEFAULT_LAYOUT
+from brainswitch.app.settings_trial import check_settings
 from brainswitch.config import load_config
 from brainswitch.console.change_settings import allow_changes
 from brainswitch.console.controller import Controller
@@ -17,6 +16,7 @@ from brainswitch.conversation.states import State
 from brainswitch.errors import UserError
 from brainswitch.models.slots import Slots
 from brainswitch.prediction.own_words import OwnWordsStore
+from brainswitch.signal.channels import DEFAULT_LAYOUT
 from brainswitch.sound.clips import chime
 from brainswitch.sound.voices import Phrase
 from brainswitch.storage.settings import SettingsFile

@@ -5,9 +5,8 @@ import re
 from playwright.sync_api import expect
 
 from brainswitch.calibration.coach import Tally
-from brainswitch.calibration.days import Day, add_day, read_days
-from brainswitch.calibration.recipe import find_recipe
-from brainswitch.calibration.timestamp import Moment
+from brainswitch.calibration.days import Day, Moment, add_day, read_days
+from brainswitch.calibration.marks import find_recipe
 from brainswitch.console.viewers import Viewers
 from brainswitch.conversation.events import Refresh
 from brainswitch_tools.recordings import read_recording

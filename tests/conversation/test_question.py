@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from brainswitch.conversation.events import Answer, Known, Offer
-from brainswitch.conversation.inference.pace import Pace
+from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.conversation.states import Cause
 from brainswitch.errors import UserError
 from brainswitch.events import Fault, Press, Release, Say

@@ -3,8 +3,7 @@
 import pytest
 
 from brainswitch.conversation.events import Called, Offer, Queued, Ring
-from brainswitch.conversation.inference.pace import Pace
-from brainswitch.conversation.speech_schedule import ALARM_S
+from brainswitch.conversation.speech_schedule import ALARM_S, Pace
 from brainswitch.conversation.states import Cause
 from brainswitch.events import Say
 from support.interaction import Rig

@@ -5,9 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from brainswitch.conversation.odds import probability
 from brainswitch.conversation.trigger import ATTEMPT_S, FAINT_WAIT_S, Trigger
-from brainswitch.decode.model import Response, TriggerSettings
+from brainswitch.decode.model import Response, TriggerSettings, probability
 from brainswitch.decode.stages import Chain, Stage
 from support.interaction import model_with
 

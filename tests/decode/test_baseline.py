@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import uniform_filter1d
 
-from brainswitch.decode.stages.baseline import Baseline
+from brainswitch.decode.stages.evidence import Baseline
 
 
 def wander(seconds, seed=0):

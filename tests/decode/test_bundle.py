@@ -10,10 +10,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from brainswitch.decode.bundle import MAX_BYTES, pack, save_model, unpack
+from brainswitch.decode.bundle import MAX_BYTES, pack, unpack
 from brainswitch.decode.known_answer import load_verified, verify
 from brainswitch.decode.stages import Stage
 from brainswitch.errors import UserError
+from brainswitch_tools.training.result import save_model
 from support.models import quick_model, quick_model_file
 
 

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from brainswitch.boards.decoder import Layout, StreamDecoder
+from brainswitch.boards.pump import Layout, StreamDecoder
 from brainswitch.pipeline import Pipeline
 from brainswitch.sound.voices import Phrase
 from brainswitch_tools.recordings import write_recording

@@ -11,13 +11,11 @@ import zipfile
 import pytest
 import segno
 
-from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.cli import main
 from brainswitch.config import load_config
-from brainswitch.console.stored import TOKEN_FILE, read_token
+from brainswitch.console.addresses import TOKEN_FILE, read_token
 from brainswitch.errors import UserError
-from brainswitch.install import environment
-from brainswitch.install import steps as steps
+from brainswitch.install import environment, steps
 from brainswitch.install.machine import Machine
 from brainswitch.install.settings_files import (
     pins_to_keep_low,
@@ -25,6 +23,7 @@ from brainswitch.install.settings_files import (
     without_boot_settings,
 )
 from brainswitch.install.wheel import own_wheel
+from brainswitch.signal.channels import DEFAULT_LAYOUT
 from brainswitch.storage import paths
 from support.devices import Pi
 from support.environment import ROOT, need_program
@@ -203,7 +202,7 @@ def test_an_upgrade_keeps_the_runtime_before_it_and_no_other(root, monkeypatch):
     ("name", "addition", "message"),
     [
         ("dist-info/METADATA", "Requires-Dist: numpy<1\n", "Check that the Pi is online"),
-        ("brainswitch/decode/classifier.py", "import os; os.kill(os.getpid(), 9)", "crashed"),
+        ("brainswitch/decode/decoder.py", "import os; os.kill(os.getpid(), 9)", "crashed"),
         ("brainswitch/decode/bundle.py", "FORMAT_VERSION = 0", "old.bsm has model format 2"),
     ],
     ids=["pip fails", "it crashes", "it cannot read the model"],

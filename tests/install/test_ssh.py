@@ -9,7 +9,7 @@ import pytest
 
 from brainswitch.cli import main
 from brainswitch.storage import paths
-from brainswitch.storage.locks import locked
+from brainswitch.storage.files import locked
 from brainswitch_tools.deploy.ssh import parse_remote
 from support.devices import Pi, killed_at, model_bytes
 from support.environment import brainswitch, json_output, refusal

@@ -7,7 +7,7 @@ import pytest
 from scipy import signal
 
 from brainswitch.decode.stages import Chain
-from brainswitch.decode.stages.repair import Repair
+from brainswitch.decode.stages.spatial import Repair
 from brainswitch_tools.learners.repair import fit_repair
 from brainswitch_tools.simulator.wearer import record_session
 from support.environment import need_module

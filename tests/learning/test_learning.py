@@ -6,15 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from brainswitch.app.features import attach_interactions, learning
-from brainswitch.calibration.recipe import Recipe, find_recipe
+from brainswitch.app.features import attach_interactions, keeping
+from brainswitch.calibration.marks import Recipe, find_recipe
 from brainswitch.config import load_config
 from brainswitch.conversation.events import Known, KnownOffer, Offer
-from brainswitch.learning import pending
+from brainswitch.events import Problem
+from brainswitch.learning import offer_signal
 from brainswitch.learning.offer_signal import OfferSignal
 from brainswitch.learning.trials import Learnt
 from brainswitch.models.admission import bare_device
-from brainswitch.signal.stream import Block, Problem
+from brainswitch.signal.stream import Block
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.simulator.follower import ScanFollower
 from brainswitch_tools.simulator.wearer import SyntheticWearer
@@ -38,7 +39,7 @@ class Use:
         self.folder = self.device.config.state_folder / "learnt"
         self.wearer = SyntheticWearer(model.channels, run=3)
         self.given = []
-        learning.attach(self.device)
+        keeping.attach_learning(self.device)
 
     def wait(self, seconds, lost=0):
         self.given.append(self.wearer.read(lost))
@@ -112,7 +113,7 @@ def test_the_offers_of_a_real_selection_are_saved_as_the_wearer_answered_them(tm
     loop = Loop(config_of("[scan]\n[learning]", tmp_path, model.channels), model, follower)
     with loop.device.cleanup:
         attach_interactions(loop.device)
-        learning.attach(loop.device)
+        keeping.attach_learning(loop.device)
         loop.play(400, done=lambda: loop.spoken() and loop.of(Known))
     (path,) = (tmp_path / "state" / "learnt").iterdir()
     saved = trials(read_recording(path))
@@ -168,7 +169,7 @@ def test_a_sentence_may_take_half_an_hour_and_the_ring_may_wrap(tmp_path):
 
 
 def test_signal_that_the_ring_has_overwritten_is_never_saved(tmp_path, monkeypatch):
-    monkeypatch.setattr(pending, "KEPT_S", 60.0)
+    monkeypatch.setattr(offer_signal, "KEPT_S", 60.0)
     assert run_sink(tmp_path, 200, 300, known_after_s=85) == []
 
 

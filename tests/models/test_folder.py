@@ -14,7 +14,7 @@ import pytest
 
 from brainswitch.cli import main
 from brainswitch.decode.bundle import MAX_BYTES, pack
-from brainswitch.models.dropped_model import MODEL_FILE, NOTE_FILE
+from brainswitch.models.pickup import MODEL_FILE, NOTE_FILE
 from support.devices import killed_at, model_bytes
 from support.environment import json_output
 from support.models import quick_model

@@ -12,10 +12,9 @@ from brainswitch.app.memory import FILE_NAME
 from brainswitch.console.status import describe_status
 from brainswitch.conversation.events import Ask, Called, Erase, Ring, Text, Written
 from brainswitch.conversation.states import Cause, State
-from brainswitch.events import Say
+from brainswitch.events import Problem, Say
 from brainswitch.outputs.hid import ALL_UP, keys_for, parse_key, report_of
 from brainswitch.prediction.own_words import OwnWordsStore
-from brainswitch.signal.stream import Problem
 from brainswitch.sound.voices import Phrase
 from support.pins import levels
 from support.scripted import calm, played, run, said

@@ -11,9 +11,8 @@ from scipy.io import wavfile
 
 from brainswitch.app.features import status
 from brainswitch.errors import UserError
-from brainswitch.events import Fault, Press, Pulse, Score
+from brainswitch.events import Fault, Press, Problem, Pulse, Score
 from brainswitch.outputs.hid import ALL_UP, parse_key, report_of
-from brainswitch.signal.stream import Problem
 from brainswitch.sound.clips import read_wav
 from brainswitch.sound.voices import Phrase
 from brainswitch.storage.raw_format import read_raw

@@ -13,7 +13,7 @@ import pytest
 
 from brainswitch.decode.bundle import pack
 from brainswitch.install.wheel import WHEEL_NAME, own_wheel
-from brainswitch.models.dropped_model import MODEL_FILE
+from brainswitch.models.pickup import MODEL_FILE
 from brainswitch_tools.recordings import write_recording
 from brainswitch_tools.simulator.wearer import record_session
 from support.boards import simulated_board

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 from brainswitch.errors import UserError
 from brainswitch.phrases import board_files
-from brainswitch.phrases.board_export import export_obf, export_obz
+from brainswitch.phrases.board_files import export_obf, export_obz
 from brainswitch.phrases.board_import import import_boards
 from brainswitch.phrases.phrase_file import check_tree, phrase, walk
 from brainswitch.phrases.stored import shipped_phrases

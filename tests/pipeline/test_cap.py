@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from brainswitch.decode.bundle import load_model, pack, unpack
-from brainswitch.decode.classifier import Classifier
-from brainswitch.decode.decoder import Decoder
+from brainswitch.decode.decoder import Classifier, Decoder
 from brainswitch.errors import UserError
 from brainswitch.events import Fault, Press, Recovered, Score
 from brainswitch.pipeline import Pipeline

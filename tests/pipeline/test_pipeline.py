@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from brainswitch.conversation.events import Move
 from brainswitch.conversation.states import Cause
 from brainswitch.errors import UserError
-from brainswitch.events import Fault, Press, Recovered, Release, Score
+from brainswitch.events import Fault, Press, Problem, Recovered, Release, Score
 from brainswitch.pipeline import Pipeline
-from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, Block, Problem
+from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, Block
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from support.models import quick_model
 

@@ -3,8 +3,8 @@ import os
 
 import pytest
 
-from brainswitch.decode.bundle import save_model
 from brainswitch_tools.recordings import write_recording
+from brainswitch_tools.training.result import save_model
 from support.audio import SoundCard
 from support.environment import json_output
 

@@ -9,8 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 from scipy.io import wavfile
 
-from brainswitch.conversation.voicing.vowel_space import VOWELS_HZ, to_bark
-from brainswitch.conversation.voicing.vowels import Vowel
+from brainswitch.conversation.voicing.vowels import VOWELS_HZ, Vowel, to_bark
 from brainswitch.errors import UserError
 from brainswitch.sound.voices import Phrase
 from brainswitch_tools.dataset.trials import Options

@@ -9,8 +9,8 @@ from scipy import signal
 from scipy.io import wavfile
 from sklearn.neighbors import KNeighborsClassifier
 
-from brainswitch.decode.classifier import Classifier
-from brainswitch.decode.stages.band_powers import BandPowers
+from brainswitch.decode.decoder import Classifier
+from brainswitch.decode.stages.summaries import BandPowers
 from brainswitch.errors import UserError
 from brainswitch.sound.voices import Phrase
 from brainswitch.text.phonemes import BY_LABEL

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from brainswitch.decode.classifier import Classifier
+from brainswitch.decode.decoder import Classifier
 from brainswitch.events import Score
 from brainswitch.pipeline import Pipeline
 from brainswitch.signal.stream import Block

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from brainswitch.signal.decimate import DELAY_SAMPLES, Decimator, decimation_factor
+from brainswitch.signal.hops import DELAY_SAMPLES, Decimator, decimation_factor
 from brainswitch.signal.iir import ONE, FilterBank, check_sections
 from brainswitch.signal.integer_iir import MICROVOLTS_PER_STEP, SATURATION, IntegerFilterBank
 from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, CYTON_MICROVOLTS_PER_COUNT

@@ -17,8 +17,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from brainswitch.app.features import interaction, log, memory, status, writing
-from brainswitch.app.memory import FILE_NAME
+from brainswitch.app.features import interaction, keeping, status, writing
+from brainswitch.app.memory import FILE_NAME, remember
 from brainswitch.boards import problems
 from brainswitch.conversation.events import Ask, Called, Screen
 from brainswitch.conversation.states import Cause, State
@@ -109,8 +109,12 @@ class Soak:
         )
         record = self.config.state_folder / FILE_NAME
         with device.cleanup:
-            for feature in (interaction, *[writing] * bool(self.config.write), memory, status, log):
-                feature.attach(device)
+            interaction.attach(device)
+            if self.config.write:
+                writing.attach(device)
+            remember(device)
+            status.attach(device)
+            keeping.attach_log(device)
             device.add_output("switch", self.contacts.handle)
             device.add_output("referee", self.hear)
             self.referee.begin(device, was_cut=self.restart == "power cut")

@@ -5,19 +5,21 @@ import pytest
 from scipy import linalg, signal
 
 from brainswitch.config.outputs import SpeechSettings
-from brainswitch.conversation.voicing.vowel_space import (
+from brainswitch.conversation.voicing.vowels import (
     CENTRE,
     CORNERS,
+    LONGEST_S,
     VOWELS_HZ,
+    Steering,
+    Vowel,
     moved,
     pull_towards,
     to_hz,
 )
-from brainswitch.conversation.voicing.vowels import LONGEST_S, Steering, Vowel
 from brainswitch.decode.stages.formants import Velocity
 from brainswitch.events import Fault, Paused, Press, Release, Score
 from brainswitch.sound import singer
-from brainswitch.sound.synthesiser import PEAK, Synthesiser
+from brainswitch.sound.singer import PEAK, Synthesiser
 from support.pins import eventually
 
 

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from brainswitch.storage.locks import is_locked, locked
+from brainswitch.storage.files import is_locked, locked
 
 
 @pytest.mark.parametrize("has_fcntl", [True, False])

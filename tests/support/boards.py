@@ -14,9 +14,10 @@ from contextlib import suppress
 import numpy as np
 
 from brainswitch.boards import make_link
-from brainswitch.boards.decoder import Layout, StreamDecoder
+from brainswitch.boards.pump import Layout, StreamDecoder
 from brainswitch.config.board import BoardSettings
-from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT, Block, Problem
+from brainswitch.events import Problem
+from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT, Block
 from brainswitch_tools.recordings.recording import Recording
 from brainswitch_tools.simulator.board import SimulatedCyton
 from brainswitch_tools.simulator.dongle import SimulatedDongle

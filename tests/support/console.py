@@ -9,12 +9,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from urllib.parse import urlsplit
 
 from brainswitch.app.assemble import assembled
+from brainswitch.app.without_model import device_without_model
 from brainswitch.config import load_config
-from brainswitch.console.no_model import device_without_model
 from brainswitch.console.server import serve_page
-from brainswitch.decode.bundle import save_model
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from brainswitch_tools.simulator.wearer.wearer import SyntheticWearer
+from brainswitch_tools.training.result import save_model
 from support.boards import simulated_board
 from support.pins import eventually, levels, mock_pins
 

@@ -10,11 +10,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from http.client import HTTPException
 
 from brainswitch.calibration.events import Prompt
-from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.cli import main
-from brainswitch.console.training import process
+from brainswitch.console.training import trainer
 from brainswitch.console.training.trainer import trainer_of
 from brainswitch.loop import BaseDevice
+from brainswitch.signal.channels import DEFAULT_LAYOUT
 from brainswitch_tools.recordings import write_recording
 from brainswitch_tools.simulator.wearer import SyntheticWearer, record_session
 from support.boards import simulated_board
@@ -118,7 +118,7 @@ def household(folder, monkeypatch, speed=4, channels=DEFAULT_LAYOUT, more=""):
         stack.callback(trainer_of.cache_clear)
         stack.callback(lambda: trainer_of(folder / "state").cancel())
         patches = stack.enter_context(monkeypatch.context())
-        patches.setattr(process, "COMMAND", COMMAND)  # at low priority, other tests starve it
+        patches.setattr(trainer, "COMMAND", COMMAND)  # at low priority, other tests starve it
         stack.enter_context(_running(config, home, patches))
         yield home
     assert not [fault for fault in home.heard("fault") if fault.code == "internal"]

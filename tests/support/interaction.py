@@ -9,14 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from brainswitch.app.features import ask_button, call_bell, interaction, scan_sensor
+from brainswitch.app.features import contacts, inputs, interaction
 from brainswitch.config import Config
 from brainswitch.config.schema import build
 from brainswitch.conversation.events import Ask, Move, Offer, Screen, Standby, Text
 from brainswitch.conversation.inference.offers import FIND_S
-from brainswitch.conversation.odds import probability
 from brainswitch.conversation.trigger import Trigger
-from brainswitch.decode.model import Model, Response, TriggerSettings
+from brainswitch.decode.model import Model, Response, TriggerSettings, probability
 from brainswitch.events import Fault, Press, Recovered, Release, Say, Score
 from brainswitch.loop import Device
 from brainswitch.outputs.contact import Contacts
@@ -231,8 +230,11 @@ def closed_loop(text, model, follower, folder):
             loop.contacts = Contacts(lines, jacks, config.switch, print, lambda: device.pipeline.t)
             device.add_output("switch", loop.contacts.handle)
         interaction.attach(device)
-        wired = ((ask_button, config.yes_no), (call_bell, config.call), (scan_sensor, config.scan))
-        for feature, section in wired:
+        for attach, section in (
+            (inputs.attach_ask_button, config.yes_no),
+            (contacts.attach_call_bell, config.call),
+            (inputs.attach_scan_sensor, config.scan),
+        ):
             if section is not None:
-                feature.attach(device)
+                attach(device)
         yield loop

@@ -2,10 +2,10 @@
 
 from functools import cache
 
-from brainswitch.decode.bundle import save_model
 from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from brainswitch_tools.training.request import Request
+from brainswitch_tools.training.result import save_model
 from brainswitch_tools.training.trainer import train
 
 

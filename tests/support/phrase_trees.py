@@ -2,8 +2,7 @@
 
 from hypothesis import strategies as st
 
-from brainswitch.conversation.menus.navigation import Item
-from brainswitch.phrases.phrase_file import phrase, reserved_prompts, tidy
+from brainswitch.phrases.phrase_file import Item, phrase, reserved_prompts, tidy
 
 AWKWARD = (
     "version", "Version", "say", "urgent", "Urgent", "a.b", 'x" = "y', "[a]", "# b", "\\u0041",

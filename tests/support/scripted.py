@@ -9,10 +9,10 @@ import numpy as np
 
 from brainswitch.app.features import attach_features
 from brainswitch.config import load_config
-from brainswitch.events import Say
+from brainswitch.events import Problem, Say
 from brainswitch.loop import Device
 from brainswitch.pipeline import Pipeline
-from brainswitch.signal.stream import Block, Problem
+from brainswitch.signal.stream import Block
 from support.audio import pcm
 from support.models import quick_model
 

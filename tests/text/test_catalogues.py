@@ -9,8 +9,8 @@ import pytest
 
 import brainswitch
 import brainswitch_tools
+from brainswitch.calibration.plan import QUESTIONS
 from brainswitch.calibration.protocol import load_preset, preset_names
-from brainswitch.calibration.questions import QUESTIONS
 from brainswitch.events import Fault
 from brainswitch.signal import electrodes
 from brainswitch.sound import device as sound_device

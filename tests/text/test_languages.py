@@ -5,9 +5,8 @@ import pytest
 
 from brainswitch.config.outputs import SpeechSettings
 from brainswitch.conversation.events import Layout
-from brainswitch.conversation.inference.pace import Pace
-from brainswitch.conversation.writing.names import Names
-from brainswitch.conversation.writing.pages import Pages
+from brainswitch.conversation.speech_schedule import Pace
+from brainswitch.conversation.writing.pages import Names, Pages
 from brainswitch.errors import UserError
 from brainswitch.phrases.phrase_file import walk
 from brainswitch.phrases.stored import shipped_phrases

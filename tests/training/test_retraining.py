@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from brainswitch.calibration.recipe import Recipe
+from brainswitch.calibration.marks import Recipe
 from brainswitch.cli import main
 from brainswitch.errors import UserError
 from brainswitch_tools.dataset.trials import Options

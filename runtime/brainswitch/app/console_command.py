@@ -9,13 +9,18 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 
+from brainswitch.app.without_model import device_without_model
 from brainswitch.config import Config
 from brainswitch.config.console import ConsoleSettings
-from brainswitch.console.addresses import Serving, link_with, page_url
-from brainswitch.console.no_model import device_without_model
-from brainswitch.console.qr_code import print_qr_code
+from brainswitch.console.addresses import (
+    Serving,
+    ensure_token,
+    link_with,
+    page_url,
+    print_qr_code,
+    read_token,
+)
 from brainswitch.console.server import serve_page
-from brainswitch.console.stored import ensure_token, read_token
 from brainswitch.errors import UserError
 from brainswitch.events import Chime, Event, Fault, Say
 from brainswitch.loop import BaseDevice

@@ -12,16 +12,15 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from brainswitch.app.assemble import assembled, run_until_stopped
-from brainswitch.app.settings_check import check_settings
-from brainswitch.app.settings_trial import SettingsTrial
+from brainswitch.app.settings_trial import SettingsTrial, check_settings
 from brainswitch.config import Config, load_config
 from brainswitch.console.change_settings import allow_changes
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.events import Event
 from brainswitch.loop import BaseDevice, Device, Output
-from brainswitch.models.model_source import ModelSource, NamedFile
-from brainswitch.outputs.systemd import is_supervised, notify
+from brainswitch.models.supervisor import ModelSource, NamedFile
+from brainswitch.outputs.service import is_supervised, notify
 from brainswitch.storage.settings import PENDING_RESTORE, SettingsFile
 
 log = logging.getLogger(__name__)

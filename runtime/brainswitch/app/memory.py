@@ -11,7 +11,7 @@ from brainswitch.conversation.events import Erase
 from brainswitch.conversation.states import Cause, State
 from brainswitch.events import Event, Ready
 from brainswitch.loop import BaseDevice, Device
-from brainswitch.storage.keeper import Keeper
+from brainswitch.storage.store import Keeper
 from brainswitch.text.language import load_language
 
 FILE_NAME = "conversation.json"

@@ -2,23 +2,37 @@
 
 import asyncio
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from functools import partial
 from typing import cast
 
-from brainswitch.app.features import watchdog
+from brainswitch.app.features.status import attach_watchdog
 from brainswitch.app.memory import remember
+from brainswitch.boards import make_link
 from brainswitch.config import Config
-from brainswitch.console.no_model import device_without_model
 from brainswitch.console.server import serve_page
-from brainswitch.events import Event, Fault, Ready, Recovered, Say
+from brainswitch.events import Event, Fault, Problem, Ready, Recovered, Say
 from brainswitch.loop import BaseDevice, Device
-from brainswitch.outputs.systemd import notify
-from brainswitch.signal.stream import Problem
+from brainswitch.outputs.service import notify
+from brainswitch.pipeline import NoModel
+from brainswitch.sound.speaker import Speaker
 from brainswitch.text.language import load_language
 
 FIRST_RETRY_S, LONGEST_RETRY_S = 2.0, 60.0
 
 _REMEDY = "The device keeps trying. Look under Settings and Models."
+
+
+def device_without_model(config: Config, needs_speech: bool = False) -> BaseDevice:
+    """With a voice for the cues, and no pins. Unwind its `cleanup` afterwards."""
+    link = make_link(config.board)
+    device = BaseDevice(config, link, NoModel(link.rate_hz))
+    device.pipeline.conductor.language = load_language(config.language)
+    if config.speech.enabled:
+        speaker = Speaker(config.speech, partial(device.report, "speech"), needs_speech)
+        device.cleanup.enter_context(closing(speaker)).start()
+        device.add_output("speech", speaker.handle)
+    return device
 
 
 @contextmanager
@@ -33,7 +47,7 @@ def page_alone(config: Config) -> Iterator[BaseDevice]:
     with device.cleanup:
         remember(device)
         serve_page(device, config.console)
-        watchdog.attach(cast(Device, device))  # it never looks at the model
+        attach_watchdog(cast(Device, device))  # it never looks at the model
         device.add_output("service status", correct_status)
         yield device
 

@@ -5,12 +5,11 @@ from abc import ABC, abstractmethod
 from contextlib import AbstractAsyncContextManager
 
 from brainswitch.boards import problems
-from brainswitch.boards.decoder import Layout, StreamDecoder
-from brainswitch.boards.link import Deliver, Wanted
-from brainswitch.boards.pump import Pump
-from brainswitch.boards.reconnect import keep_streaming
+from brainswitch.boards.link import Deliver, Wanted, keep_streaming
+from brainswitch.boards.pump import Layout, Pump, StreamDecoder
 from brainswitch.boards.wire import Wire
-from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, Problem
+from brainswitch.events import Problem
+from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS
 
 
 class Connection(ABC):

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 from brainswitch.boards import problems
 from brainswitch.boards.cyton import Connection, CytonLink
-from brainswitch.boards.decoder import Layout
 from brainswitch.boards.ports import Port, find_dongles, is_automatic, open_port, simulator_address
+from brainswitch.boards.pump import Layout
 from brainswitch.boards.wire import Wire
 from brainswitch.config.board import BoardSettings
-from brainswitch.signal.stream import Problem
+from brainswitch.events import Problem
 
 # `$$$` also occurs in samples, so a reply is known by its words.
 _BANNER = re.compile(rb"OpenBCI V3.*?\$\$\$", re.DOTALL)

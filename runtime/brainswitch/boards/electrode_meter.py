@@ -12,8 +12,9 @@ from brainswitch.boards.cyton import Connection, CytonLink
 from brainswitch.boards.link import Link
 from brainswitch.boards.problems import LinkDown
 from brainswitch.errors import UserError
+from brainswitch.events import Problem
 from brainswitch.signal.electrodes import LEAD_OFF_HZ, impedance_kohm
-from brainswitch.signal.stream import Block, Floats, Problem
+from brainswitch.signal.stream import Block, Floats
 
 _CHANNEL_LETTERS = "12345678QWERTYUI"
 _DEFAULT_GAIN = 24

@@ -12,7 +12,7 @@ from brainswitch.config.board import BoardSettings
 from brainswitch.errors import UserError
 from brainswitch.signal.channels import locate
 from brainswitch.signal.stream import Block, Floats
-from brainswitch.storage.files import read_bytes
+from brainswitch.text.reading import read_bytes
 
 _MAX_FILE_BYTES = 2_000_000_000
 _EDF_MAGIC, _BDF_MAGIC = b"0       ", b"\xffBIOSEMI"

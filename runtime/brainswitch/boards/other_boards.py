@@ -12,9 +12,8 @@ from brainflow.exit_codes import BrainFlowError
 
 from brainswitch.boards import problems
 from brainswitch.boards.clock import SampleClock, Stretch
-from brainswitch.boards.link import Deliver, Wanted
+from brainswitch.boards.link import Deliver, Wanted, keep_streaming
 from brainswitch.boards.packets import COUNTER_WRAP
-from brainswitch.boards.reconnect import keep_streaming
 from brainswitch.config.board import BoardSettings
 from brainswitch.config.schema import suggestion
 from brainswitch.errors import UserError

@@ -9,7 +9,7 @@ from typing import Protocol
 from brainswitch.boards import problems
 from brainswitch.boards.wire import LOOK_UP_S, MOST_BYTES, Wire, socket_wire, wire_for
 from brainswitch.errors import UserError
-from brainswitch.signal.stream import Problem
+from brainswitch.events import Problem
 
 USB_ID = (0x0403, 0x6015)
 

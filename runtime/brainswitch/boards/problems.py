@@ -1,6 +1,6 @@
 """Why a link has no samples, in words for a carer. docs/boards.md lists the codes."""
 
-from brainswitch.signal.stream import Problem
+from brainswitch.events import Problem
 
 
 class LinkDown(Exception):

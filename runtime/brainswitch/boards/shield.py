@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 from brainswitch.boards import problems
 from brainswitch.boards.cyton import Connection, CytonLink
-from brainswitch.boards.decoder import Layout
+from brainswitch.boards.pump import Layout
 from brainswitch.boards.wire import Wire, socket_wire
 from brainswitch.config.board import BoardSettings
 from brainswitch.errors import UserError

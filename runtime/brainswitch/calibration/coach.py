@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from brainswitch.calibration.drills import usual_response
 from brainswitch.calibration.events import Prompt
-from brainswitch.conversation.odds import log_odds
 from brainswitch.conversation.trigger import Trigger
+from brainswitch.decode.model import log_odds
 from brainswitch.events import Chime, Event, Fault, Press, Rehearse, Say, Score, stops_decisions
 from brainswitch.pipeline import Pipeline
 from brainswitch.text.language import Language, load_language, translatable

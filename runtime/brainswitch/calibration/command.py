@@ -17,11 +17,9 @@ from operator import itemgetter
 from pathlib import Path
 
 from brainswitch.boards import make_link
-from brainswitch.calibration.companion import Companion
 from brainswitch.calibration.events import Finished
 from brainswitch.calibration.journal import Journal
-from brainswitch.calibration.plan import plan_session, seconds_of
-from brainswitch.calibration.presets import describe_presets
+from brainswitch.calibration.plan import describe_presets, plan_session, seconds_of
 from brainswitch.calibration.protocol import (
     Protocol,
     load_preset,
@@ -29,14 +27,13 @@ from brainswitch.calibration.protocol import (
     preset_names,
 )
 from brainswitch.calibration.session import EPILEPSY_WARNING
-from brainswitch.calibration.session_io import open_session, store
+from brainswitch.calibration.session_io import Companion, open_session, store
 from brainswitch.calibration.terminal import KEYS, Output, TerminalRun, cue_line
 from brainswitch.config import Config, load_config
 from brainswitch.errors import UserError
-from brainswitch.events import Chime, Event, Say
+from brainswitch.events import Chime, Event, Problem, Say
 from brainswitch.outputs.terminal import Terminal
 from brainswitch.signal.channels import canonical
-from brainswitch.signal.stream import Problem
 from brainswitch.sound.speaker import Speaker
 from brainswitch.text.language import load_language
 from brainswitch.text.printing import json_line, printable
@@ -228,7 +225,7 @@ def _outputs(
         stack.callback(speaker.wait, 15.0)
         outputs.append(speaker.handle)
     if protocol.flicker_hz and config.flicker is not None:
-        from brainswitch.calibration.lights import lights
+        from brainswitch.calibration.terminal import lights
 
         leds = lights(config.flicker, protocol.flicker_hz, config.state_folder, give_up)
         outputs.append(stack.enter_context(leds))

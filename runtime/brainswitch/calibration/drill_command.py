@@ -9,7 +9,7 @@ from brainswitch.boards import make_link
 from brainswitch.calibration.command import sit
 from brainswitch.calibration.days import add_day
 from brainswitch.calibration.drill_sessions import Practice, WarmUp
-from brainswitch.calibration.recipe import as_typed
+from brainswitch.calibration.marks import as_typed
 from brainswitch.config import Config
 from brainswitch.decode.model import Model
 from brainswitch.pipeline import Pipeline

@@ -4,14 +4,13 @@ from dataclasses import asdict
 
 from brainswitch.calibration import drills
 from brainswitch.calibration.coach import Coach
-from brainswitch.calibration.companion import Companion
-from brainswitch.calibration.days import Day, fingerprint
+from brainswitch.calibration.days import Day, Moment, fingerprint
 from brainswitch.calibration.events import Finished
-from brainswitch.calibration.timestamp import Moment
+from brainswitch.calibration.session_io import Companion
 from brainswitch.calibration.warm_up_verdict import judge
-from brainswitch.events import Event, Fault
+from brainswitch.events import Event, Fault, Problem
 from brainswitch.pipeline import Pipeline
-from brainswitch.signal.stream import Block, Problem
+from brainswitch.signal.stream import Block
 from brainswitch.text.language import Language, load_language, translatable
 
 TOO_SHORT = translatable("The warm-up was too short to say how today is.")

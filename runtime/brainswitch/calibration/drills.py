@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
+from brainswitch.calibration.marks import Recipe
 from brainswitch.calibration.protocol import IDLE_LABEL, Part, Shipped, Task, load_preset
-from brainswitch.calibration.recipe import Recipe
 from brainswitch.decode.abilities import abilities
 from brainswitch.decode.model import Model, Response
 from brainswitch.errors import UserError
+from brainswitch.text.labels import named_hz
 from brainswitch.text.language import translatable
-from brainswitch.text.light_labels import named_hz
 
 WARM_UP_S = 110.0  # and the introduction
 PRACTICE_S = 90.0

@@ -10,9 +10,9 @@ from typing import Any
 from brainswitch.boards import make_link
 from brainswitch.boards.electrode_meter import ElectrodeMeter
 from brainswitch.config.board import BoardSettings
+from brainswitch.events import Problem
 from brainswitch.outputs.service import on_ending
 from brainswitch.signal.electrodes import UNMEASURED, Electrode, assess_electrodes, check_alpha
-from brainswitch.signal.stream import Problem
 from brainswitch.text.printing import printable
 
 _TABLE_S = 2.0

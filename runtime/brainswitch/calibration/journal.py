@@ -10,7 +10,8 @@ import numpy as np
 
 from brainswitch.calibration.marks import Mark, fill_gaps, is_usable
 from brainswitch.errors import UserError
-from brainswitch.signal.stream import Floats, Problem
+from brainswitch.events import Problem
+from brainswitch.signal.stream import Floats
 from brainswitch.storage.files import write_atomically
 from brainswitch.storage.raw_format import SUFFIX, RawRecording, RawWriter, read_raw
 from brainswitch.storage.spool import Spool

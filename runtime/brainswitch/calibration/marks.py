@@ -1,8 +1,16 @@
-"""Annotations that are not trials, and the filling of samples that never arrived."""
+"""Annotations that are not trials, such as the recipe for training; and the filling of gaps."""
+
+import json
+import os
+import shlex
+import subprocess
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from brainswitch.errors import UserError
 from brainswitch.signal.stream import Floats
 
 BAD_PREFIX = "BAD_"
@@ -18,6 +26,8 @@ STRETCH_S = 10.0
 
 Mark = tuple[float, float, str]
 """Onset and duration in seconds, and a label."""
+VERSION = 1
+_OPENING = "recipe {"
 
 
 def fill_gaps(microvolts: Floats, rate_hz: float) -> list[Mark]:
@@ -51,3 +61,49 @@ def _spans(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
     """The start and stop of each stretch of True."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Each field is the text of the `train` flag of that name."""
+
+    paradigm: str
+    classes: str
+    idle: str | None
+
+    def as_mark(self) -> Mark:
+        return 0.0, 0.0, f"{NOTE_PREFIX}recipe {json.dumps({'version': VERSION} | asdict(self))}"
+
+    def train_arguments(self) -> list[str]:
+        words: list[str] = []
+        for flag, value in asdict(self).items():
+            if value is not None:
+                words += [f"--{flag}={value}"] if value.startswith("-") else [f"--{flag}", value]
+        return words
+
+    def train_command(self, recording: str) -> str:
+        name = f"./{recording}" if recording.startswith("-") else recording
+        out = ["--out", "models/me.bsm"]
+        return as_typed(["brainswitch", "train", name, *self.train_arguments(), *out])
+
+
+def find_recipe(notes: Iterable[str]) -> Recipe | None:
+    """The recipe among a recording's notes, or its annotations' labels."""
+    for note in notes:
+        if (start := note.find(_OPENING)) < 0:
+            continue
+        try:
+            fields, _ = json.JSONDecoder().raw_decode(note, start + len(_OPENING) - 1)
+            if fields["version"] > VERSION:
+                raise UserError("A recording is from a newer brainswitch. Upgrade this one.")
+            paradigm, classes, idle = fields["paradigm"], fields["classes"], fields["idle"]
+        except (ValueError, KeyError, TypeError, RecursionError):
+            continue  # someone's own note, which only looks like ours
+        if isinstance(paradigm, str) and isinstance(classes, str) and isinstance(idle, str | None):
+            return Recipe(paradigm, classes, idle)
+    return None
+
+
+def as_typed(command: list[str]) -> str:
+    """Windows' prompt takes single quotes for part of a name."""
+    return subprocess.list2cmdline(command) if os.name == "nt" else shlex.join(command)

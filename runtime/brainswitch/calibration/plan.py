@@ -5,14 +5,46 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import cycle
-from typing import Literal
+from typing import Any, Literal
 
-from brainswitch.calibration.protocol import IDLE_LABEL, Part, Protocol, Task
-from brainswitch.calibration.questions import QUESTIONS
+from brainswitch.calibration.protocol import (
+    IDLE_LABEL,
+    Part,
+    Protocol,
+    Task,
+    load_preset,
+    preset_names,
+)
 from brainswitch.errors import UserError
 from brainswitch.text.language import Language, load_language
 from brainswitch.text.phonemes import BY_LABEL
 
+QUESTIONS = {
+    "yes": (
+        "Is snow cold?",
+        "Do fish swim?",
+        "Is grass green?",
+        "Does a week have seven days?",
+        "Do birds have wings?",
+        "Is sugar sweet?",
+        "Is a ball round?",
+        "Does Tuesday follow Monday?",
+        "Is an elephant bigger than a mouse?",
+        "Do two and two make four?",
+    ),
+    "no": (
+        "Is fire cold?",
+        "Do cows fly?",
+        "Is milk black?",
+        "Does a week have ten days?",
+        "Do dogs have wings?",
+        "Is a lemon salty?",
+        "Is a wheel square?",
+        "Does Monday follow Friday?",
+        "Is a mouse bigger than a horse?",
+        "Do two and two make five?",
+    ),
+}
 MAX_SECONDS = 3 * 3600
 
 Kind = Literal["check", "paused", "tell", "wait", "trial", "rest", "idle", "break", "fatigue"]
@@ -21,6 +53,7 @@ _WAIT_S = (0.8, 1.2)
 _FATIGUE_S = 15.0
 _PASSES_FOR_EACH_IDLE_ONE = 5
 _SLOWER = 0.9  # the words of the other languages take espeak-ng longer
+_FIRST = ("screening", "imagery")
 
 
 @dataclass(frozen=True)
@@ -184,3 +217,27 @@ class _Planner:
         words = words or self._words("Rest")
         label = IDLE_LABEL if part.label_rests else None
         return Step("rest", self._chance.uniform(*part.rest_s), words, words, label)
+
+
+def describe_presets() -> list[dict[str, Any]]:
+    """Those for families first, in the order to offer them."""
+    return sorted(
+        map(_describe, [*_FIRST, *(name for name in preset_names() if name not in _FIRST)]),
+        key=lambda facts: facts["audience"] != "family",
+    )
+
+
+def _describe(name: str) -> dict[str, Any]:
+    protocol = load_preset(name)
+    return {
+        "name": name,
+        "title": protocol.title,
+        "description": protocol.description,
+        "audience": protocol.audience,
+        "paradigm": protocol.paradigm,
+        "classes": protocol.recipe.classes.split(","),
+        "minutes": round(seconds_of(plan_session(protocol, seed=0)) / 60),
+        "montage": protocol.electrodes,
+        "flicker": bool(protocol.flicker_hz),
+        "only_flicker": protocol.without_flicker() is None,
+    }

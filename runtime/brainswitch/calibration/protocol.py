@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from brainswitch.calibration.layout import DEFAULT_LAYOUT
-from brainswitch.calibration.marks import is_remark
-from brainswitch.calibration.recipe import Recipe
+from brainswitch.calibration.marks import Recipe, is_remark
 from brainswitch.config.schema import Between, build, read_toml, suggestion
 from brainswitch.errors import UserError
+from brainswitch.signal.channels import DEFAULT_LAYOUT
+from brainswitch.text.labels import named_hz
 from brainswitch.text.language import Language
-from brainswitch.text.light_labels import named_hz
 from brainswitch.text.phonemes import BY_LABEL
 
 VERSION = 2

@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from brainswitch.calibration.presets import describe_presets
+from brainswitch.calibration.plan import describe_presets
 from brainswitch.signal.channels import canonical
 from brainswitch.storage.raw_format import SUFFIX
 

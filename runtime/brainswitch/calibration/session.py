@@ -3,17 +3,21 @@
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 
+import numpy as np
+
 from brainswitch.calibration.events import SOURCE, Finished, Prompt
 from brainswitch.calibration.journal import Entry, Samples
 from brainswitch.calibration.marks import BAD_PREFIX, NOTE_PREFIX, STRETCH_S
 from brainswitch.calibration.plan import Kind, Passage, Step, seconds_of
-from brainswitch.calibration.signal_check import WINDOW_S, SignalCheck
 from brainswitch.errors import UserError
-from brainswitch.events import Chime, Event, Recovered, Rehearse, Say
-from brainswitch.signal.stream import Block, Problem
+from brainswitch.events import Chime, Event, Problem, Recovered, Rehearse, Say
+from brainswitch.signal.electrodes import Electrode, assess_electrodes
+from brainswitch.signal.stream import Block, Floats
 from brainswitch.text.language import Language, load_language
 from brainswitch.text.language.faults import fault_in
 
+WINDOW_S = 3.0
+_NO_CONTACT = ("railed", "flat")
 EPILEPSY_WARNING = (
     "This calibration uses flickering light, which can cause seizures, even in people who have "
     "never had one. The wearer may be unable to look away. Ask their doctor first, stay with them, "
@@ -24,6 +28,53 @@ OUTAGE_S = 1.0
 
 _LONGEST_LOSS_S = 0.5
 _LOST = Problem("lost", "Part of the signal was lost.", "Move the dongle closer to the board.")
+
+
+class SignalCheck:
+    def __init__(
+        self, channels: Sequence[str], rate_hz: float, full_scale_microvolts: float | None
+    ) -> None:
+        self.electrodes: list[Electrode] = []
+        """As last judged."""
+        self._channels = channels
+        self._rate_hz = rate_hz
+        self._full_scale_microvolts = full_scale_microvolts
+        self._excused: set[str] = set()
+        self._pieces: list[Floats] = []
+        self._samples = 0
+
+    def restart(self) -> None:
+        self._pieces, self._samples = [], 0
+
+    def add(self, microvolts: Floats) -> bool:
+        """Whether these samples complete a window, which has then been judged."""
+        self._pieces.append(microvolts)
+        self._samples += microvolts.shape[1]
+        if self._samples < WINDOW_S * self._rate_hz:
+            return False
+        self.electrodes = assess_electrodes(
+            np.hstack(self._pieces), self._rate_hz, self._channels, self._full_scale_microvolts
+        )
+        self.restart()
+        return True
+
+    def excuse(self) -> None:
+        """Stop complaining of the electrodes that are bad now; of any, if none was judged yet."""
+        bad = [each.name for each in self.electrodes if not each.good]
+        self._excused.update(bad if self.electrodes else self._channels)
+
+    def problem(self, *, strict: bool) -> Problem | None:
+        """Unless `strict`, noise passes: a clenched jaw may be the very task."""
+        bad = [
+            each
+            for each in self.electrodes
+            if each.name not in self._excused
+            and (not each.good if strict else each.trouble in _NO_CONTACT)
+        ]
+        if not bad:
+            return None
+        names = ", ".join(each.name for each in bad)
+        return Problem(str(bad[0].trouble), f"The signal at {names} is bad.", bad[0].advice)
 
 
 class Session:

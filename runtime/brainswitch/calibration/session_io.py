@@ -3,11 +3,40 @@
 from collections.abc import Sequence
 
 from brainswitch.boards.link import Link
+from brainswitch.calibration.events import Finished
 from brainswitch.calibration.journal import Journal
 from brainswitch.calibration.plan import Passage
 from brainswitch.calibration.protocol import Protocol
 from brainswitch.calibration.session import Session
+from brainswitch.events import Event, Problem
+from brainswitch.signal.stream import Block
 from brainswitch.text.language import Language
+
+
+class Companion:
+    """This one adds nothing."""
+
+    keeps_recording = True
+
+    def note(self, language: Language) -> str:
+        """For the screen, in place of the count of trials."""
+        return ""
+
+    def feed(self, item: Block | Problem) -> list[Event]:
+        """Sees what the board delivers, before the session does."""
+        return []
+
+    def follow(self, event: Event) -> list[Event]:
+        """Hears the session's prompts, and on a running device its scores and faults too."""
+        return []
+
+    def conclude(self, finished: Finished) -> str:
+        """The result in English. `finished.file` is where it is being saved."""
+        return ""
+
+    def result(self, language: Language) -> str:
+        """The same for the wearer, once it has concluded."""
+        return ""
 
 
 def open_session(

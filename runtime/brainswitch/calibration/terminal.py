@@ -7,16 +7,21 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 from brainswitch.boards.link import Link
-from brainswitch.calibration.companion import Companion
 from brainswitch.calibration.events import Finished, Prompt
 from brainswitch.calibration.session import Session
+from brainswitch.calibration.session_io import Companion
+from brainswitch.config.outputs import FlickerSettings
 from brainswitch.errors import UserError
-from brainswitch.events import Event, Fault
+from brainswitch.events import Event, Fault, Problem
+from brainswitch.outputs.flicker_leds import Flicker
+from brainswitch.outputs.pins import output_pin
 from brainswitch.outputs.service import on_ending
-from brainswitch.signal.stream import Block, Problem
+from brainswitch.signal.stream import Block
 from brainswitch.text.printing import plain_line, printable
 
 KEYS = (
@@ -111,3 +116,33 @@ def cue_line(event: Event) -> str:
         return plain_line(event)
     text = f">>> {event.text.upper()} <<<" if event.kind == "trial" else event.text
     return printable(f"{event.t:8.1f} s  {event.progress:4.0%}      {text}")
+
+
+@contextmanager
+def lights(
+    settings: FlickerSettings,
+    wanted_hz: Sequence[float],
+    state_folder: Path,
+    report: Callable[[Problem | None], None],
+) -> Iterator[Callable[[Event], None]]:
+    """The first light of a protocol is on the first pin, and so on."""
+    listed = ", ".join(f"{hz:g}" for hz in wanted_hz)
+    if len(settings.pins) < len(wanted_hz):
+        raise UserError(
+            f"This protocol needs {len(wanted_hz)} lights ({listed} Hz), but [flicker] has "
+            f"{len(settings.pins)} pins. Add pins, or use a protocol with fewer lights."
+        )
+    if tuple(settings.frequencies_hz or wanted_hz)[: len(wanted_hz)] != tuple(wanted_hz):
+        raise UserError(
+            f"This protocol's lights are {listed} Hz, in that order, but [flicker] frequencies_hz "
+            "differs. Change or remove that key."
+        )
+    with ExitStack() as stack:
+        lines = [stack.enter_context(output_pin(pin, state_folder)) for pin in settings.pins]
+        flicker = stack.enter_context(Flicker(list(zip(lines, wanted_hz, strict=False)), report))
+
+        def follow(event: Event) -> None:
+            if isinstance(event, Prompt | Finished):
+                flicker.shine(isinstance(event, Prompt) and bool(event.flicker_hz))
+
+        yield follow

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from brainswitch.storage.paths import add_device_arguments
+from brainswitch.commands import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

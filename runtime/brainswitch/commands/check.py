@@ -6,8 +6,8 @@ On a terminal the table stays live until Ctrl-C; elsewhere it is printed once.
 import argparse
 import sys
 
+from brainswitch.commands import add_device_arguments
 from brainswitch.errors import UserError
-from brainswitch.storage.paths import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,8 @@ With no config file, the page needs no board. It takes recordings and gives a mo
 import argparse
 import os
 
-from brainswitch.storage.paths import add_device_arguments, is_installed_runtime
+from brainswitch.commands import add_device_arguments
+from brainswitch.storage.paths import is_installed_runtime
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

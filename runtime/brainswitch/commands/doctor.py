@@ -6,8 +6,8 @@ import os
 from contextlib import suppress
 from importlib.util import find_spec
 
+from brainswitch.commands import add_device_arguments
 from brainswitch.errors import UserError
-from brainswitch.storage.paths import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,9 +8,9 @@ import logging
 from pathlib import Path
 from typing import Any
 
+from brainswitch.commands import add_config_argument
 from brainswitch.errors import UserError
 from brainswitch.install.owner import need_a_pi
-from brainswitch.storage.paths import add_config_argument
 
 log = logging.getLogger(__name__)
 

@@ -3,9 +3,9 @@
 import argparse
 import sys
 
+from brainswitch.commands import add_device_arguments
 from brainswitch.errors import UserError
 from brainswitch.install.owner import need_a_pi
-from brainswitch.storage.paths import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,8 +2,8 @@
 
 import argparse
 
+from brainswitch.commands import add_device_arguments
 from brainswitch.install.owner import need_a_pi
-from brainswitch.storage.paths import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from brainswitch.storage.paths import add_device_arguments
+from brainswitch.commands import add_device_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -13,8 +13,7 @@ from brainswitch.config.interaction import (
     WriteSettings,
     YesNoSettings,
 )
-from brainswitch.config.learning import LearningSettings
-from brainswitch.config.model import ModelSettings
+from brainswitch.config.model import LearningSettings, ModelSettings, PromptSettings
 from brainswitch.config.outputs import (
     FlickerSettings,
     KeyboardSettings,
@@ -24,7 +23,6 @@ from brainswitch.config.outputs import (
     StatusSettings,
     SwitchSettings,
 )
-from brainswitch.config.prompt import PromptSettings
 from brainswitch.config.schema import build, read_toml
 from brainswitch.errors import UserError
 from brainswitch.text.language import load_language

@@ -1,9 +1,10 @@
-"""The [model] section."""
+"""The [model], [learning] and [prompt] sections."""
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
+from brainswitch.config.schema import Between
 from brainswitch.errors import UserError
 
 
@@ -26,3 +27,18 @@ class ModelSettings:
                 "[model] has both path and pickup. Keep path to run that one file, "
                 "or pickup to run the model that was deployed."
             )
+
+
+@dataclass(frozen=True)
+class LearningSettings:
+    max_mb: Annotated[float, Between(1, 100_000)] = 200.0
+    """The oldest trials are deleted to stay under this."""
+
+
+@dataclass(frozen=True)
+class PromptSettings:
+    interval_s: Annotated[float, Between(1, 600)] | None = None
+    """The time between chimes: at least 1.6 for `sequence`, and 3 for `phoneme`. Unset: as in
+    training."""
+    allow_forced_choice: bool = False
+    """Run a model that has no idle class, and so names a class whatever the wearer does."""

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 import tomli
 
 from brainswitch.errors import UserError
-from brainswitch.storage.files import read_text
+from brainswitch.text.reading import read_text
 
 MAX_TOML_BYTES = 1_000_000
 

@@ -8,8 +8,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
 from brainswitch.config.console import ConsoleSettings
-from brainswitch.console.addresses import is_our_name
-from brainswitch.console.stored import bare_token
+from brainswitch.console.addresses import bare_token, is_our_name
 
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_.-]+))(?::\d{1,5})?", re.IGNORECASE)
 _COOKIE_S = 365 * 86_400

@@ -1,12 +1,24 @@
-"""The names by which the page may be reached."""
+"""How the page is reached: its names, its token, and its link."""
 
+import io
+import secrets
 import socket
+import sys
 from dataclasses import dataclass
 from ipaddress import ip_address
+from pathlib import Path
 from urllib.parse import quote
 
 from brainswitch.config.console import ConsoleSettings
+from brainswitch.errors import UserError
 from brainswitch.events import Event
+from brainswitch.storage.store import read_record, write_record
+
+_WHITE_ON_BLACK, _USUAL_COLOURS = "\033[97;40m", "\033[0m"
+TOKEN_FILE = "console-token.json"
+
+_ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"  # nothing that reads as something else
+_TOKEN_LETTERS = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,3 +56,43 @@ def is_our_name(host: str, reached_at: str, settings: ConsoleSettings) -> bool:
 
 def _local_name() -> str:
     return f"{socket.gethostname().partition('.')[0].lower()}.local"
+
+
+def print_qr_code(link: str) -> None:
+    import segno
+
+    drawn = io.StringIO()
+    segno.make_qr(link).terminal(drawn, border=4, compact=True)
+    # The blocks are the code's light parts, so a terminal with dark text would invert it.
+    before, after = (_WHITE_ON_BLACK, _USUAL_COLOURS) if sys.stdout.isatty() else ("", "")
+    print(*(before + line + after for line in drawn.getvalue().splitlines()), sep="\n")
+
+
+@dataclass(frozen=True)
+class _Token:
+    token: str
+
+    def __post_init__(self) -> None:
+        if len(bare_token(self.token)) < _TOKEN_LETTERS:
+            raise UserError("the token is too short.")
+
+
+def bare_token(typed: str) -> str:
+    """Case, dashes and spaces do not count, since it may be typed on a phone."""
+    return "".join(c for c in typed.lower() if c.isascii() and c.isalnum())
+
+
+def read_token(state_folder: Path) -> str | None:
+    record = read_record(state_folder / TOKEN_FILE, _Token)
+    return None if record is None else record.token
+
+
+def ensure_token(state_folder: Path) -> str:
+    token = read_token(state_folder)
+    if token is None:
+        groups = (
+            "".join(secrets.choice(_ALPHABET) for _ in range(4)) for _ in range(_TOKEN_LETTERS // 4)
+        )
+        token = "-".join(groups)
+        write_record(state_folder / TOKEN_FILE, _Token(token))
+    return token

@@ -27,8 +27,9 @@ from brainswitch.phrases.phrase_file import format_phrases, parse_phrases
 from brainswitch.prediction import own_words
 from brainswitch.sound import choices
 from brainswitch.storage.backup import MAX_FILE_BYTES, MOST_MODELS, Backup, pack_backup, read_backup
-from brainswitch.storage.files import read_bytes, write_atomically
+from brainswitch.storage.files import write_atomically
 from brainswitch.storage.settings import PENDING_RESTORE, SettingsFile
+from brainswitch.text.reading import read_bytes
 
 log = logging.getLogger(__name__)
 

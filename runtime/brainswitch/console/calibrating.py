@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from brainswitch.calibration.companion import Companion
 from brainswitch.calibration.events import Finished, Prompt
 from brainswitch.calibration.journal import Journal
 from brainswitch.calibration.marks import NOTE_PREFIX
@@ -16,14 +15,13 @@ from brainswitch.calibration.plan import plan_session
 from brainswitch.calibration.protocol import Protocol
 from brainswitch.calibration.recordings import Library
 from brainswitch.calibration.session import EPILEPSY_WARNING, Session
-from brainswitch.calibration.session_io import open_session, store
-from brainswitch.console.stage_words import stage_words
+from brainswitch.calibration.session_io import Companion, open_session, store
 from brainswitch.conversation.states import Cause, State
 from brainswitch.errors import UserError
-from brainswitch.events import Event, Fault, Recovered, Resumed
+from brainswitch.events import Event, Fault, Problem, Recovered, Resumed
 from brainswitch.loop import BaseDevice
-from brainswitch.signal.stream import Block, Problem
-from brainswitch.text.language import load_language, translatable
+from brainswitch.signal.stream import Block
+from brainswitch.text.language import Language, load_language, translatable
 from brainswitch.text.language.faults import fault_in
 
 PAUSE_UNWATCHED_S = 3.0
@@ -35,6 +33,32 @@ _UNWATCHED = translatable("The page was closed or hidden, so the cues could not 
 
 Afterwards = Callable[[Finished, str], Awaitable[None]]
 """Told how it ended, and the companion's words, once the recording is stored."""
+_TEXTS = (
+    translatable("Trials done: {trials}"),
+    translatable("Continue"),
+    translatable("Pause"),
+    translatable("Stop"),
+    translatable("Stop and save"),
+    translatable("Stop the lights"),
+    translatable("Show the lights here"),
+    translatable("Go on anyway"),
+    translatable("The device cannot be reached."),
+    translatable("Paused."),
+    translatable("The signal is bad. Wait."),
+    translatable("Calling."),
+    translatable("Yes"),
+    translatable("No"),
+    translatable("Answer"),
+    translatable("Relax"),
+    translatable("Wake"),
+    translatable("Call"),
+    translatable("Cancel"),
+    translatable("Back"),
+    translatable("Undo"),
+    translatable("Speak"),
+    translatable("Write"),
+    translatable("Sleep"),
+)
 
 
 class _Running:
@@ -250,3 +274,8 @@ class Calibrating:
             if current.afterwards is None:
                 self._outcome = outcome
             self._changed()
+
+
+def stage_words(language: Language) -> dict[str, str]:
+    """By their English, and only those that differ from it."""
+    return {text: said for text in _TEXTS if (said := language.words(text)) != text}

@@ -10,8 +10,7 @@ from brainswitch.calibration.recordings import Library
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.console.calibrating import Calibrating
 from brainswitch.console.history import History
-from brainswitch.console.monitor import Monitor
-from brainswitch.console.status import describe_status
+from brainswitch.console.status import Monitor, describe_status
 from brainswitch.console.stored import SensitivityStore
 from brainswitch.console.view import View
 from brainswitch.console.viewers import Reply, Viewers
@@ -19,12 +18,11 @@ from brainswitch.console.views import view_classes
 from brainswitch.conversation.states import State
 from brainswitch.decode.abilities import abilities
 from brainswitch.errors import UserError
-from brainswitch.events import Event, Pulse
+from brainswitch.events import Event, Problem, Pulse
 from brainswitch.loop import BaseDevice, Device
 from brainswitch.pipeline import Pipeline
-from brainswitch.signal.stream import Block, Problem
-from brainswitch.text.labels import plain_name
-from brainswitch.text.light_labels import named_hz
+from brainswitch.signal.stream import Block
+from brainswitch.text.labels import named_hz, plain_name
 from brainswitch.text.plain_words import for_family
 
 TICK_S = 1.0

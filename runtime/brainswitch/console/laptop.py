@@ -11,11 +11,9 @@ from tempfile import TemporaryDirectory
 from aiohttp import web
 
 from brainswitch.boards.link import Deliver, Wanted
-from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.config import Config
 from brainswitch.config.board import BoardSettings
 from brainswitch.config.console import ConsoleSettings
-from brainswitch.console.no_model import NoModel
 from brainswitch.console.server import serve_page
 from brainswitch.console.training.orders import ENDINGS
 from brainswitch.console.training.trainer import trainer_of
@@ -23,6 +21,8 @@ from brainswitch.console.view import Route, View, uploaded
 from brainswitch.console.views.training import Training
 from brainswitch.errors import UserError
 from brainswitch.loop import BaseDevice
+from brainswitch.pipeline import NoModel
+from brainswitch.signal.channels import DEFAULT_LAYOUT
 
 MAX_RECORDING_BYTES = 300_000_000
 

@@ -2,22 +2,26 @@
 
 import asyncio
 import errno
+import logging
 import os
 from collections.abc import Sequence
+from pathlib import PurePath
 
 from aiohttp import web
+from aiohttp.typedefs import Handler
 
 from brainswitch.config.console import ConsoleSettings
-from brainswitch.console.access import add_headers, doorkeeper
-from brainswitch.console.addresses import Serving, page_url
+from brainswitch.console.access import add_headers, doorkeeper, refuse
+from brainswitch.console.addresses import Serving, ensure_token, page_url
 from brainswitch.console.controller import Controller
-from brainswitch.console.routes import all_routes, guarded
-from brainswitch.console.site import INDEX, Site, read_site
-from brainswitch.console.stored import ensure_token
-from brainswitch.console.view import SMALL_BYTES, View
+from brainswitch.console.site import INDEX, TYPES, Site, read_site
+from brainswitch.console.view import SMALL_BYTES, Route, View
 from brainswitch.errors import UserError
+from brainswitch.events import Problem
 from brainswitch.loop import BaseDevice
-from brainswitch.signal.stream import Problem
+from brainswitch.models.catalogue import plain
+
+log = logging.getLogger(__name__)
 
 RETRY_S = 2.0
 
@@ -26,11 +30,12 @@ _SOURCE = "console"
 
 def serve_page(
     device: BaseDevice,
-    settings: ConsoleSettings,
+    settings: ConsoleSettings | None = None,
     home: str = INDEX,
     views: Sequence[type[View]] = (),
 ) -> None:
     """With no `views`, it has them all."""
+    settings = settings or device.config.console or ConsoleSettings()
     controller = Controller(device, settings, views)
 
     async def keep_serving() -> None:
@@ -81,3 +86,54 @@ def _cannot_listen(error: OSError, settings: ConsoleSettings) -> Problem:
     cause = os.strerror(error.errno) if error.errno else "this computer has no such address"
     reason = f"The carer's page cannot open at {settings.address}, port {settings.port}: {cause}."
     return Problem("console-address", reason, "Check the network, and both keys in [console].")
+
+
+def all_routes(controller: Controller, site: Site) -> list[Route]:
+    async def page(request: web.Request) -> web.Response:
+        return web.Response(body=site.pages[request.path], content_type="text/html")
+
+    async def static(request: web.Request) -> web.Response:
+        name = request.match_info["name"]
+        if name not in site.files:
+            return refuse(404, "There is no such file.")
+        return web.Response(body=site.files[name], content_type=TYPES[PurePath(name).suffix])
+
+    return [
+        *(Route("GET", path, page) for path in site.pages),
+        Route("GET", "/static/{name}", static),
+        *(route for view in controller.views for route in view.routes()),
+    ]
+
+
+def guarded(route: Route) -> web.RouteDef:
+    return web.route(route.method, route.path, _limited(route))
+
+
+def _limited(route: Route) -> Handler:
+    async def handle(request: web.Request) -> web.StreamResponse:
+        if (request.content_length or 0) > route.max_bytes:
+            return _too_large(route.max_bytes)
+        if route.max_bytes != request.client_max_size:
+            request = request.clone(client_max_size=route.max_bytes)
+        try:
+            return await route.handler(request)
+        except web.HTTPRequestEntityTooLarge:
+            return _too_large(route.max_bytes)
+        except UserError as error:
+            return refuse(400, _refusal(route, str(error)))
+
+    return handle
+
+
+def _refusal(route: Route, reason: str) -> str:
+    """The public routes are for scripts, which get each message whole."""
+    if not route.path.startswith("/page/"):
+        return reason
+    if (words := plain(reason)) != reason:
+        log.warning("%s", reason)
+    return words or "That did not work. Whoever set up the device can see why in its log."
+
+
+def _too_large(max_bytes: int) -> web.Response:
+    limit = f"{max_bytes / 1e6:.0f} MB" if max_bytes >= 1e6 else f"{max_bytes // 1000} kB"
+    return refuse(413, f"That is too large. The most that can be sent here is {limit}.")

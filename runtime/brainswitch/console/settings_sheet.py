@@ -4,11 +4,10 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
-from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.config.changeable import FEATURES, VOICES, changeable_values
 from brainswitch.console.settings_form import Choices, Field, cards
 from brainswitch.errors import UserError
-from brainswitch.signal.channels import canonical, tidy
+from brainswitch.signal.channels import DEFAULT_LAYOUT, canonical, tidy
 from brainswitch.storage.settings import SettingsFile
 from brainswitch.text.language import languages, load_language
 from brainswitch.text.plain_words import for_family

@@ -20,10 +20,9 @@ from brainswitch.conversation.inference.offers import FIND_S
 from brainswitch.conversation.states import EXCHANGES, State
 from brainswitch.events import SIGNAL, Event, Say, stops_decisions
 from brainswitch.loop import BaseDevice, Device
-from brainswitch.text.labels import plain_name
+from brainswitch.text.labels import named_hz, plain_name
 from brainswitch.text.language import load_language
 from brainswitch.text.language.faults import fault_in
-from brainswitch.text.light_labels import named_hz
 
 _MARKS = "●▲■◆"
 _HEARD_S = 30.0

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brainswitch.conversation.choosing import Choosing
-from brainswitch.conversation.context import Scene
+from brainswitch.conversation.choosing import Choosing, Scene
 from brainswitch.conversation.events import Known
 from brainswitch.conversation.inference.belief import Belief, Habits
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK

@@ -4,8 +4,8 @@ import math
 from collections import deque
 
 from brainswitch.config.interaction import CallSettings
+from brainswitch.conversation.context import Memory
 from brainswitch.conversation.events import Acknowledge, Called, CallEnded, Queued, Ring
-from brainswitch.conversation.memory import Memory
 from brainswitch.events import Chime, Event
 from brainswitch.text.language import Language
 

@@ -6,16 +6,15 @@ from typing import TYPE_CHECKING
 
 from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.caller import Caller
+from brainswitch.conversation.context import Memory
 from brainswitch.conversation.events import Ask, Erase, Move, Queued, Select, Text
-from brainswitch.conversation.memory import Memory
-from brainswitch.conversation.press_filter import PressFilter
 from brainswitch.conversation.signal_faults import SignalRecord
 from brainswitch.conversation.states import EXCHANGES, HOMES, Cause, Change, Machine, State
-from brainswitch.events import SIGNAL, Event, Fault, Paused, Recovered, Resumed, Say
+from brainswitch.events import SIGNAL, Event, Fault, Paused, Press, Recovered, Release, Resumed, Say
 from brainswitch.text.language import Language, load_language
 
 if TYPE_CHECKING:  # a plain switch has no use for the engine, and starts sooner without it
-    from brainswitch.conversation.context import Scene
+    from brainswitch.conversation.choosing import Scene
 
 AFTERGLOW_S = 3.0
 """How long the last effort of a question, a waking or a letter may go on raising the score."""
@@ -204,3 +203,33 @@ class Conductor:
         self._used_t = t
         if (home := self.machine.home) is not State.STANDBY:
             self.machine.deadlines_t[home] = t + self._quiet_s
+
+
+class PressFilter:
+    """A press that went out is always released, and no other is."""
+
+    def __init__(self) -> None:
+        self._pressed: str | None = None
+
+    @property
+    def is_down(self) -> bool:
+        return self._pressed is not None
+
+    def step(self, t: float, events: list[Event], is_plain: bool) -> list[Event]:
+        passed: list[Event] = []
+        for event in events:
+            if isinstance(event, Press):
+                if not is_plain:
+                    continue
+                self._pressed = event.class_name
+            elif isinstance(event, Release):
+                if self._pressed is None:
+                    continue
+                self._pressed = None
+            elif isinstance(event, Move):
+                continue
+            passed.append(event)
+        if self._pressed is not None and not is_plain:
+            passed.append(Release(t, self._pressed))
+            self._pressed = None
+        return passed

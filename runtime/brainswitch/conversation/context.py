@@ -1,83 +1,14 @@
 """What every activity shares: the wearer's levels and language, their screen, and the memory."""
 
-from dataclasses import dataclass, field, replace
-
-from brainswitch.conversation.events import Refresh, Screen
-from brainswitch.conversation.inference.levels import Levels
-from brainswitch.conversation.inference.pace import Pace
-from brainswitch.conversation.inference.readings import ReadingScale, scale_of
-from brainswitch.conversation.memory import Memory
-from brainswitch.conversation.speech_schedule import Floor
-from brainswitch.decode.abilities import abilities
-from brainswitch.decode.effort import effort_first
-from brainswitch.decode.model import Model
-from brainswitch.events import Event, Say, Score
-from brainswitch.text.language import Language
-from brainswitch.text.light_labels import named_hz
-
-MOST_CLASSES = 4
-_CLEARLY_BETTER = 1.5  # times the separation
-_STRONG = 2.5
+from dataclasses import dataclass, field
 
 
 @dataclass
-class Scene:
-    model: Model
-    language: Language
-    pace: Pace
-    named_classes: tuple[str, ...] = ()
-    """Those that the config gives a meaning."""
-    memory: Memory = field(default_factory=Memory)
-    shows_menus: bool = False
-    shows_board: bool = False
-    """Whether the wearer can see the offers, which are otherwise spoken."""
-
-    def __post_init__(self) -> None:
-        self.levels = Levels(self._scales(self.model))
-        self.floor = Floor(self.pace)
-
-    def follow(self, event: Event) -> None:
-        if isinstance(event, Score):
-            self.levels.follow(event)
-        elif isinstance(event, Screen):
-            self.shows_menus = self.shows_board = event.showing
-        elif isinstance(event, Refresh):
-            today = replace(self.model, responses=self.model.responses | event.responses)
-            self.levels.adopt(self._scales(today))
-
-    def action_of(self, class_name: str) -> int:
-        return [scale.class_name for scale in self.levels.scales].index(class_name) + 1
-
-    def best_action(self, usual: int = 1, taken: int = 0) -> int:
-        """`usual`, unless it is a light that reads badly for this wearer and another reads well."""
-        if not abilities(self.model).follows_lights:
-            return usual
-        strengths = {
-            action: scale_of(self.model, scale.class_name).separation
-            for action, scale in enumerate(self.levels.scales, start=1)
-            if action != taken
-        }
-        best = max(strengths, key=strengths.__getitem__)
-        is_worth_it = strengths[usual] < min(strengths[best] / _CLEARLY_BETTER, _STRONG)
-        return best if is_worth_it else usual
-
-    def light_number(self, action: int) -> int:
-        lights = [name for name in self.model.classes if named_hz(name)] or self.model.classes
-        name = self.levels.scales[action - 1].class_name
-        return (lights if name in lights else self.model.classes).index(name) + 1
-
-    def hint(self, t: float) -> list[Say]:
-        """Which light answers spoken offers, if it is not the usual one."""
-        if (action := self.best_action()) == 1:
-            return []
-        return [
-            Say(t, self.language.words("Use light {number}.", number=self.light_number(action)))
-        ]
-
-    def _scales(self, model: Model) -> list[ReadingScale]:
-        names = effort_first(model.classes)
-        # A class that cannot be told from doing nothing would put words in the wearer's mouth.
-        can_rest = model.idle is not None and model.epoch is None
-        measured = [name for name in names if can_rest and name in self.model.responses]
-        used = [*dict.fromkeys((names[0], *self.named_classes, *measured))][:MOST_CLASSES]
-        return [scale_of(model, name) for name in used]
+class Memory:
+    call: str | None = None
+    """What the wearer is calling about, until someone comes. Empty for a plain call."""
+    draft: str = ""
+    is_writing: bool = False
+    """The board is open, or was when the device went to standby."""
+    said: dict[str, int] = field(default_factory=dict)
+    """How often each phrase of the menus has been said."""

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainswitch.conversation.aac.sources import PRESS_S
-from brainswitch.conversation.context import Scene
+from brainswitch.conversation.choosing import Scene
 from brainswitch.conversation.inference.belief import MISSED
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK, MOST_REST_S
-from brainswitch.conversation.inference.information import Channel
 from brainswitch.conversation.inference.offers import FIND_S
-from brainswitch.conversation.inference.pace import Pace
+from brainswitch.conversation.inference.strategies import Channel
+from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.conversation.wake import LEAST_SEPARATION
 from brainswitch.decode.model import Model
 from brainswitch.text.language import load_language

@@ -4,11 +4,11 @@ import numpy as np
 
 from brainswitch.config.interaction import YesNoSettings
 from brainswitch.conversation.binary_choice import Either, Rules
-from brainswitch.conversation.context import Scene
+from brainswitch.conversation.choosing import Scene
 from brainswitch.conversation.events import Answer, Move
 from brainswitch.conversation.inference.belief import Habits
 from brainswitch.conversation.inference.offers import Deal
-from brainswitch.conversation.inference.pace import SETTLE_S
+from brainswitch.conversation.speech_schedule import SETTLE_S
 from brainswitch.conversation.states import Cause
 from brainswitch.decode.abilities import abilities
 from brainswitch.events import Event, Say

@@ -2,8 +2,7 @@
 
 import math
 
-from brainswitch.events import Event, Fault, Recovered
-from brainswitch.signal.stream import Problem
+from brainswitch.events import Event, Fault, Problem, Recovered
 
 BRIEF_FAULTS = ("burst", "lost", "late", "repeated")
 """After one of these, the electrodes are as they were. After any other they may not be."""

@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from brainswitch.conversation.max_score import highest_score
-from brainswitch.conversation.odds import log_odds, probability
-from brainswitch.decode.model import Model, TriggerSettings
+import numpy as np
+
+from brainswitch.decode.model import Model, TriggerSettings, log_odds, probability
+from brainswitch.decode.stages import Chain
 from brainswitch.events import Event, Press, Release
 
 MAX_SENSITIVITY = 2.0
@@ -17,6 +18,7 @@ ATTEMPT_S = 4.0
 
 # The shares of the way, down to rest and up to the highest score, that the threshold can go.
 _MOST_DOWN, _MOST_UP = 0.85, 0.5
+_RARE_SPREADS = 2.0
 
 
 class Trigger:
@@ -171,3 +173,24 @@ class _Latch:
         released, self.held = self._classes[self.held], None
         self._rest_until = t + self._settings.refractory_s
         return [Release(t, released)]
+
+
+def highest_score(model: Model) -> float:
+    """For the weakest class that can press at all. 1 if nothing is known to limit it."""
+    tops = _caps(model)
+    if not tops and not model.reads_out:  # then responses are in the scores' own log odds
+        responses = model.responses.values()
+        tops = [probability(each.active_mean + _RARE_SPREADS * each.spread) for each in responses]
+    threshold = model.trigger.threshold
+    return min((top for top in tops if top > threshold), default=threshold if tops else 1.0)
+
+
+def _caps(model: Model) -> list[float]:
+    """The baseline stage clips. Each class is driven to that limit while the others dip."""
+    kinds = [stage.kind for stage in model.scoring]
+    if "baseline" not in kinds:
+        return []
+    stages = model.scoring[kinds.index("baseline") :]
+    rest, spread = stages[0].parameters["levels"].T[:2]
+    efforts = rest - spread + np.diag(1e3 * spread)
+    return [float(Chain(stages).apply(row)[place]) for place, row in enumerate(efforts)]

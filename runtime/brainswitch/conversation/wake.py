@@ -4,15 +4,16 @@ Each takes two steps. Efforts of the wearer's own start the prompts. Then the we
 one prompt and rest on the other, which drift and artefacts do not do.
 """
 
+import math
 from dataclasses import replace
 
 from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.binary_choice import Either, Rules
-from brainswitch.conversation.context import Scene
+from brainswitch.conversation.choosing import Scene
 from brainswitch.conversation.events import Called, Move, Standby, Woke
-from brainswitch.conversation.inference.offers import Deal
-from brainswitch.conversation.inference.pace import SETTLE_S
+from brainswitch.conversation.inference.offers import Deal, Turn
 from brainswitch.conversation.inference.strategies import single
+from brainswitch.conversation.speech_schedule import SETTLE_S
 from brainswitch.conversation.states import Cause
 from brainswitch.conversation.wake_effort import Effort, Rhythm
 from brainswitch.events import Chime, Event, Say
@@ -24,6 +25,7 @@ LEAST_SEPARATION = 0.4
 _RULES = Rules(confidence=0.95, idle_prior=0.55, give_up=0.88, most_rounds=9, impatience=0.06)
 # Rest imitates one long effort more often than a rhythm, and a false call alarms the house.
 _RULES_AFTER_A_HOLD = replace(_RULES, idle_prior=0.8, give_up=0.96, impatience=0.03)
+EVERY_S, MOST_LATE_S = 60.0, 30.0
 
 
 class Watch(Activity):
@@ -84,3 +86,47 @@ class Challenge(Either):
         if option == CALL:
             return [Move(t, Cause.DONE), Called(t)]
         return [Chime(t, "standby" if WAKE in self._options else "wake"), Move(t, Cause.DONE)]
+
+
+class CallOffer(Activity):
+    """A cued model can make no long effort, so while it scans an AAC device we offer it the call.
+
+    It goes before `scanner`, which waits for it. An effort only starts the call's own prompts.
+    """
+
+    def __init__(self, scene: Scene, scanner: Activity) -> None:
+        self._scene, self._scanner = scene, scanner
+        self._deal = Deal(CALL, single(0, 1, 1), (Say(0, scene.language.words("Call")),))
+        self._turn: Turn | None = None
+        self._due_t = EVERY_S
+        self._free_t = -math.inf
+
+    def enter(self, move: Move | None) -> list[Event]:
+        self._turn, self._due_t = None, (0.0 if move is None else move.t) + EVERY_S
+        return []
+
+    def step(self, t: float, events: list[Event]) -> list[Event]:
+        scales = self._scene.levels.scales
+        if self._turn is None:
+            if t < max(self._due_t + MOST_LATE_S * self._scanner.is_busy, self._free_t):
+                return []
+            self._turn = Turn(t, self._deal, (CALL,), scales, self._scene.pace)
+            self._scanner.make_way(t, self._turn.until_t)
+        said = self._turn.step(t, events)
+        if not self._turn.over(t):
+            return said
+        readings, separation = self._turn.readings, scales[0].separation
+        self._turn, self._due_t = None, t + EVERY_S
+        # Rare at rest if the model allows, but never out of reach of an average effort.
+        if readings is not None and readings[0] >= max(min(2, separation), separation / 2, 1):
+            said.append(Move(t, Cause.EFFORTS))
+        return said
+
+    def suspend(self, t: float, lasting: bool) -> None:
+        self._turn = None
+
+    def resume(self, t: float) -> None:
+        self._free_t = max(self._free_t, t)
+
+    def make_way(self, t: float, until_t: float) -> None:
+        self._turn, self._free_t = None, until_t

@@ -6,8 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
+from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.inference.levels import Levels
-from brainswitch.conversation.inference.listener import Listener
+from brainswitch.conversation.inference.readings import Listener
 from brainswitch.events import Chime, Event
 from brainswitch.signal.stream import Floats
 
@@ -22,6 +23,7 @@ _RUN_ON = 0.4
 _LEAST_PAST_S = 10.0  # before the rhythm, to show where rest lies
 _WEAKEST = 0.9  # how far under half-way one effort of the rhythm may read
 _SPAN_OF_REST = 0.2  # the variance of the resting level over a pattern, about its usual value
+_BREAKS_A_VOID = 2  # nobody may be trying, so this is slower to complain than an offer is
 
 
 class Effort(Protocol):
@@ -199,3 +201,27 @@ class Tick:
             self._listener, self._next_t = Listener(scale, t), t + TICK_S
             return [Chime(t, "cue"), *self._listener.cues()]
         return []
+
+
+class Unbroken(Activity):
+    """Goes with whatever listens for efforts that take `needed_s` of good signal."""
+
+    def __init__(self, needed_s: float) -> None:
+        self._needed_s = needed_s
+        self._since_t = 0.0
+        self._breaks = 0
+
+    @property
+    def voids(self) -> int:
+        return self._breaks // _BREAKS_A_VOID
+
+    def step(self, t: float, events: list[Event]) -> list[Event]:
+        if t - self._since_t > self._needed_s:
+            self._breaks = 0
+        return []
+
+    def suspend(self, t: float, lasting: bool) -> None:
+        self._breaks = 0 if lasting else self._breaks + 1
+
+    def resume(self, t: float) -> None:
+        self._since_t = t

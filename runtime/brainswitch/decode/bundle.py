@@ -16,7 +16,7 @@ import numpy as np
 from brainswitch.config.schema import build
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.storage.files import read_bytes, write_atomically
+from brainswitch.text.reading import read_bytes
 
 FORMAT_VERSION = 2
 MAX_BYTES = 64_000_000
@@ -41,12 +41,6 @@ _DAMAGE = (
 
 class _NewerFormatError(Exception):
     pass
-
-
-def save_model(model: Model, path: Path) -> None:
-    data = pack(model)
-    unpack(data, str(path))  # never replace a good file with one that would not load
-    write_atomically(path, data)
 
 
 def load_model(path: Path) -> Model:

@@ -1,17 +1,71 @@
 """Hops of clean signal to scores."""
 
+from collections import deque
 from collections.abc import Iterable
 from typing import Literal
 
-from brainswitch.decode.classifier import Classifier
-from brainswitch.decode.epochs import EpochCutter
+import numpy as np
+import onnxruntime
+
 from brainswitch.decode.model import Epoch, Model
 from brainswitch.decode.stages import Chain, Stage
 from brainswitch.signal.stream import Floats
 
+INPUT, OUTPUT = "features", "log_odds"
 Arithmetic = Literal["float", "integer"]
 Cued = list[tuple[float | None, Floats]]
 """Arrays, each with the time of its cue, or with None if the model is free-running."""
+
+
+class Classifier:
+    def __init__(self, graph: bytes) -> None:
+        options = onnxruntime.SessionOptions()
+        # The default, a spinning thread per core, would drain a battery for no gain.
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+        options.add_session_config_entry("session.inter_op.allow_spinning", "0")
+        options.add_session_config_entry("session.load_model_format", "ONNX")
+        options.enable_cpu_mem_arena = False
+        options.log_severity_level = 4
+        self._session = onnxruntime.InferenceSession(
+            graph, options, providers=["CPUExecutionProvider"], enable_fallback=False
+        )
+
+    def log_odds(self, rows: Floats) -> Floats:
+        (result,) = self._session.run([OUTPUT], {INPUT: rows.astype(np.float32)})
+        return np.asarray(result, np.float64)
+
+
+class EpochCutter:
+    def __init__(self, epoch: Epoch, rate_hz: float) -> None:
+        self._epoch = epoch
+        self._rate_hz = rate_hz
+        # A second to spare, for a cue that is reported after the fact.
+        self._capacity = epoch.samples + max(-epoch.start_samples, 0) + round(rate_hz)
+        self._held: Floats | None = None
+        self._cues: deque[float] = deque()
+
+    def cue(self, t: float) -> None:
+        """Cues come in order of time, and may come ahead of it."""
+        self._cues.append(t)
+
+    def restart(self) -> None:
+        self._held = None
+
+    def step(self, t: float, hop: Floats) -> list[tuple[float, Floats]]:
+        """Each cue whose epoch is now complete, with that epoch. One that spans a break is lost."""
+        held = hop if self._held is None else np.concatenate([self._held, hop], axis=-1)
+        self._held = held[..., -self._capacity :]
+        length, complete = held.shape[-1], []
+        while self._cues:
+            age = round((t - self._cues[0]) * self._rate_hz)
+            start = length - 1 - age + self._epoch.start_samples
+            if start + self._epoch.samples > length:
+                break
+            cue = self._cues.popleft()
+            if start >= 0:
+                complete.append((cue, held[..., start : start + self._epoch.samples]))
+        return complete
 
 
 class Framer:

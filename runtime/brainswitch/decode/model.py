@@ -1,5 +1,6 @@
 """A trained model in memory. models/README.md describes each field as stored."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
@@ -17,6 +18,7 @@ MIN_RATE_HZ, MAX_RATE_HZ = 50, 16_000
 Probability = Annotated[float, Between(0, 1)]
 Seconds = Annotated[float, Between(0, 60)]
 Verdict = Literal["usable", "marginal", "unusable"]
+_EDGE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -96,3 +98,12 @@ class Model:
     @property
     def hop_s(self) -> float:
         return self.hop_samples / self.rate_hz
+
+
+def log_odds(probability: float) -> float:
+    clamped = min(max(probability, _EDGE), 1 - _EDGE)
+    return math.log(clamped / (1 - clamped))
+
+
+def probability(log_odds: float) -> float:
+    return 0.5 + 0.5 * math.tanh(log_odds / 2)

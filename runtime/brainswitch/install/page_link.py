@@ -6,9 +6,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 from brainswitch.config import load_config
-from brainswitch.console.addresses import link_with, page_url
-from brainswitch.console.qr_code import print_qr_code
-from brainswitch.console.stored import ensure_token
+from brainswitch.console.addresses import ensure_token, link_with, page_url, print_qr_code
 from brainswitch.install.owner import become_owner
 
 

@@ -6,11 +6,10 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.errors import UserError
-from brainswitch.signal.channels import canonical
+from brainswitch.signal.channels import DEFAULT_LAYOUT, canonical
 from brainswitch.storage import paths
-from brainswitch.storage.files import read_text
+from brainswitch.text.reading import read_text
 
 USUAL_CHANNELS = ",".join(DEFAULT_LAYOUT)
 USUAL_PIN = 17

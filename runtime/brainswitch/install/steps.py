@@ -23,7 +23,7 @@ from brainswitch.install.settings_files import (
 )
 from brainswitch.install.wheel import system_files
 from brainswitch.storage import paths
-from brainswitch.storage.locks import locked
+from brainswitch.storage.files import locked
 
 log = logging.getLogger(__name__)
 

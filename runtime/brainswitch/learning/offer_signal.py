@@ -1,8 +1,10 @@
-"""Picks out the signal around each offer, on the loop, holding only a few seconds of it."""
+"""The signal around each offer, held until it is known what the offer asked of the wearer."""
 
+import tempfile
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -13,6 +15,7 @@ LEAD_S = 4.0
 """Before an offer, for a model's filters and window to fill."""
 TAIL_S = 1.5
 LONGEST_OFFER_S = 15.0
+KEPT_S = 40 * 60.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,3 +66,57 @@ class OfferSignal:
                 self._put(self._recent.popleft())
         while self._recent and self._recent[0].stop < stop - LEAD_S * self._rate_hz:
             self._recent.popleft()
+
+
+@dataclass
+class Span:
+    start: int
+    stop: int
+    stretch: int
+
+
+class Pending:
+    """A ring on disk, in which a sample's number gives its place. Every call blocks."""
+
+    def __init__(self, folder: Path, rate_hz: float, channels: int) -> None:
+        self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
+        self._channels = channels
+        self._capacity = round(KEPT_S * rate_hz)
+        self._spans: list[Span] = []
+
+    def close(self) -> None:
+        self._file.close()
+
+    def add(self, piece: Piece) -> None:
+        rows = piece.microvolts.T.astype("<f4")
+        for first, count in self._places(piece.start, piece.stop):
+            self._file.seek(4 * self._channels * first)
+            self._file.write(rows[:count].tobytes())
+            rows = rows[count:]
+        last = self._spans[-1] if self._spans else None
+        if last is not None and (last.stop, last.stretch) == (piece.start, piece.stretch):
+            last.stop = piece.stop
+        else:
+            self._spans.append(Span(piece.start, piece.stop, piece.stretch))
+        oldest = piece.stop - self._capacity
+        while self._spans[0].stop <= oldest:
+            del self._spans[0]
+        self._spans[0].start = max(self._spans[0].start, oldest)
+
+    def span_of(self, start: int, stop: int) -> Span | None:
+        """The unbroken signal that holds all of these samples."""
+        return next(
+            (each for each in self._spans if each.start <= start and stop <= each.stop), None
+        )
+
+    def read(self, start: int, stop: int) -> Floats:
+        data = b""
+        for first, count in self._places(start, stop):
+            self._file.seek(4 * self._channels * first)
+            data += self._file.read(4 * self._channels * count)
+        return np.frombuffer(data, "<f4").reshape(-1, self._channels).T.astype(np.float64)
+
+    def _places(self, start: int, stop: int) -> list[tuple[int, int]]:
+        first = start % self._capacity
+        to_end = min(stop - start, self._capacity - first)
+        return [(first, to_end), (0, stop - start - to_end)]

@@ -7,11 +7,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from brainswitch.calibration.drills import UNLABELLED
+from brainswitch.calibration.marks import Recipe
 from brainswitch.calibration.protocol import IDLE_LABEL
-from brainswitch.calibration.recipe import Recipe
 from brainswitch.conversation.events import Known, KnownOffer
-from brainswitch.learning.offer_signal import LEAD_S, TAIL_S, Piece
-from brainswitch.learning.pending import Pending, Span
+from brainswitch.learning.offer_signal import LEAD_S, TAIL_S, Pending, Piece, Span
 from brainswitch.storage.raw_format import RawWriter
 from brainswitch.storage.recorder import KEEP_FREE_BYTES, make_room
 

@@ -12,7 +12,7 @@ from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.loop import Device
 from brainswitch.pipeline import Pipeline
-from brainswitch.storage.files import read_bytes
+from brainswitch.text.reading import read_bytes
 
 if TYPE_CHECKING:  # a run on one named file loads no slots
     from brainswitch.models.slots import Slot, Slots

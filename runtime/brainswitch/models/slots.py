@@ -15,9 +15,9 @@ from pathlib import Path
 
 from brainswitch.config.schema import build
 from brainswitch.errors import UserError
-from brainswitch.storage.files import read_text, write_atomically
-from brainswitch.storage.locks import is_locked, locked
+from brainswitch.storage.files import is_locked, locked, write_atomically
 from brainswitch.text.printing import printable
+from brainswitch.text.reading import read_text
 
 log = logging.getLogger(__name__)
 

@@ -1,25 +1,66 @@
-"""The deployed models: takes up a new one, and goes back if that does not start."""
+"""Where a run gets its model: one named file, or the best deployed one that starts."""
 
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import partial
+from pathlib import Path
+from typing import Protocol
 
 from brainswitch.config import Config
+from brainswitch.decode.known_answer import load_verified
+from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.loop import Device
 from brainswitch.models.admission import load_slot
-from brainswitch.models.model_source import Build
 from brainswitch.models.pickup import Pickup
-from brainswitch.models.probation import MAX_STRIKES, Probation, is_struck_out
+from brainswitch.models.probation import MAX_STRIKES, Probation, despite_storage, is_struck_out
 from brainswitch.models.slots import Slot, Slots, State
-from brainswitch.models.trial import despite_storage
 from brainswitch.text.language import load_language
 from brainswitch.text.printing import printable
 
 log = logging.getLogger(__name__)
 
+Build = Callable[[Model], Device]
 NO_MODEL = "There is no model yet. Send one with `brainswitch deploy`, or name one as [model] path."
+
+
+class ModelSource(Protocol):
+    def serving(self) -> AbstractContextManager[None]:
+        """Held for the whole run."""
+
+    def start(self, build: Build) -> Device | None:
+        """A device on the best model that starts, or None if there is no model yet."""
+
+    def rehearse(self, build: Build) -> None:
+        """Fail as `start` would, but settle nothing."""
+
+    def has_news(self) -> bool:
+        """Whether another model has been asked for since `start`."""
+
+    def ended(self, crashed: bool) -> None: ...
+
+
+class NamedFile:
+    """The one file of `[model] path`."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def serving(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def start(self, build: Build) -> Device:
+        return build(load_verified(self._path))
+
+    def rehearse(self, build: Build) -> None:
+        self.start(build)
+
+    def has_news(self) -> bool:
+        return False
+
+    def ended(self, crashed: bool) -> None:
+        """A named file is never on trial."""
 
 
 class Deployed:

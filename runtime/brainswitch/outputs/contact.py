@@ -8,9 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from brainswitch.config.outputs import KeyboardSettings, SwitchSettings
-from brainswitch.events import Event, Press, Pulse, Release, stops_decisions
+from brainswitch.events import Event, Press, Problem, Pulse, Release, stops_decisions
 from brainswitch.outputs.pins import Line
-from brainswitch.signal.stream import Problem
 
 RETRY_OPENING_S = 0.1
 

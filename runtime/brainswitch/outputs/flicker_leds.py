@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Self
 
+from brainswitch.events import Problem
 from brainswitch.outputs.pins import Line
-from brainswitch.signal.stream import Problem
 
 _RETRY_S = 1.0
 

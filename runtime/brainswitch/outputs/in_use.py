@@ -8,7 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from brainswitch.errors import UserError
-from brainswitch.storage.files import read_text, write_atomically
+from brainswitch.storage.files import write_atomically
+from brainswitch.text.reading import read_text
 
 log = logging.getLogger(__name__)
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Self
 
+from brainswitch.events import Problem
 from brainswitch.outputs.hid import ALL_UP, Key, report_of, send
-from brainswitch.signal.stream import Problem
 
 RETRY_S = 1.0
 TOO_LATE_S = 1.0

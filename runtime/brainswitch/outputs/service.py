@@ -1,9 +1,11 @@
-"""The signals, beside Ctrl-C, that ask a command to end. Each system has only some of them."""
+"""The process and its system: the signals that end it, and its messages to systemd."""
 
 import asyncio
+import os
 import signal
+import socket
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 ENDINGS = tuple(
     getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
@@ -23,3 +25,16 @@ def on_ending(callback: Callable[[], object], *also: signal.Signals) -> Iterator
     finally:
         for ending, handler in before.items():
             signal.signal(ending, handler)
+
+
+def is_supervised() -> bool:
+    return bool(os.environ.get("NOTIFY_SOCKET"))
+
+
+def notify(message: str) -> bool:
+    """Never waits. Says whether the message went."""
+    if address := os.environ.get("NOTIFY_SOCKET"):
+        target = "\0" + address[1:] if address.startswith("@") else address
+        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sender:
+            return sender.sendto(message.encode(errors="replace"), socket.MSG_DONTWAIT, target) > 0
+    return False

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from brainswitch.conversation.menus.navigation import Item
 from brainswitch.errors import UserError
 from brainswitch.phrases.board_files import (
     MENUS_KEY,
@@ -17,7 +16,7 @@ from brainswitch.phrases.board_files import (
     open_boards,
 )
 from brainswitch.phrases.fitting import Note, Notes, fitted
-from brainswitch.phrases.phrase_file import MOST_LEVELS, phrase, shortened, tidy
+from brainswitch.phrases.phrase_file import MOST_LEVELS, Item, phrase, shortened, tidy
 from brainswitch.text.language import Language
 
 MOST_BUTTONS = 10_000

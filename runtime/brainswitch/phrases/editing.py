@@ -1,10 +1,15 @@
-"""Joins what two people made of the same tree. When in doubt, it keeps both."""
+"""The tree as the page's editor holds it, and joining what two people made of one tree.
+
+In JSON, a menu is {label, items} and a phrase {label, text, urgent}. A join keeps both in doubt.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from brainswitch.conversation.menus.navigation import Item
+from brainswitch.errors import UserError
 from brainswitch.phrases.fitting import numbered
+from brainswitch.phrases.phrase_file import Item, check_depth, phrase, tidy
 
 
 def merged(base: Sequence[Item], mine: Sequence[Item], theirs: Sequence[Item]) -> tuple[Item, ...]:
@@ -58,3 +63,28 @@ def _versions(was: Item | None, mine: Item | None, theirs: Item | None) -> list[
     if mine and theirs and mine.action == theirs.action == "open":
         return [replace(mine, items=merged(was.items if was else (), mine.items, theirs.items))]
     return [each for each in (mine, theirs) if each]
+
+
+def as_json(items: Sequence[Item]) -> list[dict[str, Any]]:
+    return [
+        {"label": item.label, "items": as_json(item.items)}
+        if item.action == "open"
+        else {"label": item.label, "text": item.text, "urgent": item.urgent}
+        for item in items
+    ]
+
+
+def from_json(entries: Any, path: tuple[str, ...] = ()) -> tuple[Item, ...]:
+    check_depth(path)
+    if not isinstance(entries, list):
+        raise UserError("A menu must be a list of phrases and menus.")
+    return tuple(_item(entry, path) for entry in entries)
+
+
+def _item(entry: Any, path: tuple[str, ...]) -> Item:
+    match entry:
+        case {"label": str(label), "items": entries, **rest} if not rest:
+            return Item(tidy(label), "open", from_json(entries, (*path, tidy(label))))
+        case {"label": str(label), "text": str(text), "urgent": bool(urgent), **rest} if not rest:
+            return phrase(label, text, urgent)
+    raise UserError("An item must have a label, and either items, or text and urgent.")

@@ -5,12 +5,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from enum import Enum
 
-from brainswitch.conversation.menus.navigation import Item
 from brainswitch.phrases.phrase_file import (
     LONGEST_PHRASE,
     LONGEST_PROMPT,
     MOST_ITEMS,
     MOST_LEVELS,
+    Item,
     reserved_prompts,
     shortened,
 )

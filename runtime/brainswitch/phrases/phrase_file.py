@@ -5,18 +5,20 @@ import logging
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import tomli
 
 from brainswitch.config.schema import MAX_TOML_BYTES
-from brainswitch.conversation.menus.navigation import Item
 from brainswitch.errors import UserError
-from brainswitch.storage.files import read_text
+from brainswitch.events import Say
+from brainswitch.text.phonemes import Phoneme
+from brainswitch.text.reading import read_text
 
 log = logging.getLogger(__name__)
+
 
 VERSION = 2
 MOST_ITEMS = 30
@@ -38,6 +40,19 @@ _MOST_REPAIRS = 300
 _BARE_NAME = re.compile(
     r"""\s*\[(?P<menu>[^\[\]"#]+)\]\s*(#.*)?|\s*(?P<prompt>[^\s\[="#][^="#]*)=\s*["'\[{].*"""
 )
+
+
+@dataclass(frozen=True)
+class Item:
+    label: str
+    action: Literal["open", "say", "add", "speak", "call", "back", "undo", "write", "sleep"]
+    items: tuple["Item", ...] = ()
+    text: str = ""
+    urgent: bool = False
+    """Saying it also calls the carer."""
+    phoneme: Phoneme | None = None
+    sounds: tuple[Say, ...] = ()
+    """The prompt, if it is not simply the label."""
 
 
 def read_phrase_file(path: Path) -> tuple[Item, ...]:

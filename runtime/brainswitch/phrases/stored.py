@@ -11,10 +11,10 @@ from typing import Literal
 
 from brainswitch.config import Config
 from brainswitch.config.schema import MAX_TOML_BYTES
-from brainswitch.conversation.menus.navigation import Item
 from brainswitch.errors import UserError
 from brainswitch.phrases.phrase_file import (
     LONGEST_PHRASE,
+    Item,
     check_tree,
     format_phrases,
     phrase,
@@ -23,8 +23,9 @@ from brainswitch.phrases.phrase_file import (
     tidy,
     tree_from,
 )
-from brainswitch.storage.files import read_text, write_atomically
+from brainswitch.storage.files import write_atomically
 from brainswitch.text.language import load_language
+from brainswitch.text.reading import read_text
 
 log = logging.getLogger(__name__)
 

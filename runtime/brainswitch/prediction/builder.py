@@ -6,20 +6,18 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.prediction.network_training import train_network
+from brainswitch.prediction.network import train_network
 from brainswitch.prediction.pack import (
-    EDGE_ID,
     ID_BITS,
     LONGEST_RUN,
     UNKNOWN,
-    UNKNOWN_ID,
     Pack,
     Shares,
+    count_spellings,
     key_of,
 )
 from brainswitch.prediction.sources import Sources
-from brainswitch.prediction.spelling import count_spellings
-from brainswitch.prediction.text import EDGE, bare, sentences_in
+from brainswitch.prediction.text import EDGE, EDGE_ID, UNKNOWN_ID, bare, sentences_in
 
 WORD_BYTES = 24
 END_SHARE = 0.12

@@ -14,7 +14,7 @@ from brainswitch.prediction.sources import files_of
 from brainswitch.text.language import load_language
 
 BUILD_LIMIT_S = 900
-_RECIPE = ("builder", "network", "network_training", "pack", "sources", "spelling", "text")
+_RECIPE = ("builder", "network", "pack", "sources", "text")
 
 
 def load_pack(language: str, state_folder: Path | None) -> Pack | None:

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from brainswitch.errors import UserError
-from brainswitch.storage.files import read_text, write_atomically
+from brainswitch.storage.files import write_atomically
+from brainswitch.text.reading import read_text
 
 FILE_NAME = "own-words.json"
 VERSION = 1

@@ -1,7 +1,7 @@
 """From a draft to the chance of each next letter, of whole words, and of the sentence's end."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from heapq import nlargest
@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from brainswitch.prediction.builder import make_pack
 from brainswitch.prediction.habits import Habits
-from brainswitch.prediction.next_word import next_words
-from brainswitch.prediction.pack import EDGE_ID, UNKNOWN_ID, Pack
+from brainswitch.prediction.network import context_of
+from brainswitch.prediction.pack import LONGEST_RUN, Pack, Shares, Speller, followers
 from brainswitch.prediction.sources import Sources
-from brainswitch.prediction.spelling import Speller
-from brainswitch.prediction.text import EDGE, VOWELS, bare, split_draft
+from brainswitch.prediction.text import EDGE, EDGE_ID, UNKNOWN_ID, VOWELS, bare, split_draft
 
 FLOOR = 0.002
 """Shared evenly, so that no letter is ever out of reach."""
+NETWORK_SHARE, NETWORK_SHARE_WITHOUT_PAIRS = 0.6, 0.3
 
 
 @dataclass(frozen=True)
@@ -146,3 +146,30 @@ class Predictor:
             if len(word) > len(begun) and word[len(begun)] in self._letters and word[-1] != "'"
         ]
         return nlargest(most, rests, key=lambda rest: rest[1])
+
+
+def next_words(pack: Pack, before: Sequence[str]) -> NDArray[np.float64]:
+    """By id: part from the network, and part from runs of words that were counted."""
+    ids = [pack.id_of(word) for word in (*before[:1], *before[1:][-LONGEST_RUN:])]
+    recent = [EDGE_ID, *ids][1 - LONGEST_RUN :]
+    counted = pack.frequencies.astype(np.float64)
+    stand_in = int(pack.pair_stand_ins[recent[-1]])
+    _mix(counted, *followers(pack.pair_keys, pack.pair_shares, [stand_in]))
+    tilted = counted * pack.network.tilt(context_of(ids, EDGE_ID))
+    # General pairs do not say where sentences end.
+    counted[EDGE_ID] = (counted[EDGE_ID] + pack.frequencies[EDGE_ID]) / 2
+    for length in range(1, len(recent) + 1):
+        _mix(counted, *pack.runs_after(recent[-length:]))
+    if not before:
+        counted[EDGE_ID] = tilted[EDGE_ID] = 0.0
+    share = NETWORK_SHARE if len(pack.pair_keys) else NETWORK_SHARE_WITHOUT_PAIRS
+    counted *= (1 - share) / counted.sum()
+    counted += share / tilted.sum() * tilted
+    return counted
+
+
+def _mix(chances: NDArray[np.float64], words: NDArray[np.uint16], shares: Shares) -> None:
+    """These words take their shares, and the rest is divided as it was."""
+    if len(words):
+        chances *= 1 - float(shares.sum())
+        chances[words] += shares

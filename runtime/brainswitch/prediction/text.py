@@ -11,6 +11,7 @@ VOWELS = "aeiouyhàâéèêîôœ"
 _WORD = re.compile(r"[^\W_]+(?:'[^\W_]*)*")
 _ELISION = re.compile(rf"\b([^\W\d_]|\w*qu)'(?=[{VOWELS}])")
 _STOPS = re.compile(r"[.!?\n]")
+EDGE_ID, UNKNOWN_ID = 0, 1
 
 
 def bare(word: str) -> str:

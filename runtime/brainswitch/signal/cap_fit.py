@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.signal.stream import Floats, Problem
+from brainswitch.events import Problem
+from brainswitch.signal.stream import Floats
 
 FEWEST_CHANNELS = 4
 ISOLATED_BELOW = 0.5

@@ -7,6 +7,8 @@ from brainswitch.errors import UserError
 
 _RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _ELECTRODE = re.compile(r"(FP|AF|FC|FT|CP|TP|PO|[FCTPOINAM])(\d{1,2}|Z)", re.IGNORECASE)
+DEFAULT_LAYOUT = ("Fp1", "C3", "Cz", "C4", "P3", "P4", "O1", "O2")
+"""In wiring order. All are plain 10-20 places. docs/calibration.md gives the reasons."""
 
 
 def tidy(name: str) -> str:

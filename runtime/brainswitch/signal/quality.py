@@ -6,7 +6,8 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.signal.stream import Floats, Problem
+from brainswitch.events import Problem
+from brainswitch.signal.stream import Floats
 
 BURST_MICROVOLTS = 750.0
 MAINS_MICROVOLTS = 3000.0

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from brainswitch.events import SIGNAL, Fault
-
 Floats = NDArray[np.float64]
 
 CYTON_FULL_SCALE_MICROVOLTS = 187_500.0  # at the default gain of 24
@@ -22,15 +20,3 @@ class Block:
     """How many samples went missing just before these."""
     late: bool = False
     """They arrived too long after they were measured to act on."""
-
-
-@dataclass(frozen=True, slots=True)
-class Problem:
-    """Something wrong, in words for a carer. `code` is stable and listed in docs/faults.md."""
-
-    code: str
-    reason: str
-    remedy: str
-
-    def as_fault(self, t: float, source: str = SIGNAL) -> Fault:
-        return Fault(t, self.reason, self.remedy, self.code, source)

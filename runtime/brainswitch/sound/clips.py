@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brainswitch.errors import UserError
-from brainswitch.storage.files import read_bytes
+from brainswitch.text.reading import read_bytes
 
 Samples = NDArray[np.float32]
 

@@ -11,8 +11,7 @@ from typing import Self
 import numpy as np
 
 from brainswitch.config.outputs import SpeechSettings
-from brainswitch.events import Chime, Event, Rehearse, Say
-from brainswitch.signal.stream import Problem
+from brainswitch.events import Chime, Event, Problem, Rehearse, Say
 from brainswitch.sound.audio import AudioStream
 from brainswitch.sound.clips import Clip, chime
 from brainswitch.sound.device import STUCK

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from brainswitch.config.outputs import SpeechSettings
-from brainswitch.signal.stream import Problem
+from brainswitch.events import Problem
 from brainswitch.sound.clips import SPEECH_RATE_HZ, Clip, decode_wav
 
 Voice = Literal["prompt", "wearer"]

@@ -1,57 +1,17 @@
-"""Reading text as people save it, and writing files that a power cut cannot tear."""
+"""Writing files that a power cut cannot tear, and locking folders.
 
-import codecs
+The kernel lets go of a lock when its process dies, so none is ever stale.
+"""
+
 import os
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from brainswitch.errors import UserError
 
-# UTF-32 comes first because its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-
-def read_bytes(path: Path, max_bytes: int) -> bytes:
-    try:
-        with path.open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > max_bytes
-            data = b"" if too_large else file.read(max_bytes + 1)
-    except OSError as error:
-        raise UserError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    if too_large or len(data) > max_bytes:
-        raise UserError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB for its kind.")
-    return data
-
-
-def read_text(path: Path, max_bytes: int) -> str:
-    """The file's text with plain line ends, from UTF-8, UTF-16 or UTF-32."""
-    data = read_bytes(path, max_bytes)
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise UserError(
-            f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8."
-        ) from error
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # UTF-16 with no mark: plain letters leave every other byte zero.
-    if len(data) >= 4 and data[1:4:2] == b"\0\0" and b"\0" not in data[0:4:2]:
-        return "utf-16-le"
-    if len(data) >= 4 and data[0:4:2] == b"\0\0" and b"\0" not in data[1:4:2]:
-        return "utf-16-be"
-    return "utf-8-sig"
+_FOR_EVER_S = 86_400.0
 
 
 def write_atomically(
@@ -99,3 +59,70 @@ def sync_folder(folder: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+@contextmanager
+def locked(folder: Path, shared: bool = False, wait: bool = True) -> Iterator[None]:
+    """Without `wait`, raises BlockingIOError if another holds it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _cannot_use(folder, error.strerror) from error
+    with (_by_flock if _has_flock() else _by_sqlite)(folder, shared, wait):
+        yield
+
+
+def is_locked(folder: Path) -> bool:
+    try:
+        with locked(folder, wait=False):
+            return False
+    except BlockingIOError:
+        return True
+
+
+def _has_flock() -> bool:
+    try:
+        import fcntl  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
+@contextmanager
+def _by_flock(folder: Path, shared: bool, wait: bool) -> Iterator[None]:
+    import fcntl
+
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+    except OSError as error:
+        raise _cannot_use(folder, error.strerror) from error
+    try:
+        how = fcntl.LOCK_SH if shared else fcntl.LOCK_EX
+        fcntl.flock(descriptor, how if wait else how | fcntl.LOCK_NB)
+        yield
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def _by_sqlite(folder: Path, shared: bool, wait: bool) -> Iterator[None]:
+    """For Windows, where nothing else in the standard library can share a lock."""
+    import sqlite3
+
+    try:
+        database = sqlite3.connect(folder / ".lock", _FOR_EVER_S * wait, isolation_level=None)
+    except sqlite3.Error as error:
+        raise _cannot_use(folder, str(error)) from error
+    with closing(database):
+        try:
+            database.execute("BEGIN" if shared else "BEGIN EXCLUSIVE")
+            database.execute("SELECT count(*) FROM sqlite_master").fetchall()
+        except sqlite3.Error as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                raise BlockingIOError from error
+            raise _cannot_use(folder, str(error)) from error
+        yield
+
+
+def _cannot_use(folder: Path, cause: str | None) -> UserError:
+    return UserError(f"Cannot use {folder}: {cause}. Check its owner.")

@@ -19,7 +19,8 @@ import numpy as np
 
 from brainswitch.errors import UserError
 from brainswitch.signal.stream import Floats
-from brainswitch.storage.files import read_bytes, sync_folder
+from brainswitch.storage.files import sync_folder
+from brainswitch.text.reading import read_bytes
 
 SUFFIX = ".bsr"
 MAGIC = b"\x89BSR\r\n\x1a\n"

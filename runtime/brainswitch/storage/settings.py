@@ -20,8 +20,8 @@ from brainswitch.config.changeable import FEATURES, Changes, changeable_values, 
 from brainswitch.config.schema import MAX_TOML_BYTES, build
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.storage.files import read_text, write_atomically
-from brainswitch.storage.locks import locked
+from brainswitch.storage.files import locked, write_atomically
+from brainswitch.text.reading import read_text
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Generic, Protocol, Self, TypeVar
 
-from brainswitch.signal.stream import Problem
+from brainswitch.events import Problem
 
 Item = TypeVar("Item")
 Item_contra = TypeVar("Item_contra", contravariant=True)

@@ -1,8 +1,14 @@
-"""What a class of a model asks of the wearer, in words that a family uses."""
+"""What a model's classes ask of the wearer, in words that a family uses.
 
-from brainswitch.text.light_labels import named_hz
+A label like `13Hz` names a flickering light by its frequency.
+"""
+
+import re
+from collections.abc import Sequence
+
 from brainswitch.text.phonemes import BY_LABEL
 
+FREQUENCY = re.compile(r"(\d+(?:\.\d+)?) ?Hz", re.IGNORECASE)
 _TITLES = {
     "left+right": "Imagining a hand squeeze",
     "left": "Imagining the left hand",
@@ -17,6 +23,21 @@ _TITLES = {
     "clench": "Clenching the jaw",
     "blink": "Blinking hard",
 }
+_PRESETS = {
+    "left+right": "imagery",
+    "left": "imagery",
+    "right": "imagery",
+    "feet": "feet",
+    "hum-imagined": "humming",
+    "closed": "alpha",
+    "clench": "muscle",
+    "blink": "blink",
+}
+
+
+def named_hz(label: str) -> float | None:
+    match = FREQUENCY.fullmatch(label)
+    return float(match[1]) if match else None
 
 
 def plain_name(class_name: str) -> str:
@@ -26,3 +47,17 @@ def plain_name(class_name: str) -> str:
     if class_name in BY_LABEL:
         return f"/{BY_LABEL[class_name].ipa}/ as in {BY_LABEL[class_name].example}"
     return _TITLES.get(class_name.casefold(), class_name.replace("+", " or "))
+
+
+def way_title(classes: Sequence[str]) -> str:
+    """For a model, or a row of the screening's ranking."""
+    if all(named_hz(name) is not None for name in classes):
+        return "Looking at a flickering light"
+    return "; ".join(map(plain_name, classes))
+
+
+def preset_for(classes: Sequence[str]) -> str | None:
+    """The calibration to record next, when the screening has picked these classes."""
+    if all(named_hz(name) is not None for name in classes):
+        return "ssvep"
+    return _PRESETS.get(classes[0].casefold()) if len(classes) == 1 else None

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
-from brainswitch.conversation.aac.evidence import BASELINE_VARIANCE, Evidence, confidences
-from brainswitch.conversation.inference.listener import Listener
-from brainswitch.conversation.inference.readings import MAX_SEPARATION, scale_of
+from brainswitch.conversation.aac.scanner import BASELINE_VARIANCE, Evidence, confidences
+from brainswitch.conversation.inference.readings import MAX_SEPARATION, Listener, scale_of
 from brainswitch.events import Score
 from brainswitch_tools.training.responses import cautious_response
 from support.interaction import model_with

@@ -7,8 +7,8 @@ import pytest
 
 from brainswitch.config.outputs import SpeechSettings
 from brainswitch.conversation.events import Word
-from brainswitch.conversation.inference.pace import Pace
 from brainswitch.conversation.menus.navigation import BOARD, Menus, pronounce
+from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.events import Say
 from brainswitch.phrases.stored import read_phrases
 from brainswitch.sound.voices import Phrase, Voices

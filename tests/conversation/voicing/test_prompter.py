@@ -6,7 +6,7 @@ from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.conductor import Conductor
 from brainswitch.conversation.events import Ask, Move
 from brainswitch.conversation.states import Cause, State
-from brainswitch.conversation.voicing.prompter import Prompter
+from brainswitch.conversation.voicing.phonemes import Prompter
 from brainswitch.events import Chime, Cue, Fault, Recovered
 
 

@@ -18,8 +18,8 @@ from brainswitch.conversation.events import (
     Written,
 )
 from brainswitch.conversation.inference.chooser import MOST_REST_S
-from brainswitch.conversation.inference.pace import Pace
 from brainswitch.conversation.inference.strategies import MOST_IN_A_ROW
+from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.conversation.states import Cause, State
 from brainswitch.conversation.writing.pages import MOST_CHOICES
 from brainswitch.events import Fault, Press, Recovered, Say

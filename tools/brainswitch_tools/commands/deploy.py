@@ -67,7 +67,7 @@ def _check(args: argparse.Namespace, is_remote: bool) -> None:
 def _read(path: Path) -> tuple[bytes, "Model"]:
     from brainswitch.decode.bundle import MAX_BYTES, unpack
     from brainswitch.decode.known_answer import verify
-    from brainswitch.storage.files import read_bytes
+    from brainswitch.text.reading import read_bytes
 
     data = read_bytes(path, MAX_BYTES)
     model = unpack(data, str(path))
@@ -80,7 +80,7 @@ def _read(path: Path) -> tuple[bytes, "Model"]:
 def _leave(folder: Path, data: bytes, name: str, as_json: bool) -> None:
     import hashlib
 
-    from brainswitch.models.dropped_model import drop_model
+    from brainswitch.models.pickup import drop_model
 
     drop_model(folder, data, name)
     if as_json:

@@ -66,13 +66,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    from brainswitch.decode.bundle import save_model
     from brainswitch.decode.known_answer import load_verified
     from brainswitch.text.printing import printable
     from brainswitch_tools.simulator.playback import replay
     from brainswitch_tools.training import summary
     from brainswitch_tools.training.rematch import rematch
     from brainswitch_tools.training.request import with_recipe
+    from brainswitch_tools.training.result import save_model
     from brainswitch_tools.training.screening import screen
     from brainswitch_tools.training.trainer import train
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from brainswitch.signal.decimate import decimation_factor
+from brainswitch.signal.hops import decimation_factor
 from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS
 from brainswitch_tools.recordings import Recording, resample
 

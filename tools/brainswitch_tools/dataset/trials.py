@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brainswitch.calibration.marks import is_remark
+from brainswitch.events import Problem
 from brainswitch.signal.hops import Hop, HopCutter
-from brainswitch.signal.stream import Block, Floats, Problem
+from brainswitch.signal.stream import Block, Floats
 from brainswitch_tools.dataset.device_signal import for_rate, full_scale_microvolts
 from brainswitch_tools.dataset.labels import IDLE, OTHER, UNLABELLED, Labels
 from brainswitch_tools.dataset.repeats import refuse_repeats

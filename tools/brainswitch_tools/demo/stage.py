@@ -13,7 +13,6 @@ from gpiozero.pins.mock import MockFactory
 from brainswitch.app.assemble import assembled, run_until_stopped
 from brainswitch.config import Config
 from brainswitch.config.schema import build
-from brainswitch.decode.bundle import save_model
 from brainswitch.errors import UserError
 from brainswitch.events import Event
 from brainswitch.loop import Device
@@ -25,6 +24,7 @@ from brainswitch_tools.simulator.dongle import SimulatedDongle
 from brainswitch_tools.simulator.source import Source
 from brainswitch_tools.training import summary
 from brainswitch_tools.training.request import Request
+from brainswitch_tools.training.result import save_model
 from brainswitch_tools.training.trainer import train
 
 MODEL_NAME = "demo.bsm"

@@ -8,7 +8,7 @@ import onnx
 from numpy.typing import NDArray
 from onnx import TensorProto, helper, numpy_helper
 
-from brainswitch.decode.classifier import INPUT, OUTPUT, Classifier
+from brainswitch.decode.decoder import INPUT, OUTPUT, Classifier
 from brainswitch.errors import UserError
 from brainswitch.signal.stream import Floats
 

@@ -9,7 +9,7 @@ import torch
 from onnx import helper
 from torch import nn
 
-from brainswitch.decode.classifier import INPUT, OUTPUT
+from brainswitch.decode.decoder import INPUT, OUTPUT
 from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Indices, Mask
 from brainswitch_tools.learners.export import check_agreement, idle_contrast, make_graph

@@ -11,7 +11,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.svm import LinearSVC
 
-from brainswitch.decode.classifier import INPUT, OUTPUT
+from brainswitch.decode.decoder import INPUT, OUTPUT
 from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Indices
 from brainswitch_tools.learners.export import check_agreement, idle_contrast, make_graph

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from brainswitch.conversation.voicing.vowel_space import VOWELS_HZ, pull_towards
+from brainswitch.conversation.voicing.vowels import VOWELS_HZ, pull_towards
+from brainswitch.decode.abilities import by_class
 from brainswitch.decode.stages import Stage
 from brainswitch.errors import UserError
-from brainswitch.outputs.mapping import by_class
 from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Setup
 from brainswitch_tools.learners.kalman import learn_kalman

@@ -11,7 +11,7 @@ from brainswitch.decode.stages import Stage
 from brainswitch.decode.stages.light_response import split_frames
 from brainswitch.errors import UserError
 from brainswitch.signal.channels import canonical
-from brainswitch.text.light_labels import FREQUENCY
+from brainswitch.text.labels import FREQUENCY
 from brainswitch_tools.dataset.trials import Dataset, Indices, Mask, Setup
 from brainswitch_tools.learners.classifiers import Affine, logistic
 from brainswitch_tools.learners.filter_design import HIGHEST_SHARE_OF_RATE, reachable

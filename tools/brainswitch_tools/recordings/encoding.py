@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from brainswitch.errors import UserError
-from brainswitch.storage.files import read_bytes, read_text
+from brainswitch.text.reading import read_bytes, read_text
 
 # Keyed by what `surrogateescape` makes of each byte that is not UTF-8.
 _WINDOWS_1252 = {

@@ -13,7 +13,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from brainswitch import __version__
-from brainswitch.calibration.ways import way_title
+from brainswitch.text.labels import way_title
 from brainswitch_tools.report import performance, signal
 from brainswitch_tools.report.advice import next_steps
 from brainswitch_tools.training import summary

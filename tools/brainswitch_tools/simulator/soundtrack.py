@@ -13,7 +13,7 @@ from brainswitch.conversation.voicing.vowels import Vowel
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Say
 from brainswitch.sound.clips import SPEECH_RATE_HZ, Samples
-from brainswitch.sound.synthesiser import PIECE_S, Synthesiser
+from brainswitch.sound.singer import PIECE_S, Synthesiser
 from brainswitch.sound.voices import Phrase, SoundError, Voices
 from brainswitch.storage.files import write_atomically
 

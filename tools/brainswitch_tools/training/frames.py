@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainswitch.decode.decoder import Framer
-from brainswitch.signal.stream import Floats, Problem
+from brainswitch.events import Problem
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Dataset, Mask, Run
 from brainswitch_tools.learners.method import Method
 

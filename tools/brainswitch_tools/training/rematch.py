@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import rankdata
 
-from brainswitch.conversation.odds import log_odds
-from brainswitch.decode.model import Model
+from brainswitch.decode.model import Model, log_odds
 from brainswitch.events import Event, Score
 from brainswitch.signal.stream import Floats
 from brainswitch.storage.raw_format import SUFFIX

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from brainswitch.calibration.recipe import find_recipe
+from brainswitch.calibration.marks import find_recipe
 from brainswitch.errors import UserError
 from brainswitch_tools.dataset.annotations import (
     SHORTEST_TRIAL_S,

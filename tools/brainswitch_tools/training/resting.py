@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from brainswitch.signal.resting import Meter, RestingSignal, level_microvolts, typical
-from brainswitch.signal.stream import Floats, Problem
+from brainswitch.events import Problem
+from brainswitch.signal.cap_watch import Meter, RestingSignal, level_microvolts, typical
+from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE
 from brainswitch_tools.dataset.trials import Dataset, Run
 

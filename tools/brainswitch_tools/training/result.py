@@ -1,8 +1,11 @@
 """What training ends with."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
+from brainswitch.decode.bundle import pack, unpack
 from brainswitch.decode.model import Model
+from brainswitch.storage.files import write_atomically
 from brainswitch_tools.dataset.trials import Dataset
 from brainswitch_tools.learners.filter_design import Band
 from brainswitch_tools.training.estimate import Estimate
@@ -32,3 +35,9 @@ class Training:
         """Held-out presses, at this setting of the sensitivity control."""
         frames = self.choice.best.fitter.frames
         return self.referee.tally(self.held_out.presses(sensitivity), self.dataset.own, frames)
+
+
+def save_model(model: Model, path: Path) -> None:
+    data = pack(model)
+    unpack(data, str(path))  # never replace a good file with one that would not load
+    write_atomically(path, data)

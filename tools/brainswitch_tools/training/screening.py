@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from brainswitch.errors import UserError
-from brainswitch.text.light_labels import named_hz
+from brainswitch.text.labels import named_hz
 from brainswitch_tools.dataset.labels import choose_labels
 from brainswitch_tools.recordings import Recording
 from brainswitch_tools.training.request import Request, labels_in

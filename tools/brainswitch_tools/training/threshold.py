@@ -3,8 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from brainswitch.conversation.odds import probability
-from brainswitch.decode.model import TriggerSettings
+from brainswitch.decode.model import TriggerSettings, probability
 from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE
 from brainswitch_tools.dataset.trials import Dataset, Mask

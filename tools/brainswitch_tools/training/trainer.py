@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from brainswitch.calibration.recipe import find_recipe
+from brainswitch.calibration.marks import find_recipe
 from brainswitch.decode.known_answer import with_known_answer
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError

@@ -1,6 +1,6 @@
-"""Wires the config's sections to a device. Each module here has one `attach(device)`.
+"""Wires the config's sections to a device.
 
-A module is imported only when its section is on, so what a wearer does not use costs nothing.
+A module is imported only when a section of its is on, so what a wearer does not use costs nothing.
 """
 
 from importlib import import_module
@@ -8,41 +8,35 @@ from importlib import import_module
 from brainswitch.decode.abilities import abilities
 from brainswitch.loop import Device
 
-# Module, and the sections that turn it on (None: always).
-_INTERACTIONS = (
-    ("interaction", "wake call yes_no scan write console"),
-    ("prompt", None),
-    ("vowels", None),
-    ("phoneme_voice", None),
+# A function of the device, the sections that turn it on, and the ability that the model must have.
+_Feature = tuple[str, str | None, str | None]
+_INTERACTIONS: tuple[_Feature, ...] = (
+    (".interaction:attach", "wake call yes_no scan write console", None),
+    (".voicing:attach_prompt", None, "answers_chime"),
+    (".voicing:attach_vowels", None, "steers_vowels"),
+    (".voicing:attach_phoneme_voice", None, "speaks_phonemes"),
 )
 # These open pins, speakers, ports or files. Outputs are served in this order.
-_CONNECTIONS = (
-    ("switch", "switch"),
-    ("keyboard", "keyboard"),
-    ("speech", None),
-    ("singer", None),
-    ("ask_button", "yes_no"),
-    ("call_bell", "call"),
-    ("scan_sensor", "scan"),
-    ("flicker_leds", "flicker"),
-    ("writing", "write"),
-    ("memory", None),
-    ("needs", None),
-    ("status", None),
-    ("log", None),
-    ("recording", "recording"),
-    ("daily", None),
-    ("learning", "learning"),
-    ("console", "console"),
-    ("watchdog", None),
+_CONNECTIONS: tuple[_Feature, ...] = (
+    (".contacts:attach_switch", "switch", None),
+    (".contacts:attach_keyboard", "keyboard", None),
+    (".speech:attach", None, None),
+    (".voicing:attach_singer", None, "steers_vowels"),
+    (".inputs:attach_ask_button", "yes_no", None),
+    (".contacts:attach_call_bell", "call", None),
+    (".inputs:attach_scan_sensor", "scan", None),
+    (".flicker_leds:attach", "flicker", None),
+    (".writing:attach", "write", None),
+    ("..memory:remember", None, None),
+    (".status:attach_needs", None, None),
+    (".status:attach", None, None),
+    (".keeping:attach_log", None, None),
+    (".keeping:attach_recording", "recording", None),
+    (".keeping:attach_daily", None, None),
+    (".keeping:attach_learning", "learning", None),
+    ("brainswitch.console.server:serve_page", "console", None),
+    (".status:attach_watchdog", None, None),
 )
-# These are only for models with that ability.
-_ABILITIES = {
-    "prompt": "answers_chime",
-    "vowels": "steers_vowels",
-    "singer": "steers_vowels",
-    "phoneme_voice": "speaks_phonemes",
-}
 
 
 def attach_features(device: Device) -> None:
@@ -55,10 +49,10 @@ def attach_interactions(device: Device) -> None:
     _attach(device, _INTERACTIONS)
 
 
-def _attach(device: Device, features: tuple[tuple[str, str | None], ...]) -> None:
+def _attach(device: Device, features: tuple[_Feature, ...]) -> None:
     can = abilities(device.pipeline.model)
-    for module, sections in features:
-        if module in _ABILITIES and not getattr(can, _ABILITIES[module]):
-            continue
-        if sections is None or any(getattr(device.config, name) for name in sections.split()):
-            import_module(f"{__name__}.{module}").attach(device)
+    for name, sections, ability in features:
+        is_on = sections is None or any(getattr(device.config, each) for each in sections.split())
+        if is_on and (ability is None or getattr(can, ability)):
+            module, _, function = name.partition(":")
+            getattr(import_module(module, __name__), function)(device)

@@ -11,7 +11,7 @@ from brainswitch.events import Event, Paused, Ready, Resumed
 from brainswitch.loop import Device
 from brainswitch.outputs.flicker_leds import Flicker
 from brainswitch.outputs.pins import output_pin
-from brainswitch.text.light_labels import named_hz
+from brainswitch.text.labels import named_hz
 
 log = logging.getLogger(__name__)
 

@@ -6,23 +6,20 @@ import math
 from brainswitch.config import Config
 from brainswitch.config.interaction import CallSettings, ScanSettings, WakeSettings, YesNoSettings
 from brainswitch.conversation import wake
-from brainswitch.conversation.aac.call_offer import CallOffer
 from brainswitch.conversation.activity import Activity, Together
 from brainswitch.conversation.caller import Caller
+from brainswitch.conversation.choosing import Scene
 from brainswitch.conversation.conductor import Conductor
-from brainswitch.conversation.context import Scene
-from brainswitch.conversation.inference.pace import Pace
 from brainswitch.conversation.question import Question
+from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.conversation.states import Cause, State
-from brainswitch.conversation.unbroken import Unbroken
-from brainswitch.conversation.wake_effort import Effort, Hold, Rhythm, Tick
-from brainswitch.decode.abilities import abilities
-from brainswitch.decode.effort import class_called, effort_class
+from brainswitch.conversation.wake import CallOffer
+from brainswitch.conversation.wake_effort import Effort, Hold, Rhythm, Tick, Unbroken
+from brainswitch.decode.abilities import abilities, by_class, class_called, effort_class
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
+from brainswitch.events import Problem
 from brainswitch.loop import Device
-from brainswitch.outputs.mapping import by_class
-from brainswitch.signal.stream import Problem
 from brainswitch.text.language import load_language
 
 log = logging.getLogger(__name__)
@@ -165,7 +162,7 @@ def _long_hold(config: Config, scene: Scene) -> dict[State, Activity]:
 
 def _scanner(config: Config, settings: ScanSettings, scene: Scene, can_sleep: bool) -> Activity:
     if settings.mode != "speech":
-        from brainswitch.app.features.aac_scanning import aac_scanner
+        from brainswitch.conversation.aac.sources import aac_scanner
 
         return aac_scanner(config, settings, scene.levels)
     from brainswitch.conversation.menus.navigation import BOARD, SLEEP, WRITE, Menus

@@ -5,12 +5,10 @@ from functools import partial
 
 from brainswitch.config import Config
 from brainswitch.conversation.events import Ask, Queued
-from brainswitch.decode.abilities import abilities
-from brainswitch.decode.effort import effort_first
+from brainswitch.decode.abilities import abilities, by_class, effort_first
 from brainswitch.decode.model import Model
 from brainswitch.events import Event, Press, Ready, Say
 from brainswitch.loop import Device
-from brainswitch.outputs.mapping import by_class
 from brainswitch.sound.clips import Clip, chime, read_wav
 from brainswitch.sound.speaker import Speaker
 from brainswitch.sound.voices import Phrase

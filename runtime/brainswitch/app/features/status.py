@@ -1,13 +1,18 @@
 """[status]: lasting faults spoken aloud, a status LED, and the carer's pause button."""
 
 import asyncio
+import math
+import os
 import time
 
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.conversation.states import State
-from brainswitch.events import Event, Fault, Paused, Recovered, Resumed
+from brainswitch.decode.abilities import abilities
+from brainswitch.events import Event, Fault, Paused, Problem, Ready, Recovered, Resumed
 from brainswitch.loop import Device
 from brainswitch.outputs.pins import Line, input_pin, output_pin
+from brainswitch.outputs.service import is_supervised, notify
+from brainswitch.signal.stream import Block
 from brainswitch.sound.announcer import Announcer
 from brainswitch.text.language import load_language
 
@@ -18,6 +23,16 @@ FAULT_BLINKS = (True, False)
 PAUSED_BLINKS = (True, *[False] * 7)
 # These last for as long as the set-up does, or have been said in their own words.
 _ONLY_SHOWN = ("screen", "standby", "lights", "memory", "words", "learning", "today", "cap")
+NOTHING_OFFERED = Problem(
+    "nothing-offered",
+    "This model decides only about an item on offer, and nothing is being offered.",
+    "Turn on scanning.",
+)
+LIGHTS_DARK = Problem(
+    "lights-dark",
+    "The lights that the wearer looks at are off, since the epilepsy warning is not accepted.",
+    "Ask their doctor, and then set accept_epilepsy_warning = true in [flicker].",
+)
 
 
 def attach(device: Device) -> None:
@@ -89,3 +104,47 @@ class _Status:
     def _say(self, text: str) -> None:
         if text:
             self._device.say(text)
+
+
+def attach_needs(device: Device) -> None:
+    """What the model needs and the config lacks is a fault, which the page and the LED show."""
+    config, can = device.config, abilities(device.pipeline.model)
+    if can.needs_offers and not (config.scan or config.write or config.yes_no):
+        device.report("offers-needed", NOTHING_OFFERED)
+    if config.flicker is not None and not config.flicker.accept_epilepsy_warning:
+        device.report("lights", LIGHTS_DARK)
+
+
+def attach_watchdog(device: Device) -> None:
+    """Tells systemd that the device is ready, and that its loop is still getting somewhere."""
+    if not is_supervised():
+        return
+    interval_s, fed_s = _feeding_interval_s(), -math.inf
+
+    def tell(event: Event) -> None:
+        if isinstance(event, Ready):
+            notify(f"READY=1\nSTATUS={_status(device)}")
+        elif isinstance(event, Fault | Recovered | Paused | Resumed):
+            notify(f"STATUS={_status(device)}")
+
+    # Fed by deliveries, not by a timer: a timer would go on ticking beside a dead link.
+    def feed(item: Block | Problem) -> None:
+        nonlocal fed_s
+        if interval_s and time.monotonic() - fed_s >= interval_s and notify("WATCHDOG=1"):
+            fed_s = time.monotonic()
+
+    device.add_output("watchdog", tell)
+    device.add_tap("watchdog", feed)
+
+
+def _feeding_interval_s() -> float | None:
+    microseconds, ours = os.environ.get("WATCHDOG_USEC", ""), str(os.getpid())
+    if not microseconds.isdecimal() or os.environ.get("WATCHDOG_PID", ours) != ours:
+        return None
+    return int(microseconds) / 1e6 / 4
+
+
+def _status(device: Device) -> str:
+    reasons = " ".join(fault.reason for fault in device.faults.values())
+    # One line, or the rest would be read as further messages.
+    return "Paused" if device.is_held else " ".join(reasons.split()) or "Listening"

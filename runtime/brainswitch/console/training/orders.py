@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from brainswitch.calibration.marks import Recipe, find_recipe
 from brainswitch.calibration.protocol import Protocol, load_preset, preset_names
-from brainswitch.calibration.recipe import Recipe, find_recipe
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.learning.trials import FOLDER

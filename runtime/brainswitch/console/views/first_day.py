@@ -8,11 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from aiohttp import web
 
-from brainswitch.calibration.layout import DEFAULT_LAYOUT
 from brainswitch.calibration.protocol import load_preset
 from brainswitch.console.change_settings import can_change, change_settings
 from brainswitch.console.settings_sheet import plainly
-from brainswitch.console.stored import recall
 from brainswitch.console.training.orders import SCREENING, Order, kind_of
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.console.views.models import Choice, Models
@@ -20,9 +18,9 @@ from brainswitch.console.views.training import Training
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Say
 from brainswitch.loop import Device
-from brainswitch.signal.channels import canonical
+from brainswitch.signal.channels import DEFAULT_LAYOUT, canonical
 from brainswitch.storage.settings import ModelWouldStopError
-from brainswitch.storage.store import write_record
+from brainswitch.storage.store import recall, write_record
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller

@@ -16,9 +16,8 @@ from brainswitch.console.views.training import Training
 from brainswitch.decode.bundle import MAX_BYTES
 from brainswitch.errors import UserError
 from brainswitch.loop import Device
-from brainswitch.models.catalogue import Shelf
-from brainswitch.models.descriptions import plain
-from brainswitch.storage.files import read_bytes
+from brainswitch.models.catalogue import Shelf, plain
+from brainswitch.text.reading import read_bytes
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller

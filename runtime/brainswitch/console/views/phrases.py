@@ -12,15 +12,12 @@ from aiohttp import web
 from brainswitch.console.change_settings import check_can_restart
 from brainswitch.console.view import Route, View, read_body, save_upload
 from brainswitch.conversation.events import Erase
-from brainswitch.conversation.menus.navigation import Item
 from brainswitch.errors import UserError
-from brainswitch.phrases import phrase_file
-from brainswitch.phrases import stored as phrases
-from brainswitch.phrases.board_export import export_obf, export_obz
-from brainswitch.phrases.board_files import MOST_PACKED_BYTES
+from brainswitch.phrases import phrase_file, stored
+from brainswitch.phrases.board_files import MOST_PACKED_BYTES, export_obf, export_obz
 from brainswitch.phrases.board_import import import_boards
-from brainswitch.phrases.editing import differences, merged
-from brainswitch.phrases.tree_json import as_json, from_json
+from brainswitch.phrases.editing import as_json, differences, from_json, merged
+from brainswitch.phrases.phrase_file import Item
 from brainswitch.prediction.own_words import OwnWordsStore
 from brainswitch.text.language import load_language
 
@@ -85,15 +82,15 @@ class Phrases(View):
                 together = as_json(merged(base, mine, theirs))
                 return {"merged": together, "their_changes": differences(base, theirs)}
             if mine == self._original_items():
-                phrases.discard_edits(self._config)
+                stored.discard_edits(self._config)
             else:
-                phrases.save_phrases(self._config, mine)
+                stored.save_phrases(self._config, mine)
             return None
 
         return await self._change(save)
 
     async def _original(self, request: web.Request) -> web.Response:
-        tree = await asyncio.to_thread(phrases.original_tree, self._config)
+        tree = await asyncio.to_thread(stored.original_tree, self._config)
         return web.json_response({"items": as_json(tree.items)})
 
     async def _import(self, request: web.Request) -> web.Response:
@@ -119,7 +116,7 @@ class Phrases(View):
     async def _export(self, request: web.Request) -> web.Response:
         kind = request.match_info["kind"]
         export, content_type = _EXPORTS[kind]
-        items = await asyncio.to_thread(phrases.phrases_for, self._config)
+        items = await asyncio.to_thread(stored.phrases_for, self._config)
         return web.Response(
             body=await asyncio.to_thread(export, items, self._config.language),
             content_type=content_type,
@@ -128,7 +125,7 @@ class Phrases(View):
 
     async def _forget(self, request: web.Request) -> web.Response:
         text = (await read_body(request, _Sentence)).text
-        return await self._change(lambda: phrases.forget_phrase(self._config, text))
+        return await self._change(lambda: stored.forget_phrase(self._config, text))
 
     async def _save_names(self, request: web.Request) -> web.Response:
         sent = await read_body(request, _Names)
@@ -136,9 +133,9 @@ class Phrases(View):
         def save() -> None:
             """Only what this carer added and removed is applied, so another's changes stay."""
             mine, base = [*map(phrase_file.tidy, sent.names)], set(sent.base)
-            stored = self._stored_words()["names"]
-            kept = [name for name in mine if name in stored or name not in base]
-            self._words.set_names([*kept, *(name for name in stored if name not in base)])
+            known = self._stored_words()["names"]
+            kept = [name for name in mine if name in known or name not in base]
+            self._words.set_names([*kept, *(name for name in known if name not in base)])
 
         return await self._change(save)
 
@@ -171,7 +168,7 @@ class Phrases(View):
             "problems": tree.problems,
             "file": scan.phrases.name if scan and scan.phrases else None,
             "offered": scan is not None and scan.mode == "speech",
-            "kept": phrases.kept_phrases(self._config),
+            "kept": stored.kept_phrases(self._config),
             "words": self._stored_words(),
             "limits": {
                 "items": phrase_file.MOST_ITEMS,
@@ -184,16 +181,16 @@ class Phrases(View):
             },
         }
 
-    def _tree(self) -> phrases.Tree:
+    def _tree(self) -> stored.Tree:
         try:
-            return phrases.tree_in_force(self._config)
+            return stored.tree_in_force(self._config)
         except UserError as error:  # the family's own file: saving here is a way out
-            shipped = phrases.shipped_phrases(self._config.language)
-            return phrases.Tree(shipped, "shipped", (str(error),))
+            shipped = stored.shipped_phrases(self._config.language)
+            return stored.Tree(shipped, "shipped", (str(error),))
 
     def _original_items(self) -> tuple[Item, ...] | None:
         try:
-            return phrases.original_tree(self._config).items
+            return stored.original_tree(self._config).items
         except UserError:
             return None
 

@@ -15,8 +15,7 @@ from brainswitch.console.settings_form import Choices
 from brainswitch.console.settings_sheet import Sheet, plainly
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.errors import UserError
-from brainswitch.events import Pulse
-from brainswitch.signal.stream import Problem
+from brainswitch.events import Problem, Pulse
 from brainswitch.sound import choices
 from brainswitch.sound.clips import Clip, chime
 from brainswitch.sound.speaker import Speaker

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 from aiohttp import web
 
 from brainswitch.console.history import StoredHistory
-from brainswitch.console.kept_phrases import keep_as_phrase
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.conversation.events import Ask, Called, Erase, Standby, tidy_question
 from brainswitch.conversation.states import Cause, State
 from brainswitch.errors import UserError
 from brainswitch.events import Event
-from brainswitch.storage.keeper import Keeper
+from brainswitch.loop import keep_as_phrase
+from brainswitch.storage.store import Keeper
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller

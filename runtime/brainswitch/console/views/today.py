@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from aiohttp import web
 
-from brainswitch.calibration.days import Day, read_days
+from brainswitch.calibration.days import Day, Today, read_days
 from brainswitch.calibration.drill_sessions import Practice, Sitting, WarmUp
 from brainswitch.calibration.events import Finished
-from brainswitch.calibration.today import Today
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.errors import UserError
 from brainswitch.loop import Device

@@ -9,8 +9,7 @@ from aiohttp import web
 
 from brainswitch.console.access import refuse
 from brainswitch.console.training.orders import Order, Recordings
-from brainswitch.console.training.process import KILLED, is_trainer_installed
-from brainswitch.console.training.trainer import trainer_of
+from brainswitch.console.training.trainer import KILLED, is_trainer_installed, trainer_of
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.errors import UserError
 

@@ -8,9 +8,9 @@ from brainswitch.console.view import Route, View
 from brainswitch.console.viewers import Reply, Viewers
 from brainswitch.console.wearer_display import WearerDisplay
 from brainswitch.conversation.events import Layout, Screen
-from brainswitch.events import Event, Score
+from brainswitch.events import Event, Problem, Score
 from brainswitch.loop import Device
-from brainswitch.signal.stream import Block, Problem
+from brainswitch.signal.stream import Block
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller

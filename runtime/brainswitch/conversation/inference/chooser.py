@@ -10,8 +10,8 @@ from brainswitch.conversation.events import KnownOffer
 from brainswitch.conversation.inference.belief import Belief
 from brainswitch.conversation.inference.levels import Levels
 from brainswitch.conversation.inference.offers import Deal, Turn
-from brainswitch.conversation.inference.pace import SETTLE_S, Pace
 from brainswitch.conversation.inference.strategies import Dealer, InTurn, Strain
+from brainswitch.conversation.speech_schedule import SETTLE_S, Pace
 from brainswitch.events import Event
 
 EFFORTS_TO_SPEAK = 2

@@ -7,9 +7,8 @@ import numpy as np
 
 from brainswitch.conversation.events import Offer
 from brainswitch.conversation.inference.belief import Actions
-from brainswitch.conversation.inference.listener import Listener
-from brainswitch.conversation.inference.pace import Pace
-from brainswitch.conversation.inference.readings import ReadingScale
+from brainswitch.conversation.inference.readings import Listener, ReadingScale
+from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.events import Chime, Event, Say
 from brainswitch.signal.stream import Floats
 

@@ -3,30 +3,17 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from brainswitch.conversation.events import Acknowledge, Called, Move, Word
 from brainswitch.conversation.states import Cause
 from brainswitch.events import Event, Say
+from brainswitch.phrases.phrase_file import Item
 from brainswitch.text.language import Language
 from brainswitch.text.phonemes import BY_FREQUENCY, Phoneme
 
 MOST_UNDOS = 50
 LONGEST_WORD = 30
 _ROW_SIZES = (6, 6, 6, 6, 6, 7, 7)
-
-
-@dataclass(frozen=True)
-class Item:
-    label: str
-    action: Literal["open", "say", "add", "speak", "call", "back", "undo", "write", "sleep"]
-    items: tuple["Item", ...] = ()
-    text: str = ""
-    urgent: bool = False
-    """Saying it also calls the carer."""
-    phoneme: Phoneme | None = None
-    sounds: tuple[Say, ...] = ()
-    """The prompt, if it is not simply the label."""
 
 
 BACK, UNDO = Item("Back", "back"), Item("Undo", "undo")

@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 from brainswitch.config.interaction import ScanSettings
-from brainswitch.conversation.choosing import Choosing
-from brainswitch.conversation.context import Scene
+from brainswitch.conversation.choosing import Choosing, Scene
 from brainswitch.conversation.events import Cell, Known, KnownOffer, Layout, Move, Queued, Select
 from brainswitch.conversation.inference.belief import Belief, Habits
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
 from brainswitch.conversation.inference.offers import Deal
-from brainswitch.conversation.inference.pace import SETTLE_S, Pace
 from brainswitch.conversation.inference.strategies import Dealer, InTurn, Lit, single
-from brainswitch.conversation.menus.navigation import VOICED, Item, Menus
+from brainswitch.conversation.menus.navigation import VOICED, Menus
+from brainswitch.conversation.speech_schedule import SETTLE_S, Pace
 from brainswitch.events import Chime, Event, Rehearse, Say
+from brainswitch.phrases.phrase_file import Item
 
 IDLE_PRIOR, IDLE_PRIOR_UNDER_WAY = 0.9, 0.5
 _HABITS = Habits(begin=0.004, drop_out=0.004, think_again=0.002)

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from brainswitch.conversation.context import Scene
+from brainswitch.conversation.choosing import Scene
 from brainswitch.conversation.inference.belief import Actions
-from brainswitch.conversation.inference.information import Channel
 from brainswitch.conversation.inference.offers import Deal
-from brainswitch.conversation.inference.strategies import Telling
+from brainswitch.conversation.inference.strategies import Channel, Telling
 from brainswitch.conversation.writing.pages import CALL, Page
 from brainswitch.events import Say
 from brainswitch.signal.stream import Floats

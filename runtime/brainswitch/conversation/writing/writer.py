@@ -3,22 +3,19 @@
 import re
 
 from brainswitch.config.interaction import WriteSettings
-from brainswitch.conversation.choosing import Choosing
-from brainswitch.conversation.context import Scene
+from brainswitch.conversation.choosing import Choosing, Scene
 from brainswitch.conversation.events import Called, Known, Layout, Move, Text, Written
 from brainswitch.conversation.inference.belief import Belief, Habits
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
 from brainswitch.conversation.inference.offers import Deal
-from brainswitch.conversation.inference.pace import SETTLE_S
 from brainswitch.conversation.inference.strategies import Dealer, InTurn, Lit, single
+from brainswitch.conversation.speech_schedule import SETTLE_S
 from brainswitch.conversation.states import Cause
 from brainswitch.conversation.writing.board import Board
 from brainswitch.conversation.writing.by_ear import ByEar
-from brainswitch.conversation.writing.names import Names
-from brainswitch.conversation.writing.pages import CALL, DELETE, KEEP, SPEAK, Pages
-from brainswitch.events import Chime, Event, Recovered, Say
+from brainswitch.conversation.writing.pages import CALL, DELETE, KEEP, SPEAK, Names, Pages
+from brainswitch.events import Chime, Event, Problem, Recovered, Say
 from brainswitch.prediction import Pack, Predictor
-from brainswitch.signal.stream import Problem
 
 # How sure each step must be, by what a mistake costs.
 SURE_OF_STEP, SURE_OF_LETTER_AMONG_WORDS, SURE_TO_CONFIRM = 0.8, 0.9, 0.99

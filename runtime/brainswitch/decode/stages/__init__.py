@@ -23,11 +23,11 @@ _STAGES = {
     "clip": "decode.stages.summaries.Clip",
     "amplitude": "decode.stages.formants.Amplitude",
     "velocity": "decode.stages.formants.Velocity",
-    "repair": "decode.stages.repair.Repair",
-    "band-powers": "decode.stages.band_powers.BandPowers",
+    "repair": "decode.stages.spatial.Repair",
+    "band-powers": "decode.stages.summaries.BandPowers",
     "accumulate": "decode.stages.evidence.Accumulate",
     "average": "decode.stages.evidence.Average",
-    "baseline": "decode.stages.baseline.Baseline",
+    "baseline": "decode.stages.evidence.Baseline",
     "calibrate": "decode.stages.evidence.Calibrate",
 }
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import mne
 
 from brainswitch.errors import UserError
-from brainswitch.storage.files import read_bytes
+from brainswitch.text.reading import read_bytes
 from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.encoding import decode
 from brainswitch_tools.recordings.formats.mne_raw import contents_of, needing_companions

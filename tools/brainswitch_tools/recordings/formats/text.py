@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from brainswitch.storage.files import read_bytes
+from brainswitch.text.reading import read_bytes
 from brainswitch_tools.recordings.contents import Contents
 from brainswitch_tools.recordings.encoding import read_any_text
 from brainswitch_tools.recordings.formats.foreign import refuse_foreign

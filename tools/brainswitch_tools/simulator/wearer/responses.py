@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainswitch.signal.stream import Floats
-from brainswitch.text.light_labels import named_hz
+from brainswitch.text.labels import named_hz
 from brainswitch_tools.simulator.wearer.background import BLINK_S, blink_pickup, blink_shape
 from brainswitch_tools.simulator.wearer.noise import Noise, band
 from brainswitch_tools.simulator.wearer.scalp import Scalp

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from brainswitch.conversation.voicing.vowel_space import CENTRE, CORNERS, VOWELS_HZ, moved, to_hz
+from brainswitch.conversation.voicing.vowels import CENTRE, CORNERS, VOWELS_HZ, moved, to_hz
 from brainswitch.decode.stages.formants import Velocity
 from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE

@@ -1,0 +1,100 @@
+"""[log], [recording] and [learning], and today's warm-up: what is kept in the state folder."""
+
+import time
+from functools import partial
+from itertools import count
+
+from brainswitch.conversation.events import Known, Offer
+from brainswitch.events import Cue, Event, Problem
+from brainswitch.loop import Device
+from brainswitch.signal.stream import Block
+from brainswitch.storage.event_log import EventLog
+from brainswitch.storage.spool import Spool
+
+
+def attach_log(device: Device) -> None:
+    """[log]: what the device decided and what went wrong, kept on disk."""
+    settings = device.config.log
+    if not settings.enabled:
+        return
+    sink = EventLog(device.config.state_folder, int(settings.max_mb * 1e6))
+    spool = device.cleanup.enter_context(Spool("event log", sink, partial(device.report, "log")))
+
+    def note(event: Event) -> None:
+        if event.noteworthy:
+            spool.put((time.time(), event))
+
+    device.add_output("log", note)
+
+
+def attach_recording(device: Device) -> None:
+    """[recording]: the board's samples, unfiltered, for `replay`, `inspect` and `train`."""
+    from brainswitch.storage.recorder import Recorder, Take
+
+    settings = device.config.recording
+    assert settings is not None
+    folder = settings.folder or device.config.state_folder / "recordings"
+    sink = Recorder(folder, settings, device.link.rate_hz, device.link.channels)
+    report = partial(device.report, "recording")
+    spool = device.cleanup.enter_context(Spool("recording", sink, report))
+    numbers = count()
+    cues_s: list[float] = []
+
+    # Presses are not marked: a model trained on its own presses would only flatter itself.
+    def note_cue(event: Event) -> None:
+        if isinstance(event, Cue):
+            cues_s.append(event.t)
+
+    def record(item: Block | Problem) -> None:
+        number = next(numbers)  # a Problem uses one up, which ends the file
+        if isinstance(item, Block):
+            spool.put(Take(item, number, tuple(device.pipeline.t - t for t in cues_s)))
+        cues_s.clear()
+
+    device.add_output("recording", note_cue)
+    device.add_tap("recording", record)
+
+
+def attach_learning(device: Device) -> None:
+    """[learning]: offers whose truth came to be known are kept as trials to train on."""
+    from brainswitch.calibration.drills import recipe_of
+    from brainswitch.learning.offer_signal import OfferSignal, Piece
+    from brainswitch.learning.trials import FOLDER, Learnt
+
+    config, link = device.config, device.link
+    assert config.learning is not None
+    recipe = recipe_of(device.pipeline.model)
+    folder = config.state_folder / FOLDER
+    sink = Learnt(folder, config.learning.max_mb, link.rate_hz, link.channels, recipe)
+    report = partial(device.report, "learning")
+    spool: Spool[Piece | Known] = Spool("learning from use", sink, report)
+    device.cleanup.enter_context(spool)
+    signal = OfferSignal(link.rate_hz, spool.put)
+    known: list[Known] = []
+
+    def follow(event: Event) -> None:
+        if isinstance(event, Offer):
+            signal.offered(event.t, event.until)
+        elif isinstance(event, Known):
+            known.append(event)
+
+    def tap(item: Block | Problem) -> None:
+        if isinstance(item, Block):
+            signal.add(item, device.pipeline.t)
+        else:
+            signal.break_off()
+        while known:  # after the block that completed its last offer
+            spool.put(known.pop(0))
+
+    device.add_output("learning", follow)
+    device.add_tap("learning", tap)
+
+
+def attach_daily(device: Device) -> None:
+    """Today's warm-up stays in force over a restart. The page sees to that where there is one."""
+    config = device.config
+    # Named here, so that a device that has had no warm-up imports none of it.
+    if config.console is None and (config.state_folder / "days.json").exists():
+        from brainswitch.calibration.days import Today
+
+        device.add_job("today", Today(device).keep)
