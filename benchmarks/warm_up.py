@@ -59,7 +59,7 @@ def try_day(model, run, shuffled, chance):
     efforts = [place for place, each in enumerate(trials) if each.label != "rest"]
     split = efforts[min(len(efforts) // 2, MOST_EFFORTS)]
     coach, later = sit(model, run, trials[:split]), sit(model, run, trials[split:])
-    form = judge(model, coach.readings, coach.tally, coach.idle_s)
+    verdict = judge(model, coach.readings, coach.tally, coach.idle_s)
     readings, count = coach.readings(name, name), len(coach.readings(name, name))
     readings += coach.readings(name, None)
     for _ in range(SHUFFLES):
@@ -73,10 +73,10 @@ def try_day(model, run, shuffled, chance):
     tries, rests = later.readings(name, name), later.readings(name, None)
     true = (np.mean(tries) - np.mean(rests)) / np.sqrt((np.var(tries) + np.var(rests)) / 2)
     gain = surprise(model.responses[name], tries, rests) - surprise(
-        form.responses[name], tries, rests
+        verdict.responses[name], tries, rests
     )
     print(
-        f"{form.verdict:<12} trained {form.usual_separation:.1f}, warm-up {form.separation:.1f}, "
+        f"{verdict.verdict:<12} trained {verdict.usual_separation:.1f}, warm-up {verdict.separation:.1f}, "
         f"afterwards {true:4.1f}; refreshing saves {gain:5.2f} bits a reading; {coach.tally}",
         flush=True,
     )

@@ -22,7 +22,7 @@ from brainswitch.config import load_config
 from brainswitch.config.changeable import FEATURES, KEYS, changeable_values
 from brainswitch.config.editing import edited
 from brainswitch.console.backups import FILES, begin_restore, take_backup
-from brainswitch.console.settings_sheet import Sheet
+from brainswitch.console.filled_form import FilledForm
 from brainswitch.errors import UserError
 from brainswitch.install.settings_files import first_config, with_boot_settings
 from brainswitch.phrases.stored import EDITED, KEPT, keep_phrase, kept_phrases
@@ -313,10 +313,10 @@ def test_a_name_with_accents_gets_the_right_advice(pi):
 def test_the_voices_follow_the_language_unless_one_is_chosen_with_it(pi):
     file = file_of(pi)
     file.change({"speech.voice": "en-gb"})
-    file.change(Sheet(file, [("de", "German")], []).changes({"language": "fr"}))
+    file.change(FilledForm(file, [("de", "German")], []).changes({"language": "fr"}))
     assert "voice =" not in pi.config.read_text()
     file.change(
-        Sheet(file, [("de", "German")], []).changes({"language": "es", "speech.voice": "de"})
+        FilledForm(file, [("de", "German")], []).changes({"language": "es", "speech.voice": "de"})
     )
     speech = load_config(pi.config).speech
     assert (speech.voice, speech.prompt_voice) == ("de", load_language("es").prompt_voice)

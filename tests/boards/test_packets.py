@@ -6,11 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from brainswitch.boards.packets import PacketParser
-from brainswitch.boards.pump import Layout, StreamDecoder
+from brainswitch.boards.pump import PacketLayout, StreamDecoder
 from brainswitch_tools.simulator.radio import encode
 from support.boards import Heard
 
-LAYOUTS = [Layout.over_dongle(8), Layout.over_dongle(16), Layout.over_wifi(16, 1000)]
+LAYOUTS = [
+    PacketLayout.over_dongle(8),
+    PacketLayout.over_dongle(16),
+    PacketLayout.over_wifi(16, 1000),
+]
 AWKWARD = np.array([0xA0, 0xC0, 0xC6, 0xFF, 0x24, 0, 1, 2], np.uint8)
 
 
@@ -58,7 +62,7 @@ def losses(heard):
 
 def test_counts_are_big_endian_twos_complement_at_gain_24():
     values = bytes.fromhex("7fffff 800000 ffffff 000001 010000")
-    microvolts = decode(Layout.over_dongle(5), [packet(0, values)]).microvolts[:, 0]
+    microvolts = decode(PacketLayout.over_dongle(5), [packet(0, values)]).microvolts[:, 0]
     expected = [187_500, -187_500.02, -0.0223517, 0.0223517, 1464.844]
     np.testing.assert_allclose(microvolts, expected, rtol=1e-5)
 
@@ -70,7 +74,7 @@ def test_a_due_packet_does_not_wait_for_the_next():
 
 def test_a_dongles_daisy_pairs_odd_with_even_and_drops_packet_zero():
     stream = [packet(n, bytes([0, 0, n])) for n in (0, 1, 2, 3, 5, 6, 8, 9, 10)]
-    heard = decode(Layout.over_dongle(16), stream)
+    heard = decode(PacketLayout.over_dongle(16), stream)
     assert np.rint(heard.microvolts[[0, 8]].T / 0.0223517).tolist() == [[1, 2], [5, 6], [9, 10]]
     assert losses(heard) == [0, 1, 1]
 
@@ -78,7 +82,7 @@ def test_a_dongles_daisy_pairs_odd_with_even_and_drops_packet_zero():
 @pytest.mark.parametrize("missing", [6, 7])
 def test_a_shields_daisy_is_never_swapped_with_its_cyton(missing):
     stream = [packet(n // 2, bytes([0, 0, n])) for n in range(14) if n != missing]
-    heard = decode(Layout.over_wifi(16, 1000), stream)
+    heard = decode(PacketLayout.over_wifi(16, 1000), stream)
     pairs = np.rint(heard.microvolts[[0, 8]].T / 0.0223517).tolist()
     assert pairs == [[n, n + 1] for n in (0, 2, 4, 8, 10, 12)]
     assert losses(heard) == [0, 0, 0, 1, 0, 0]

@@ -9,14 +9,14 @@ import pytest
 from brainswitch.app.features import keeping
 from brainswitch.calibration import days
 from brainswitch.calibration.coach import Tally
-from brainswitch.calibration.days import Day, Moment, add_day, fingerprint, read_days
+from brainswitch.calibration.days import Day, Timestamp, add_day, fingerprint, read_days
 from brainswitch.config import load_config
 from brainswitch.decode.model import Response
 from brainswitch.errors import UserError
 from brainswitch.models.admission import bare_device
 from support.models import quick_model
 
-MORNING = Moment("boot 1", 100.0, "2031-03-04T09:00:00")
+MORNING = Timestamp("boot 1", 100.0, "2031-03-04T09:00:00")
 WEAK = {"right": Response(2, 4, 1.0, 0.25, 0.75, {"left": 0.5})}
 
 
@@ -29,12 +29,12 @@ def day(when=MORNING, model=None):
 @pytest.mark.parametrize(
     ("earlier", "later", "is_same"),
     [
-        (MORNING, Moment("boot 2", 5.0, "2031-03-05T01:00:00"), True),
-        (MORNING, Moment("boot 1", 200.0, "2031-03-05T08:00:00"), False),
-        (MORNING, Moment("boot 2", 200.0), False),
-        (Moment("boot 1", 100.0), Moment("boot 1", 30_000.0, "2031-03-04T17:00:00"), True),
-        (Moment("boot 1", 100.0), Moment("boot 1", 80_000.0), False),
-        (Moment("", 100.0), Moment("", 200.0), False),
+        (MORNING, Timestamp("boot 2", 5.0, "2031-03-05T01:00:00"), True),
+        (MORNING, Timestamp("boot 1", 200.0, "2031-03-05T08:00:00"), False),
+        (MORNING, Timestamp("boot 2", 200.0), False),
+        (Timestamp("boot 1", 100.0), Timestamp("boot 1", 30_000.0, "2031-03-04T17:00:00"), True),
+        (Timestamp("boot 1", 100.0), Timestamp("boot 1", 80_000.0), False),
+        (Timestamp("", 100.0), Timestamp("", 200.0), False),
     ],
 )
 def test_the_same_day(earlier, later, is_same):
@@ -44,13 +44,13 @@ def test_the_same_day(earlier, later, is_same):
 def test_a_pi_knows_the_date_only_once_its_clock_is_set(tmp_path, monkeypatch):
     monkeypatch.setattr(days, "_BOARD", tmp_path)
     monkeypatch.setattr(days, "_CLOCK_WAS_SET", tmp_path / "synchronized")
-    assert Moment.now().local_time is None
+    assert Timestamp.now().local_time is None
     (tmp_path / "synchronized").touch()
-    assert Moment.now().local_time is not None
+    assert Timestamp.now().local_time is not None
 
 
 def test_days_are_kept_in_order_with_or_without_a_date(tmp_path):
-    undated = day(Moment("boot 2", 1.0))
+    undated = day(Timestamp("boot 2", 1.0))
     add_day(tmp_path, day())
     add_day(tmp_path, undated)
     assert read_days(tmp_path) == [replace(day(), responses={}), undated]
@@ -91,7 +91,7 @@ def test_a_restart_takes_up_todays_warm_up_until_the_day_is_over(
         return moments.pop(0)
 
     told, jobs, warned = [], [], []
-    monkeypatch.setattr(Moment, "now", now)
+    monkeypatch.setattr(Timestamp, "now", now)
     monkeypatch.setattr(days, "LOOK_EVERY_S", 0)
     monkeypatch.setattr(device.pipeline, "tell", lambda event: told.append(event) or [])
     monkeypatch.setattr(device, "add_job", lambda name, job: jobs.append(job))

@@ -29,9 +29,9 @@ ALL_HIT = Tally(12, 12, 0)
 
 
 def sit(kind, model, does=lambda label: label, at_trial=lambda session, count: []):
-    """The sitting, its words and its events. The wearer `does` something at each label."""
-    sitting = kind(Pipeline(model, model.channels, model.rate_hz), is_running=False)
-    plan = plan_session(sitting.drill, seed=0)
+    """The drill_session, its words and its events. The wearer `does` something at each label."""
+    drill_session = kind(Pipeline(model, model.channels, model.rate_hz), is_running=False)
+    plan = plan_session(drill_session.drill, seed=0)
     session = Session(
         plan, model.channels, model.rate_hz, None, lambda entry: None, accept_epilepsy_warning=True
     )
@@ -41,15 +41,17 @@ def sit(kind, model, does=lambda label: label, at_trial=lambda session, count: [
         for event in new:
             events.append(event)
             if isinstance(event, Finished):
-                return sitting, sitting.conclude(event), events
+                return drill_session, drill_session.conclude(event), events
             if isinstance(event, Prompt):
                 wearer.intend(does(event.label))
-                events += sitting.follow(event)
+                events += drill_session.follow(event)
         block = Block(wearer.read(2 * model.hop_samples))
         cued = any(isinstance(each, Prompt) and each.kind == "trial" for each in new)
         trials += cued
         new = (
-            sitting.feed(block) + session.feed(block) + (at_trial(session, trials) if cued else [])
+            drill_session.feed(block)
+            + session.feed(block)
+            + (at_trial(session, trials) if cued else [])
         )
 
 
@@ -63,10 +65,10 @@ def released(name):
 
 
 def test_a_good_day_is_heard_as_one_with_no_sound_in_a_trial():
-    sitting, words, events = sit(WarmUp, quick_model())
+    drill_session, words, events = sit(WarmUp, quick_model())
     assert words == "As good as usual."
-    assert 35 < sitting.coach.idle_s < 60
-    tally = sitting.day.tally
+    assert 35 < drill_session.coach.idle_s < 60
+    tally = drill_session.day.tally
     assert said(events).count(HIT) == tally.hits >= 0.8 * tally.targets >= 8
     kind = None
     for event in events:
@@ -76,16 +78,16 @@ def test_a_good_day_is_heard_as_one_with_no_sound_in_a_trial():
 
 
 def test_a_wearer_who_does_nothing_is_not_flattered_yet_still_listened_for():
-    sitting, words, events = sit(WarmUp, quick_model(), does=lambda label: None)
+    drill_session, words, events = sit(WarmUp, quick_model(), does=lambda label: None)
     assert words.startswith("Not working")
-    assert said(events).count(MISS) >= sitting.day.tally.targets - 2
-    today = sitting.day.responses["right"]
+    assert said(events).count(MISS) >= drill_session.day.tally.targets - 2
+    today = drill_session.day.responses["right"]
     assert (today.active_mean - today.idle_mean) / today.spread == pytest.approx(1)
 
 
 def test_practice_clicks_and_counts_presses_at_the_wrong_time_as_strays():
-    sitting, words, events = sit(Practice, quick_model())
-    tally = sitting.coach.tally
+    drill_session, words, events = sit(Practice, quick_model())
+    tally = drill_session.coach.tally
     assert tally.hits >= tally.targets - 1 >= 6
     assert sum(isinstance(each, Chime) for each in events) == tally.hits + tally.false_presses
     assert words.startswith(f"Hits: {tally.hits} of {tally.targets}.")
@@ -105,18 +107,18 @@ def test_a_trial_that_was_broken_off_is_not_counted_and_a_short_warm_up_says_not
             else []
         )
 
-    sitting, words, _ = sit(WarmUp, quick_model(), at_trial=meddle)
-    assert (words, sitting.day, sitting.coach.tally.targets) == (TOO_SHORT, None, 2)
+    drill_session, words, _ = sit(WarmUp, quick_model(), at_trial=meddle)
+    assert (words, drill_session.day, drill_session.coach.tally.targets) == (TOO_SHORT, None, 2)
 
 
 @pytest.mark.parametrize("name", ["ssvep", "scan", "sequence", "formant"])
 def test_every_kind_of_model_is_read_for_each_of_its_classes(name):
     model = released(name)
-    sitting, _, _ = sit(WarmUp, model)
-    assert 90 < seconds_of(plan_session(sitting.drill, 0)) < 150
+    drill_session, _, _ = sit(WarmUp, model)
+    assert 90 < seconds_of(plan_session(drill_session.drill, 0)) < 150
     for each in model.classes:
-        assert min(len(sitting.coach.readings(each, tried)) for tried in (each, None)) >= 3
-    assert set(sitting.day.responses) == set(model.classes)
+        assert min(len(drill_session.coach.readings(each, tried)) for tried in (each, None)) >= 3
+    assert set(drill_session.day.responses) == set(model.classes)
 
 
 @pytest.mark.parametrize(

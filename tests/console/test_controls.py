@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from brainswitch.console import viewers
 from brainswitch.console.history import History
-from brainswitch.console.stored import SENSITIVITY_FILE
+from brainswitch.console.sensitivity import SENSITIVITY_FILE
 from brainswitch.conversation.events import Word
 from brainswitch.events import Fault, Press, Recovered, Say
 from support.console import request, running

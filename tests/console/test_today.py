@@ -5,10 +5,10 @@ import re
 from playwright.sync_api import expect
 
 from brainswitch.calibration.coach import Tally
-from brainswitch.calibration.days import Day, Moment, add_day, read_days
+from brainswitch.calibration.days import Day, Timestamp, add_day, read_days
 from brainswitch.calibration.marks import find_recipe
 from brainswitch.console.viewers import Viewers
-from brainswitch.conversation.events import Refresh
+from brainswitch.conversation.events import ResponsesMeasured
 from brainswitch_tools.recordings import read_recording
 from support.console import accessibility_faults, running
 from support.models import quick_model
@@ -27,7 +27,7 @@ def refreshes(rig, monkeypatch):
     told, tell = [], rig.device.pipeline.tell
 
     def listen(event):
-        told.extend([event] * isinstance(event, Refresh))
+        told.extend([event] * isinstance(event, ResponsesMeasured))
         return tell(event)
 
     monkeypatch.setattr(rig.device.pipeline, "tell", listen)
@@ -54,7 +54,7 @@ def test_a_warm_up_is_spoken_saved_and_still_in_force_after_a_restart(tmp_path, 
     assert [each.label for each in recording.annotations].count("right") >= result["targets"] >= 10
     with running(tmp_path, quick_model()) as rig:
         assert eventually(lambda: rig.state()["today"]["warm_up"]) == result
-        (scale,) = rig.device.pipeline.conductor.scene.levels.scales
+        (scale,) = rig.device.pipeline.conductor.context.levels.scales
         assert scale.idle_mean == day.responses["right"].idle_mean
 
 
@@ -67,7 +67,7 @@ def test_practice_and_the_days_on_a_phone(tmp_path, visit):
     for number, (verdict, level) in enumerate(
         [("usual", 2.1), ("weaker", 1.2), ("not working", 0)]
     ):
-        when = Moment("", 0.0, f"2031-03-0{number + 1}T09:00:00" if number != 1 else None)
+        when = Timestamp("", 0.0, f"2031-03-0{number + 1}T09:00:00" if number != 1 else None)
         add_day(tmp_path / "state", Day(when, "other", verdict, level, 2.0, Tally(7, 12, number)))
     with running(tmp_path, quick_model()) as rig:
         obey_prompts(rig)

@@ -7,9 +7,9 @@ from brainswitch.conversation.events import (
     Acknowledge,
     Called,
     CallEnded,
-    Known,
     Layout,
     Offer,
+    OffersLabelled,
     Ring,
     Select,
     Standby,
@@ -140,10 +140,10 @@ def test_a_screen_gets_groups_and_silence_and_losing_it_brings_the_voice_back():
 def test_only_selections_that_were_not_taken_back_become_known():
     rig = Rig("[scan]")
     choose(rig, "People", "Undo")
-    assert not rig.of(Known)
+    assert not rig.of(OffersLabelled)
     undone_t = rig.t
     choose(rig, "Answer", "Yes")
-    tried = [each for known in rig.of(Known) for each in known.offers if each.tried]
+    tried = [each for known in rig.of(OffersLabelled) for each in known.offers if each.tried]
     assert min(each.cue_t for each in tried) > rig.of(Select)[0].t
     assert max(each.cue_t for each in tried) > undone_t
 

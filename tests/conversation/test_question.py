@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from brainswitch.conversation.events import Answer, Known, Offer
+from brainswitch.conversation.events import Answer, Offer, OffersLabelled
 from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.conversation.states import Cause
 from brainswitch.errors import UserError
@@ -182,7 +182,7 @@ def test_it_gives_up_only_after_whole_rounds():
 def test_the_offers_behind_an_answer_are_told_with_what_was_asked():
     rig = Rig("[yes_no]")
     answer(rig, "No")
-    (known,) = rig.of(Known)
+    (known,) = rig.of(OffersLabelled)
     assert [each.tried for each in known.offers] == [None, "try", None, "try"]
     assert [round(each.cue_t, 4) for each in known.offers] == [each.cue for each in rig.of(Offer)]
 

@@ -9,11 +9,11 @@ import pytest
 from brainswitch.app.features import attach_interactions, keeping
 from brainswitch.calibration.marks import Recipe, find_recipe
 from brainswitch.config import load_config
-from brainswitch.conversation.events import Known, KnownOffer, Offer
+from brainswitch.conversation.events import LabelledOffer, Offer, OffersLabelled
 from brainswitch.events import Problem
 from brainswitch.learning import offer_signal
 from brainswitch.learning.offer_signal import OfferSignal
-from brainswitch.learning.trials import Learnt
+from brainswitch.learning.trials import TrialWriter
 from brainswitch.models.admission import bare_device
 from brainswitch.signal.stream import Block
 from brainswitch_tools.recordings import read_recording
@@ -56,10 +56,10 @@ class Use:
         meanwhile()
         self.wait(OFFER_S / 2)
         self.wearer.intend(None)
-        return KnownOffer(t, t + OFFER_S, "left+right" if tries else None)
+        return LabelledOffer(t, t + OFFER_S, "left+right" if tries else None)
 
     def confirm(self, offers):
-        self.device.emit([Known(self.device.pipeline.t, tuple(offers))])
+        self.device.emit([OffersLabelled(self.device.pipeline.t, tuple(offers))])
         self.wait(0.5)
 
     def recordings(self):
@@ -114,10 +114,10 @@ def test_the_offers_of_a_real_selection_are_saved_as_the_wearer_answered_them(tm
     with loop.device.cleanup:
         attach_interactions(loop.device)
         keeping.attach_learning(loop.device)
-        loop.play(400, done=lambda: loop.spoken() and loop.of(Known))
+        loop.play(400, done=lambda: loop.spoken() and loop.of(OffersLabelled))
     (path,) = (tmp_path / "state" / "learnt").iterdir()
     saved = trials(read_recording(path))
-    known = [offer for event in loop.of(Known) for offer in event.offers]
+    known = [offer for event in loop.of(OffersLabelled) for offer in event.offers]
     assert [each.label for each in saved] == [each.tried or "rest" for each in known]
     assert "right" in {each.label for each in saved}
     for offer in known:
@@ -144,7 +144,7 @@ def test_an_offer_is_dropped_for_a_break_in_its_signal_but_not_for_a_lost_sample
 
 def run_sink(folder, max_mb, seconds, known_after_s):
     """An offer every 20 s, of a signal that counts its own samples."""
-    sink = Learnt(folder, max_mb, RATE, ("C3", "C4"), Recipe("imagery", "right", "rest"))
+    sink = TrialWriter(folder, max_mb, RATE, ("C3", "C4"), Recipe("imagery", "right", "rest"))
     pieces = []
     signal = OfferSignal(RATE, pieces.append)
     for second in range(seconds):
@@ -153,7 +153,9 @@ def run_sink(folder, max_mb, seconds, known_after_s):
         numbers = np.arange(second * RATE, (second + 1) * RATE)
         signal.add(Block(np.array([numbers, -numbers]) / 100), numbers[-1] / RATE)
         if (cue := second - known_after_s) > 0 and cue % 20 == 10:
-            sink.write([*pieces, Known(second, (KnownOffer(cue, cue + OFFER_S, "right"),))])
+            sink.write(
+                [*pieces, OffersLabelled(second, (LabelledOffer(cue, cue + OFFER_S, "right"),))]
+            )
             pieces.clear()
     sink.close()
     return sorted(folder.iterdir())

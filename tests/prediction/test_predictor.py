@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from brainswitch.prediction import Predictor, habits
+from brainswitch.prediction import Predictor, own_counts
 from brainswitch.prediction.builder import make_pack
 from brainswitch.prediction.sources import Sources, read_sources
 from brainswitch.text.language import load_language
@@ -87,7 +87,7 @@ def test_names_and_past_sentences_get_cheaper_and_can_be_forgotten(predictor):
 
 
 def test_the_oldest_sentences_are_forgotten_but_no_phrase(monkeypatch):
-    monkeypatch.setattr(habits, "MOST_WORDS", 5)
+    monkeypatch.setattr(own_counts, "MOST_WORDS", 5)
     predictor = Predictor(None, LETTERS)
     predictor.know(phrases=["a quilt"], sentences=["a yak a yak", "a zebra", "a zebra"])
     assert [words(predictor, letter) for letter in "qyz"] == [["uilt "], [], ["ebra "]]

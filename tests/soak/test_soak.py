@@ -9,7 +9,7 @@ from brainswitch.conversation.caller import Caller
 from brainswitch.conversation.conductor import Conductor
 from brainswitch.conversation.events import Select
 from brainswitch.conversation.inference.chooser import Chooser
-from brainswitch.conversation.states import Machine
+from brainswitch.conversation.states import StateMachine
 from brainswitch.events import SIGNAL, Fault, Press, Release, Say
 from brainswitch.outputs.contact import Contacts
 from soak import harness, wearer
@@ -51,15 +51,19 @@ def press_on_a_fault(t, heard):
 
 def forgetting(**blank):
     def sabotage(patch):
-        whole = memory.Keeper.set
-        patch(memory.Keeper, "set", lambda self, record: whole(self, replace(record, **blank)))
+        whole = memory.BackgroundSaver.set
+        patch(
+            memory.BackgroundSaver,
+            "set",
+            lambda self, record: whole(self, replace(record, **blank)),
+        )
         patch(harness, "VISITS", ("pause",) if "pause_left_s" in blank else ("wake",))
 
     return sabotage
 
 
 def never_overdue(patch):
-    patch(Machine, "overdue", lambda self, t: None)
+    patch(StateMachine, "overdue", lambda self, t: None)
     patch(harness, "VISITS", ("pause",))
 
 

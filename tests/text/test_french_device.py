@@ -98,8 +98,8 @@ class Day:
         stage.obey("resume")
         await self.saved()
         for kind in (WarmUp, Practice):
-            sitting = kind(device.pipeline, True, FRENCH)
-            await stage.start(sitting.name, sitting.drill, False, sitting)
+            session = kind(device.pipeline, True, FRENCH)
+            await stage.start(session.name, session.drill, False, session)
             await self.hear("Pas cette fois.")
             stage.obey("stop")
             await self.saved()

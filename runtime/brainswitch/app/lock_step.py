@@ -57,8 +57,8 @@ class _Feed:
             _build_pack(config.language)
         self.device = Device(config, self, pipeline)
         attach_interactions(self.device)
-        assert pipeline.conductor.scene is not None
-        pipeline.conductor.scene.shows_board = True
+        assert pipeline.conductor.context is not None
+        pipeline.conductor.context.shows_board = True
         self._lines, self._show = lines, show
         self._announcer = Announcer(config.status, pipeline.conductor.language)
         # Shown from the feed and not as an output, so that a reader who has left ends the run.

@@ -11,7 +11,7 @@ from brainswitch.conversation.events import Erase
 from brainswitch.conversation.states import Cause, State
 from brainswitch.events import Event, Ready
 from brainswitch.loop import BaseDevice, Device
-from brainswitch.storage.store import Keeper
+from brainswitch.storage.store import BackgroundSaver
 from brainswitch.text.language import load_language
 
 FILE_NAME = "conversation.json"
@@ -34,7 +34,7 @@ class Remembered:
 def remember(device: BaseDevice) -> None:
     memory = _Remembering(device)
     device.add_output(_SOURCE, memory.follow)
-    device.add_job(_SOURCE, memory.keeper.keep)
+    device.add_job(_SOURCE, memory.saver.keep)
     device.add_job("pause", memory.note_pause)
     device.cleanup.callback(memory.close)
 
@@ -43,8 +43,8 @@ class _Remembering:
     def __init__(self, device: BaseDevice) -> None:
         self._device = device
         path = device.config.state_folder / FILE_NAME
-        self.keeper = Keeper(path, Remembered(), partial(device.report, _SOURCE))
-        stored, memory = self.keeper.latest, device.pipeline.conductor.memory
+        self.saver = BackgroundSaver(path, Remembered(), partial(device.report, _SOURCE))
+        stored, memory = self.saver.latest, device.pipeline.conductor.memory
         memory.call, memory.draft = stored.call, stored.draft
         memory.is_writing, memory.said = (
             stored.is_writing,
@@ -70,18 +70,18 @@ class _Remembering:
 
     def close(self) -> None:
         self._note(is_time_to_count=True)
-        self.keeper.flush()
+        self.saver.flush()
 
     def _pause_again(self) -> None:
         """With no model there is no switch to pause, and the pause waits for one."""
-        config, left_s = self._device.config, self.keeper.latest.pause_left_s
+        config, left_s = self._device.config, self.saver.latest.pause_left_s
         self._owns_pause = isinstance(self._device, Device)
         can_be_ended = config.console is not None or config.status.button_pin is not None
         if self._owns_pause and left_s is not None and (left_s > 0 or can_be_ended):
             self._device.move(Cause.PAUSE, left_s if left_s > 0 else math.inf)
 
     def _note(self, is_time_to_count: bool) -> None:
-        conductor, pause_s = self._device.pipeline.conductor, self.keeper.latest.pause_left_s
+        conductor, pause_s = self._device.pipeline.conductor, self.saver.latest.pause_left_s
         if self._owns_pause and State.PAUSED not in conductor.machine:
             pause_s = None
         elif self._owns_pause:
@@ -90,6 +90,6 @@ class _Remembering:
             if is_time_to_count or pause_s is None or left_s > pause_s or not left_s:
                 pause_s = left_s
         memory = conductor.memory
-        self.keeper.set(
+        self.saver.set(
             Remembered(memory.call, memory.draft, memory.is_writing, dict(memory.said), pause_s)
         )

@@ -6,7 +6,7 @@ from contextlib import AbstractAsyncContextManager
 
 from brainswitch.boards import problems
 from brainswitch.boards.link import Deliver, Wanted, keep_streaming
-from brainswitch.boards.pump import Layout, Pump, StreamDecoder
+from brainswitch.boards.pump import PacketLayout, Pump, StreamDecoder
 from brainswitch.boards.wire import Wire
 from brainswitch.events import Problem
 from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS
@@ -15,7 +15,7 @@ from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS
 class Connection(ABC):
     """A Cyton that answers. Every method may raise LinkDown."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: PacketLayout) -> None:
         self.layout = layout
         self.tone_lost = False
         """A change of rate stops the impedance tone, until the board is reset."""
@@ -56,7 +56,7 @@ class Connection(ABC):
 class CytonLink(ABC):
     full_scale_microvolts: float | None = CYTON_FULL_SCALE_MICROVOLTS
 
-    def __init__(self, channels: tuple[str, ...], layout: Layout) -> None:
+    def __init__(self, channels: tuple[str, ...], layout: PacketLayout) -> None:
         self.channels = channels
         self.layout = layout
         self.rate_hz = layout.rate_hz

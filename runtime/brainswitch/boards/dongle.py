@@ -9,7 +9,7 @@ from dataclasses import replace
 from brainswitch.boards import problems
 from brainswitch.boards.cyton import Connection, CytonLink
 from brainswitch.boards.ports import Port, find_dongles, is_automatic, open_port, simulator_address
-from brainswitch.boards.pump import Layout
+from brainswitch.boards.pump import PacketLayout
 from brainswitch.boards.wire import Wire
 from brainswitch.config.board import BoardSettings
 from brainswitch.events import Problem
@@ -29,7 +29,7 @@ _KEPT_BYTES = 1024
 
 class DongleLink(CytonLink):
     def __init__(self, settings: BoardSettings) -> None:
-        super().__init__(settings.channels, Layout.over_dongle(len(settings.channels)))
+        super().__init__(settings.channels, PacketLayout.over_dongle(len(settings.channels)))
         self._port = settings.port
         self._other_link = settings.other_link_hint
         simulator_address(self._port)
@@ -58,7 +58,7 @@ class DongleLink(CytonLink):
 
 
 class _Dongle(Connection):
-    def __init__(self, name: str, port: Port, layout: Layout) -> None:
+    def __init__(self, name: str, port: Port, layout: PacketLayout) -> None:
         super().__init__(layout)
         self._name = name
         self._port = port

@@ -32,7 +32,7 @@ _WAKE_EARLY_S = 0.004
 
 
 @dataclass(frozen=True)
-class Layout:
+class PacketLayout:
     """How samples are spread over packets."""
 
     channels: int
@@ -62,7 +62,7 @@ class Layout:
 
 
 class StreamDecoder:
-    def __init__(self, layout: Layout, started_s: float) -> None:
+    def __init__(self, layout: PacketLayout, started_s: float) -> None:
         """`started_s` is the time just before the board was told to stream."""
         self._layout = layout
         self._parser = PacketParser(layout.packets_per_count)

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 from brainswitch.boards import problems
 from brainswitch.boards.cyton import Connection, CytonLink
-from brainswitch.boards.pump import Layout
+from brainswitch.boards.pump import PacketLayout
 from brainswitch.boards.wire import Wire, socket_wire
 from brainswitch.config.board import BoardSettings
 from brainswitch.errors import UserError
@@ -27,7 +27,7 @@ _MAX_REPLY_BYTES = 4096
 
 class ShieldLink(CytonLink):
     def __init__(self, settings: BoardSettings) -> None:
-        layout = Layout.over_wifi(len(settings.channels), settings.rate_hz or DEFAULT_RATE_HZ)
+        layout = PacketLayout.over_wifi(len(settings.channels), settings.rate_hz or DEFAULT_RATE_HZ)
         super().__init__(settings.channels, layout)
         self._host = (settings.host or "").strip()
         self._name, self._port = _split_host(self._host)
@@ -62,7 +62,7 @@ def _split_host(host: str) -> tuple[str, int]:
 
 class _Shield(Connection):
     def __init__(
-        self, host: str, address: tuple[str, int], listen_port: int, layout: Layout
+        self, host: str, address: tuple[str, int], listen_port: int, layout: PacketLayout
     ) -> None:
         super().__init__(layout)
         self._host = host

@@ -27,7 +27,7 @@ from brainswitch.calibration.protocol import (
     preset_names,
 )
 from brainswitch.calibration.session import EPILEPSY_WARNING
-from brainswitch.calibration.session_io import Companion, open_session, store
+from brainswitch.calibration.session_io import SessionObserver, open_session, store
 from brainswitch.calibration.terminal import KEYS, Output, TerminalRun, cue_line
 from brainswitch.config import Config, load_config
 from brainswitch.errors import UserError
@@ -56,7 +56,7 @@ def list_protocols(as_json: bool) -> None:
 
 def calibrate(args: argparse.Namespace) -> None:
     protocol = _load(args.protocol)
-    finished, _ = sit(protocol, load_config(args.config), args, Companion())
+    finished, _ = run_protocol(protocol, load_config(args.config), args, SessionObserver())
     if args.json:
         print(json_line(finished), flush=True)
         return
@@ -66,8 +66,8 @@ def calibrate(args: argparse.Namespace) -> None:
     print(printable(f"  {protocol.recipe.train_command(out)}"))
 
 
-def sit(
-    protocol: Protocol, config: Config, args: argparse.Namespace, companion: Companion
+def run_protocol(
+    protocol: Protocol, config: Config, args: argparse.Namespace, observer: SessionObserver
 ) -> tuple[Finished, str]:
     """Run it to its end. The words are the companion's."""
     if args.trials is not None:
@@ -76,8 +76,8 @@ def sit(
     bdf_path = _bdf_path(out)
     protocol = _settle_flicker(protocol, config, args)
     _compare_montage(protocol, config)
-    finished, words = _record(protocol, config, bdf_path, args, companion, out)
-    if out != bdf_path and companion.keeps_recording:
+    finished, words = _record(protocol, config, bdf_path, args, observer, out)
+    if out != bdf_path and observer.keeps_recording:
         _convert(bdf_path, out)
     return finished, words
 
@@ -173,7 +173,7 @@ def _record(
     config: Config,
     path: Path,
     args: argparse.Namespace,
-    companion: Companion,
+    observer: SessionObserver,
     out: Path,
 ) -> tuple[Finished, str]:
     link, language = make_link(config.board), load_language(config.language)
@@ -189,20 +189,20 @@ def _record(
         outputs = _outputs(protocol, config, args.json, stack, give_up)
         journal = Journal(path, link.channels, link.rate_hz, give_up)
         session = open_session(protocol, passages, link, journal, language)
-        stack.callback(store, session, journal, companion.keeps_recording)
+        stack.callback(store, session, journal, observer.keeps_recording)
         if args.skip_check:
             session.accept_signal()
         if not args.json:
             print(f"About {seconds_of(passages) / 60:.0f} minutes. {KEYS}", flush=True)
-        run = TerminalRun(link, session, outputs, companion)
+        run = TerminalRun(link, session, outputs, observer)
         with suppress(KeyboardInterrupt):
             asyncio.run(run.run(abandon))
         if run.finished is None or not session.has_begun:
             raise UserError("Nothing was recorded: it stopped before the signal check was passed.")
-        finished = replace(run.finished, file=str(out) if companion.keeps_recording else None)
-        if words := companion.conclude(finished):
+        finished = replace(run.finished, file=str(out) if observer.keeps_recording else None)
+        if words := observer.conclude(finished):
             for output in outputs:
-                output(Say(finished.t, companion.result(language)))
+                output(Say(finished.t, observer.result(language)))
     return finished, words
 
 

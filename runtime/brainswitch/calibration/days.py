@@ -14,7 +14,7 @@ from typing import Any, Self
 from brainswitch.calibration.coach import Tally
 from brainswitch.calibration.warm_up_verdict import Verdict
 from brainswitch.config.schema import build
-from brainswitch.conversation.events import Refresh
+from brainswitch.conversation.events import ResponsesMeasured
 from brainswitch.decode.model import Model, Response
 from brainswitch.errors import UserError
 from brainswitch.events import Problem
@@ -55,7 +55,7 @@ _NOT_WORKING = Problem(
 
 
 @dataclass(frozen=True)
-class Moment:
+class Timestamp:
     boot: str
     """Empty where the system gives its starts no name."""
     uptime_s: float
@@ -75,7 +75,7 @@ class Moment:
         local_time = datetime.now().isoformat(timespec="seconds") if knows_date else None
         return cls(boot, round(time.monotonic(), 1), local_time)
 
-    def is_same_day(self, later: "Moment") -> bool:
+    def is_same_day(self, later: "Timestamp") -> bool:
         """When it cannot be known, no."""
         if self.local_time is not None and later.local_time is not None:
             times = map(datetime.fromisoformat, (self.local_time, later.local_time))
@@ -90,7 +90,7 @@ class _NewerError(UserError):
 
 @dataclass(frozen=True)
 class Day:
-    when: Moment
+    when: Timestamp
     model: str
     verdict: Verdict
     separation: float
@@ -181,7 +181,7 @@ class Today:
         except UserError as error:
             log.warning("%s", error)
         while True:
-            self._review(Moment.now())
+            self._review(Timestamp.now())
             await asyncio.sleep(LOOK_EVERY_S)
 
     async def take_up(self, day: Day) -> None:
@@ -190,7 +190,7 @@ class Today:
         self._use(day)
         await asyncio.to_thread(add_day, self._device.config.state_folder, day)
 
-    def _review(self, now: Moment) -> None:
+    def _review(self, now: Timestamp) -> None:
         day = self._newest
         is_current = day is not None and day.model == self._model and day.when.is_same_day(now)
         self._use(day if is_current else None)
@@ -199,6 +199,6 @@ class Today:
         if day is not self.day:
             self.day, pipeline = day, self._device.pipeline
             responses = pipeline.model.responses | (day.responses if day else {})
-            self._device.tell(Refresh(pipeline.t, responses))
+            self._device.tell(ResponsesMeasured(pipeline.t, responses))
             is_failing = day is not None and day.verdict == "not working"
             self._device.report(SOURCE, _NOT_WORKING if is_failing else None)

@@ -4,9 +4,9 @@ from dataclasses import asdict
 
 from brainswitch.calibration import drills
 from brainswitch.calibration.coach import Coach
-from brainswitch.calibration.days import Day, Moment, fingerprint
+from brainswitch.calibration.days import Day, Timestamp, fingerprint
 from brainswitch.calibration.events import Finished
-from brainswitch.calibration.session_io import Companion
+from brainswitch.calibration.session_io import SessionObserver
 from brainswitch.calibration.warm_up_verdict import judge
 from brainswitch.events import Event, Fault, Problem
 from brainswitch.pipeline import Pipeline
@@ -16,7 +16,7 @@ from brainswitch.text.language import Language, load_language, translatable
 TOO_SHORT = translatable("The warm-up was too short to say how today is.")
 
 
-class Sitting(Companion):
+class DrillSession(SessionObserver):
     name: str
     drill: drills.Drill
 
@@ -50,7 +50,7 @@ class Sitting(Companion):
         return self.coach.follow(event)
 
 
-class Practice(Sitting):
+class Practice(DrillSession):
     name = "practice"
     keeps_recording = False  # its clicks come with the efforts, and a model would learn them
 
@@ -68,7 +68,7 @@ class Practice(Sitting):
         return self.note(language)
 
 
-class WarmUp(Sitting):
+class WarmUp(DrillSession):
     name = "warm-up"
 
     def __init__(
@@ -81,18 +81,18 @@ class WarmUp(Sitting):
     def conclude(self, finished: Finished) -> str:
         self.coach.end(finished.complete)
         model, tally = self._pipeline.model, self.coach.tally
-        form = judge(model, self.coach.readings, tally, self.coach.idle_s)
-        if form is None:
+        today = judge(model, self.coach.readings, tally, self.coach.idle_s)
+        if today is None:
             return TOO_SHORT
         self.day = Day(
-            Moment.now(),
+            Timestamp.now(),
             fingerprint(model),
-            form.verdict,
-            form.separation,
-            form.usual_separation,
+            today.verdict,
+            today.separation,
+            today.usual_separation,
             tally,
             finished.file,
-            form.responses,
+            today.responses,
         )
         return self.result(load_language())
 

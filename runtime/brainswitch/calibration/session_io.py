@@ -13,7 +13,7 @@ from brainswitch.signal.stream import Block
 from brainswitch.text.language import Language
 
 
-class Companion:
+class SessionObserver:
     """This one adds nothing."""
 
     keeps_recording = True

@@ -14,7 +14,7 @@ from pathlib import Path
 from brainswitch.boards.link import Link
 from brainswitch.calibration.events import Finished, Prompt
 from brainswitch.calibration.session import Session
-from brainswitch.calibration.session_io import Companion
+from brainswitch.calibration.session_io import SessionObserver
 from brainswitch.config.outputs import FlickerSettings
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Fault, Problem
@@ -36,13 +36,13 @@ Output = Callable[[Event], None]
 
 class TerminalRun:
     def __init__(
-        self, link: Link, session: Session, outputs: Sequence[Output], companion: Companion
+        self, link: Link, session: Session, outputs: Sequence[Output], observer: SessionObserver
     ) -> None:
         self.finished: Finished | None = None
         self._link = link
         self._session = session
         self._outputs = outputs
-        self._companion = companion
+        self._observer = observer
         self._fault: Fault | None = None
         self._started_s = time.monotonic()
         self._over = asyncio.Event()
@@ -70,7 +70,7 @@ class TerminalRun:
                 await streaming
 
     def _deliver(self, item: Block | Problem) -> None:
-        self._emit(self._companion.feed(item) + self._session.feed(item))
+        self._emit(self._observer.feed(item) + self._session.feed(item))
 
     def _emit(self, events: list[Event]) -> None:
         for event in events:
@@ -82,7 +82,7 @@ class TerminalRun:
             for output in self._outputs:
                 output(event)
             if isinstance(event, Prompt):
-                self._emit(self._companion.follow(event))
+                self._emit(self._observer.follow(event))
 
     def _check_patience(self) -> None:
         if self._session.has_begun or self._fault is None:

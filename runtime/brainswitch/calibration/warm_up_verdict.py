@@ -33,7 +33,7 @@ _SPREAD_WORTH_TRIALS = 10
 
 
 @dataclass(frozen=True)
-class Form:
+class WarmUpVerdict:
     verdict: Verdict
     separation: float
     """Of effort from rest, in spreads, from today's trials alone."""
@@ -42,7 +42,7 @@ class Form:
     """Between today's and training's."""
 
 
-def judge(model: Model, readings: Readings, tally: Tally, idle_s: float) -> Form | None:
+def judge(model: Model, readings: Readings, tally: Tally, idle_s: float) -> WarmUpVerdict | None:
     """None if it was stopped too soon to say."""
     if tally.targets < FEWEST_TARGETS:
         return None
@@ -64,7 +64,7 @@ def judge(model: Model, readings: Readings, tally: Tally, idle_s: float) -> Form
     ):
         verdict = "weaker"
     responses = {name: each.response for name, each in found.items()}
-    return Form(verdict, max(separation, 0.0), usual_separation, responses)
+    return WarmUpVerdict(verdict, max(separation, 0.0), usual_separation, responses)
 
 
 def _presses_as_usual(model: Model, tally: Tally, idle_s: float) -> bool:

@@ -28,7 +28,7 @@ def refuse(status: int, reason: str) -> web.Response:
     return web.json_response({"error": reason}, status=status)
 
 
-def doorkeeper(
+def access_guard(
     settings: ConsoleSettings, token: str | None, pages: Collection[str], locked_page: bytes
 ) -> Middleware:
     def is_token(typed: str) -> bool:

@@ -15,8 +15,8 @@ from typing import Any
 from brainswitch.calibration import days
 from brainswitch.config import Config
 from brainswitch.config.changeable import FEATURES, KEYS, changeable_values
-from brainswitch.console.settings_sheet import plainly
-from brainswitch.console.stored import SENSITIVITY_FILE
+from brainswitch.console.filled_form import plainly
+from brainswitch.console.sensitivity import SENSITIVITY_FILE
 from brainswitch.decode.bundle import MAX_BYTES as MAX_MODEL_BYTES
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError

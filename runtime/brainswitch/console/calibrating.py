@@ -15,7 +15,7 @@ from brainswitch.calibration.plan import plan_session
 from brainswitch.calibration.protocol import Protocol
 from brainswitch.calibration.recordings import Library
 from brainswitch.calibration.session import EPILEPSY_WARNING, Session
-from brainswitch.calibration.session_io import Companion, open_session, store
+from brainswitch.calibration.session_io import SessionObserver, open_session, store
 from brainswitch.conversation.states import Cause, State
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Fault, Problem, Recovered, Resumed
@@ -67,7 +67,7 @@ class _Running:
         self.session = session
         self.journal = journal
         self.path = path
-        self.companion = Companion()
+        self.observer = SessionObserver()
         self.afterwards: Afterwards | None = None
         self.prompt: Prompt | None = None
         self.trouble = ""
@@ -99,7 +99,7 @@ class Calibrating:
         name: str,
         protocol: Protocol,
         accept_epilepsy_warning: bool,
-        companion: Companion | None = None,
+        observer: SessionObserver | None = None,
         afterwards: Afterwards | None = None,
     ) -> None:
         if self.running or self._is_starting or self._saving is not None:
@@ -112,7 +112,7 @@ class Calibrating:
             current = await asyncio.to_thread(self._prepare, name, allowed)
         finally:
             self._is_starting = False
-        current.companion, current.afterwards = companion or current.companion, afterwards
+        current.observer, current.afterwards = observer or current.observer, afterwards
         self._device.move(Cause.CALIBRATE, _LEASE_S)
         self._running = current
         if afterwards is None:
@@ -144,12 +144,12 @@ class Calibrating:
 
     def feed(self, item: Block | Problem) -> None:
         if (current := self._running) is not None:
-            self._act(current.companion.feed(item) + current.session.feed(item))
+            self._act(current.observer.feed(item) + current.session.feed(item))
 
     def follow(self, event: Event) -> None:
         if isinstance(event, Resumed):
             self._end("The button on the device was pressed.")
-        elif self._running is not None and (events := self._running.companion.follow(event)):
+        elif self._running is not None and (events := self._running.observer.follow(event)):
             self._device.emit(events)
 
     def supervise(self, watching: Callable[[bool], bool]) -> None:
@@ -177,7 +177,7 @@ class Calibrating:
         current, self._running = self._running, None
         if current is not None:
             current.session.stop()
-            store(current.session, current.journal, current.companion.keeps_recording)
+            store(current.session, current.journal, current.observer.keeps_recording)
 
     def as_json(self) -> dict[str, Any]:
         current, running = self._running, None
@@ -186,8 +186,8 @@ class Calibrating:
                 "title": current.protocol.worded(current.protocol.title, self._language),
                 "prompt": current.prompt.as_json(),
                 "trials": current.session.trials,
-                "note": current.companion.note(self._language),
-                "saves": current.companion.keeps_recording,
+                "note": current.observer.note(self._language),
+                "saves": current.observer.keeps_recording,
                 "trouble": current.trouble,
                 "trouble_for_wearer": current.trouble and current.trouble_for_wearer,
                 "fatigue": current.fatigue,
@@ -238,15 +238,15 @@ class Calibrating:
                     current.progress, current.advanced_s = event.progress, time.monotonic()
             elif isinstance(event, Finished):
                 self._running = None
-                file = current.path.name if current.companion.keeps_recording else None
+                file = current.path.name if current.observer.keeps_recording else None
                 finished = replace(event, file=file)
-                words = current.companion.conclude(finished) if current.session.has_begun else ""
+                words = current.observer.conclude(finished) if current.session.has_begun else ""
                 self._saving = asyncio.create_task(self._save(current, finished, reason, words))
         if self._running is None:
             self._device.move(Cause.CALIBRATED)
             if words:  # last, since each prompt cuts off the one before
                 ending = [] if self._device.is_held else [self._language.words("Listening again.")]
-                self._device.say(" ".join([current.companion.result(self._language), *ending]))
+                self._device.say(" ".join([current.observer.result(self._language), *ending]))
         if events:
             self._changed()
 
@@ -255,7 +255,7 @@ class Calibrating:
         outcome: dict[str, Any] = {"text": f"{ending}. {reason} Nothing was recorded."}
         trouble = reason
         try:
-            is_wanted = current.companion.keeps_recording
+            is_wanted = current.observer.keeps_recording
             await asyncio.to_thread(store, current.session, current.journal, is_wanted)
             if current.session.has_begun:
                 outcome = {

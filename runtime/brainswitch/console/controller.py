@@ -10,8 +10,8 @@ from brainswitch.calibration.recordings import Library
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.console.calibrating import Calibrating
 from brainswitch.console.history import History
+from brainswitch.console.sensitivity import SensitivityStore
 from brainswitch.console.status import Monitor, describe_status
-from brainswitch.console.stored import SensitivityStore
 from brainswitch.console.view import View
 from brainswitch.console.viewers import Reply, Viewers
 from brainswitch.console.views import view_classes

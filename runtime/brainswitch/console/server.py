@@ -11,7 +11,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from brainswitch.config.console import ConsoleSettings
-from brainswitch.console.access import add_headers, doorkeeper, refuse
+from brainswitch.console.access import access_guard, add_headers, refuse
 from brainswitch.console.addresses import Serving, ensure_token, page_url
 from brainswitch.console.controller import Controller
 from brainswitch.console.site import INDEX, TYPES, Site, read_site
@@ -72,7 +72,7 @@ async def _serve(controller: Controller, settings: ConsoleSettings, home: str) -
 def _application(
     controller: Controller, settings: ConsoleSettings, token: str | None, site: Site
 ) -> web.Application:
-    door = doorkeeper(settings, token, site.pages, site.files["locked.html"])
+    door = access_guard(settings, token, site.pages, site.files["locked.html"])
     app = web.Application(middlewares=[door], client_max_size=SMALL_BYTES)
     app.on_response_prepare.append(add_headers)
     app.add_routes(map(guarded, all_routes(controller, site)))

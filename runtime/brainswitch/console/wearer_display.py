@@ -99,11 +99,11 @@ class WearerDisplay:
 
     def _describe_groups(self) -> list[dict[str, Any]]:
         """In the model's order, which is that of the lights in a calibration."""
-        scene = self._conductor.scene
-        if scene is None or not isinstance(self._device, Device):
+        context = self._conductor.context
+        if context is None or not isinstance(self._device, Device):
             return []
-        used = {scale.class_name for scale in scene.levels.scales}
-        lights = [name for name in scene.model.classes if named_hz(name)]
+        used = {scale.class_name for scale in context.levels.scales}
+        lights = [name for name in context.model.classes if named_hz(name)]
         marks = iter(_MARKS)
         return [
             {
@@ -114,7 +114,7 @@ class WearerDisplay:
                 else self._words(plain_name(name)),
                 "hz": named_hz(name),
             }
-            for name in scene.model.classes
+            for name in context.model.classes
             if name in used or name in lights
         ]
 
@@ -124,7 +124,7 @@ class WearerDisplay:
     def _layout_in(self, state: State) -> Layout | None:
         """A fault leaves the choices where they are, since most are over in a moment."""
         if state is State.FAULT:
-            state = self._conductor.machine.uppermost_open
+            state = self._conductor.machine.conversation_state
         activity = self._conductor.activities.get(state)
         if state in EXCHANGES and isinstance(activity, Choosing):
             items = activity.chooser.items

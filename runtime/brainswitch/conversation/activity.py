@@ -36,7 +36,7 @@ class Activity:
     def resume(self, t: float) -> None:
         """It is on top again, and may make itself heard from `t`."""
 
-    def make_way(self, t: float, until_t: float) -> None:
+    def wait_for_speech(self, t: float, until_t: float) -> None:
         """Something else is being said, over any spoken offer."""
 
     def leave(self, move: Move) -> list[Event]:
@@ -46,7 +46,7 @@ class Activity:
         """Forget what the wearer wrote."""
 
 
-class Together(Activity):
+class Combined(Activity):
     def __init__(self, *parts: Activity) -> None:
         self._parts = parts
 
@@ -72,9 +72,9 @@ class Together(Activity):
         for part in self._parts:
             part.resume(t)
 
-    def make_way(self, t: float, until_t: float) -> None:
+    def wait_for_speech(self, t: float, until_t: float) -> None:
         for part in self._parts:
-            part.make_way(t, until_t)
+            part.wait_for_speech(t, until_t)
 
     def leave(self, move: Move) -> list[Event]:
         return [event for part in self._parts for event in part.leave(move)]

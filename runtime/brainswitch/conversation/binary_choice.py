@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brainswitch.conversation.choosing import Choosing, Scene
-from brainswitch.conversation.events import Known
-from brainswitch.conversation.inference.belief import Belief, Habits
+from brainswitch.conversation.choosing import Choosing, ModelContext
+from brainswitch.conversation.events import OffersLabelled
+from brainswitch.conversation.inference.belief import Belief, TransitionRates
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
-from brainswitch.conversation.inference.offers import Deal, timing
-from brainswitch.conversation.inference.strategies import InTurn
+from brainswitch.conversation.inference.offers import OfferPlan, timing
+from brainswitch.conversation.inference.strategies import FixedOrder
 from brainswitch.events import Event, Rehearse
 
 _SLACK_S = 30.0  # for offers that a fault makes void
@@ -23,29 +23,29 @@ class Rules:
     give_up: float
     """How sure it must be that the wearer wants neither."""
     most_rounds: int
-    habits: Habits = Habits()
+    rates: TransitionRates = TransitionRates()
     impatience: float = 0.0
     """By how much `give_up` falls with each round."""
 
 
-class Either(Choosing):
+class BinaryChoice(Choosing):
     """A subclass calls `put` on entering, and says in `conclude` what comes of it."""
 
-    def __init__(self, scene: Scene, options: tuple[str, str], rules: Rules) -> None:
-        super().__init__(scene)
+    def __init__(self, context: ModelContext, options: tuple[str, str], rules: Rules) -> None:
+        super().__init__(context)
         self._options, self._rules = options, rules
         self._most_offers = 2 * max(rules.most_rounds, EFFORTS_TO_SPEAK)
 
     def conclude(self, t: float, option: str | None, confidence: float) -> list[Event]:
         raise NotImplementedError
 
-    def put(self, t: float, wait_s: float, deals: Sequence[Deal]) -> list[Event]:
-        levels, rules = self.scene.levels, self._rules
-        belief = Belief(levels, np.ones(2), rules.idle_prior, rules.habits)
-        self.chooser.begin(t + wait_s, self._options, belief, InTurn(deals))
-        offer_s = max(timing(deal, levels.scales, self.scene.pace).end_s for deal in deals)
+    def put(self, t: float, wait_s: float, plans: Sequence[OfferPlan]) -> list[Event]:
+        levels, rules = self.context.levels, self._rules
+        belief = Belief(levels, np.ones(2), rules.idle_prior, rules.rates)
+        self.chooser.begin(t + wait_s, self._options, belief, FixedOrder(plans))
+        offer_s = max(timing(plan, levels.scales, self.context.pace).end_s for plan in plans)
         self.limit_s = wait_s + self._most_offers * offer_s + _SLACK_S
-        return [Rehearse(t, tuple(part.text for deal in deals for part in deal.prompt))]
+        return [Rehearse(t, tuple(part.text for plan in plans for part in plan.prompt))]
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
         chooser, rules = self.chooser, self._rules
@@ -54,7 +54,7 @@ class Either(Choosing):
             return said + chooser.offer(t)
         place, sure = chooser.leader()
         if sure >= rules.confidence and chooser.efforts[place] >= EFFORTS_TO_SPEAK:
-            known = Known(t, tuple(chooser.known(place)))
+            known = OffersLabelled(t, tuple(chooser.known(place)))
             return [*self.conclude(t, self._options[place], round(sure, 4)), known]
         # Only after whole rounds, so that the second option has had its chance.
         rounds, is_mid_round = divmod(chooser.offers, 2)

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field, replace
 
 from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.context import Memory
-from brainswitch.conversation.events import Refresh, Screen
+from brainswitch.conversation.events import ResponsesMeasured, Screen
 from brainswitch.conversation.inference.chooser import Chooser
 from brainswitch.conversation.inference.levels import Levels
 from brainswitch.conversation.inference.readings import ReadingScale, scale_of
-from brainswitch.conversation.speech_schedule import Floor, Pace
+from brainswitch.conversation.speech_schedule import Pace, SpeechSchedule
 from brainswitch.decode.abilities import abilities, effort_first
 from brainswitch.decode.model import Model
 from brainswitch.events import Event, Say, Score
@@ -22,7 +22,7 @@ _PROMISING_LIFT = 2.0
 
 
 @dataclass
-class Scene:
+class ModelContext:
     model: Model
     language: Language
     pace: Pace
@@ -35,14 +35,14 @@ class Scene:
 
     def __post_init__(self) -> None:
         self.levels = Levels(self._scales(self.model))
-        self.floor = Floor(self.pace)
+        self.speech_schedule = SpeechSchedule(self.pace)
 
     def follow(self, event: Event) -> None:
         if isinstance(event, Score):
             self.levels.follow(event)
         elif isinstance(event, Screen):
             self.shows_menus = self.shows_board = event.showing
-        elif isinstance(event, Refresh):
+        elif isinstance(event, ResponsesMeasured):
             today = replace(self.model, responses=self.model.responses | event.responses)
             self.levels.adopt(self._scales(today))
 
@@ -85,10 +85,10 @@ class Scene:
 
 
 class Choosing(Activity):
-    def __init__(self, scene: Scene, pace: Pace | None = None) -> None:
-        self.scene = scene
-        self.pace = pace or scene.pace
-        self.chooser = Chooser(scene.levels, self.pace)
+    def __init__(self, context: ModelContext, pace: Pace | None = None) -> None:
+        self.context = context
+        self.pace = pace or context.pace
+        self.chooser = Chooser(context.levels, self.pace)
 
     @property
     def voids(self) -> int:
@@ -106,6 +106,6 @@ class Choosing(Activity):
     def resume(self, t: float) -> None:
         self.chooser.resume(t)
 
-    def make_way(self, t: float, until_t: float) -> None:
+    def wait_for_speech(self, t: float, until_t: float) -> None:
         self.chooser.interrupt()
         self.chooser.resume(until_t)

@@ -8,15 +8,15 @@ from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.caller import Caller
 from brainswitch.conversation.context import Memory
 from brainswitch.conversation.events import Ask, Erase, Move, Queued, Select, Text
-from brainswitch.conversation.signal_faults import SignalRecord
-from brainswitch.conversation.states import EXCHANGES, HOMES, Cause, Change, Machine, State
+from brainswitch.conversation.signal_faults import FaultTracker
+from brainswitch.conversation.states import EXCHANGES, HOMES, Cause, Change, State, StateMachine
 from brainswitch.events import SIGNAL, Event, Fault, Paused, Press, Recovered, Release, Resumed, Say
 from brainswitch.text.language import Language, load_language
 
 if TYPE_CHECKING:  # a plain switch has no use for the engine, and starts sooner without it
-    from brainswitch.conversation.choosing import Scene
+    from brainswitch.conversation.choosing import ModelContext
 
-AFTERGLOW_S = 3.0
+CARRY_OVER_S = 3.0
 """How long the last effort of a question, a waking or a letter may go on raising the score."""
 MOST_OVERTIME_S = 300.0
 """How long standby waits for a selection that is under way."""
@@ -31,22 +31,22 @@ class Conductor:
     def __init__(
         self,
         activities: Mapping[State, Activity] | None = None,
-        scene: "Scene | None" = None,
+        context: "ModelContext | None" = None,
         first: State | None = None,
         quiet_s: float = math.inf,
     ) -> None:
         """`quiet_s` is how long the device stays awake unused."""
         self.activities = activities or {}
-        self.scene = scene
-        self.memory = Memory() if scene is None else scene.memory
-        self.language: Language = load_language("en") if scene is None else scene.language
+        self.context = context
+        self.memory = Memory() if context is None else context.memory
+        self.language: Language = load_language("en") if context is None else context.language
         self.caller: Caller | None = None
         usual = State.SCANNING if State.SCANNING in self.activities else State.AWAKE
-        self.machine = Machine(first or usual, usual, frozenset((*_ALWAYS, *self.activities)))
+        self.machine = StateMachine(first or usual, usual, frozenset((*_ALWAYS, *self.activities)))
         self.is_held = False
         """Whether the carer has stopped it, by a pause or a calibration."""
         self._quiet_s = quiet_s
-        self._signal = SignalRecord()
+        self._signal = FaultTracker()
         self._presses = PressFilter()
         self._begun = self._is_dropped = False
         self._free_t = self._used_t = 0.0
@@ -58,8 +58,8 @@ class Conductor:
     def step(self, t: float, events: list[Event]) -> list[Event]:
         added = [] if self._begun else self._begin(t)
         for event in events:
-            if self.scene is not None:
-                self.scene.follow(event)
+            if self.context is not None:
+                self.context.follow(event)
             if event.noteworthy or isinstance(event, Move | Erase):
                 added += self._notice(t, event)
         added += self._keep_time(t)
@@ -72,8 +72,11 @@ class Conductor:
         if self._presses.is_down:
             self._note_use(t)
         told = passed + added
-        if self.scene is not None and (free_t := self.scene.floor.arrange(t, told)) is not None:
-            self._activity(self.machine.uppermost_open).make_way(t, free_t)
+        if (
+            self.context is not None
+            and (free_t := self.context.speech_schedule.arrange(t, told)) is not None
+        ):
+            self._activity(self.machine.conversation_state).wait_for_speech(t, free_t)
         return told
 
     def pass_time(self, seconds: float) -> None:
@@ -82,8 +85,8 @@ class Conductor:
             self.machine.deadlines_t[state] -= seconds
         if self.caller is not None:
             self.caller.pass_time(seconds)
-        if self.scene is not None:
-            self.scene.floor.pass_time(seconds)
+        if self.context is not None:
+            self.context.speech_schedule.pass_time(seconds)
 
     def seconds_left(self, t: float, state: State | None = None) -> float | None:
         deadline_t = self.machine.deadlines_t.get(state or self.state, math.inf)
@@ -128,7 +131,7 @@ class Conductor:
         else:
             self._is_dropped = False
         if self._signal.is_troubled:
-            covered = self.machine.uppermost_open
+            covered = self.machine.conversation_state
             news = self._signal.judge(t, self._activity(covered).voids)
             if self._signal.spoils_offers(self._activity(covered).voids):
                 news += self._move(Move(t, Cause.ABANDON, text=self._signal.VOIDED.reason))
@@ -143,8 +146,8 @@ class Conductor:
         if not self._is_dropped:
             self._is_dropped = True
             self._activity(self.machine.home).suspend(t, lasting=True)
-        if self.scene is not None and self._signal.has_lasted(t):
-            self.scene.levels.break_off(lasting=True)
+        if self.context is not None and self._signal.has_lasted(t):
+            self.context.levels.break_off(lasting=True)
 
     def _follow(self, t: float, events: list[Event]) -> list[Event]:
         """Act on what an activity has added."""
@@ -165,18 +168,18 @@ class Conductor:
             activity = self._activity(change.entered)
             said += activity.enter(move)
             self.machine.deadlines_t[change.entered] = move.t + (move.limit_s or activity.limit_s)
-            if change.entered in HOMES and self.machine.uppermost_open in EXCHANGES:
+            if change.entered in HOMES and self.machine.conversation_state in EXCHANGES:
                 said = [Queued.of(each) if isinstance(each, Say) else each for each in said]
-        self._hand_over(move.t, before, change)
+        self._switch_activity(move.t, before, change)
         return self._follow(move.t, said) + self._announce_hold(move, change)
 
-    def _hand_over(self, t: float, before: State, change: Change) -> None:
+    def _switch_activity(self, t: float, before: State, change: Change) -> None:
         if any(state in (*EXCHANGES, State.WRITING) for state in change.left):
-            self._free_t = max(self._free_t, t + AFTERGLOW_S)
+            self._free_t = max(self._free_t, t + CARRY_OVER_S)
         if change.entered in HOMES or set(change.left) - {State.FAULT}:
             self._note_use(t)
-        if change.entered is State.FAULT and self.scene is not None:
-            self.scene.levels.break_off(lasting=False)
+        if change.entered is State.FAULT and self.context is not None:
+            self.context.levels.break_off(lasting=False)
         if self.state is before:
             if change.entered in EXCHANGES:  # under a brief fault, which would keep the evidence
                 self._activity(self.machine.home).suspend(t, lasting=True)
@@ -184,7 +187,7 @@ class Conductor:
         if before in self.machine:
             self._activity(before).suspend(t, lasting=self.state is not State.FAULT)
         if self.state in HOMES:
-            self._activity(self.state).resume(max(t, self._free_t - AFTERGLOW_S / 2))
+            self._activity(self.state).resume(max(t, self._free_t - CARRY_OVER_S / 2))
         elif self.state is not change.entered:
             self._activity(self.state).resume(t)
 

@@ -191,7 +191,7 @@ class Highlight(Event):
 
 
 @dataclass(frozen=True, slots=True)
-class KnownOffer:
+class LabelledOffer:
     cue_t: float
     until_t: float
     tried: str | None
@@ -199,16 +199,16 @@ class KnownOffer:
 
 
 @dataclass(frozen=True, slots=True)
-class Known(Event):
+class OffersLabelled(Event):
     """An answer, selection or sentence has stood, so what its offers asked for is now known."""
 
     name = "known"
     noteworthy = False
-    offers: tuple[KnownOffer, ...]
+    offers: tuple[LabelledOffer, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Refresh(Event):
+class ResponsesMeasured(Event):
     """A warm-up has measured how each class reads today. Tell it to the pipeline."""
 
     name = "refresh"

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainswitch.conversation.aac.sources import PRESS_S
-from brainswitch.conversation.choosing import Scene
+from brainswitch.conversation.choosing import ModelContext
 from brainswitch.conversation.inference.belief import MISSED
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK, MOST_REST_S
 from brainswitch.conversation.inference.offers import FIND_S
-from brainswitch.conversation.inference.strategies import Channel
+from brainswitch.conversation.inference.strategies import InformationChannel
 from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.conversation.wake import LEAST_SEPARATION
 from brainswitch.decode.model import Model
@@ -35,17 +35,17 @@ class Expectations:
 
 def expectations(model: Model) -> Expectations | None:
     """None if the model is too weak to converse with at all."""
-    scene = Scene(model, load_language("en"), Pace())
-    levels, scale = scene.levels, scene.levels.scales[scene.best_action() - 1]
+    context = ModelContext(model, load_language("en"), Pace())
+    levels, scale = context.levels, context.levels.scales[context.best_action() - 1]
     if scale.separation < LEAST_SEPARATION:
         return None
     offer_s = scale.trained_step_s or scale.end_s
     # The resting level is not known exactly, and no one offer can say more than a lapse allows.
     nats = 1 / (2.4 / scale.separation**2 + 0.25 / -math.log(MISSED))
     efforts = max(_NATS_TO_ANSWER / nats + _SPARE_EFFORTS, EFFORTS_TO_SPEAK)
-    answer_s = 2.5 + (2 * efforts - 0.5) * (offer_s + scene.pace.speech_s("Yes"))
+    answer_s = 2.5 + (2 * efforts - 0.5) * (offer_s + context.pace.speech_s("Yes"))
     rises = np.array([each.separation for each in levels.scales])
-    channel = Channel(rises, levels.spill, levels.noise)
+    channel = InformationChannel(rises, levels.spill, levels.noise)
     bits = _USED_SHARE * float(channel.bits(channel.best_masses(levels.usable)[None])[0])
     rest_s = min(MOST_REST_S, offer_s / 2)
     step_s = offer_s + FIND_S + (rest_s / 8 if len(rises) == 1 else rest_s / 2)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from brainswitch.config.interaction import YesNoSettings
-from brainswitch.conversation.binary_choice import Either, Rules
-from brainswitch.conversation.choosing import Scene
+from brainswitch.conversation.binary_choice import BinaryChoice, Rules
+from brainswitch.conversation.choosing import ModelContext
 from brainswitch.conversation.events import Answer, Move
-from brainswitch.conversation.inference.belief import Habits
-from brainswitch.conversation.inference.offers import Deal
+from brainswitch.conversation.inference.belief import TransitionRates
+from brainswitch.conversation.inference.offers import OfferPlan
 from brainswitch.conversation.speech_schedule import SETTLE_S
 from brainswitch.conversation.states import Cause
 from brainswitch.decode.abilities import abilities
@@ -19,38 +19,42 @@ IDLE_PRIOR = 0.4
 _GIVE_UP = 0.985
 
 
-class Question(Either):
+class Question(BinaryChoice):
     """With one class, Yes and No are offered in turn. With a class for each they are offered at
     once, in turn with a rest."""
 
-    def __init__(self, scene: Scene, settings: YesNoSettings, yes: int, no: int | None) -> None:
+    def __init__(
+        self, context: ModelContext, settings: YesNoSettings, yes: int, no: int | None
+    ) -> None:
         """`yes` and `no` are actions."""
-        rules = Rules(settings.confidence, IDLE_PRIOR, _GIVE_UP, settings.rounds, Habits(0.005))
-        super().__init__(scene, (YES, NO), rules)
-        words = scene.language.words
+        rules = Rules(
+            settings.confidence, IDLE_PRIOR, _GIVE_UP, settings.rounds, TransitionRates(0.005)
+        )
+        super().__init__(context, (YES, NO), rules)
+        words = context.language.words
         self._words = {YES: words("yes"), NO: words("no")}
         self._hint = ""
         if no is not None and settings.yes is None and settings.no is None:
             yes, no = self._best_lights(yes, no)
         if no is None:
-            self._deals = [
-                Deal(YES, np.array([yes, 0]), (Say(0, words("Yes")),)),
-                Deal(NO, np.array([0, yes]), (Say(0, words("No")),)),
+            self._plans = [
+                OfferPlan(YES, np.array([yes, 0]), (Say(0, words("Yes")),)),
+                OfferPlan(NO, np.array([0, yes]), (Say(0, words("No")),)),
             ]
         else:
-            self._deals = [
-                Deal(ANSWER, np.array([yes, no]), (Say(0, words("Answer")),)),
-                Deal(RELAX, np.array([0, 0]), (Say(0, words("Relax")),)),
+            self._plans = [
+                OfferPlan(ANSWER, np.array([yes, no]), (Say(0, words("Answer")),)),
+                OfferPlan(RELAX, np.array([0, 0]), (Say(0, words("Relax")),)),
             ]
 
     def enter(self, move: Move | None) -> list[Event]:
         """A new question replaces one that is open, and none of its evidence carries over."""
         assert move is not None
-        t, words = move.t, self.scene.language.words
+        t, words = move.t, self.context.language.words
         text = f"{move.text.strip() or words('Yes or no?')} {self._hint}".strip()
-        rehearsal = self.put(t, self.scene.pace.speech_s(text) + SETTLE_S / 2, self._deals)
-        used = {action for deal in self._deals for action in deal.actions.tolist() if action}
-        if not all(self.scene.levels.scales[action - 1].separation for action in used):
+        rehearsal = self.put(t, self.context.pace.speech_s(text) + SETTLE_S / 2, self._plans)
+        used = {action for plan in self._plans for action in plan.actions.tolist() if action}
+        if not all(self.context.levels.scales[action - 1].separation for action in used):
             why = "This model cannot tell an effort from rest. Train a better one."
             return [Move(t, Cause.ABANDON, text=why)]
         return [Say(t, text), *rehearsal]
@@ -63,7 +67,7 @@ class Question(Either):
 
     def leave(self, move: Move) -> list[Event]:
         """It is the device that is unsure, or could not ask. The wearer has said nothing."""
-        t, words = move.t, self.scene.language.words
+        t, words = move.t, self.context.language.words
         if move.cause is Cause.DEADLINE:
             return [Answer(t, "not sure"), Say(t, words("Not sure."))]
         if move.cause is Cause.ABANDON:
@@ -74,18 +78,18 @@ class Question(Either):
     def _best_lights(self, usual_yes: int, usual_no: int) -> tuple[int, int | None]:
         """A light never swaps its meaning: one that reads badly gives way to a spare one, or else
         Yes and No are offered in turn, to be answered with the best."""
-        scene, words = self.scene, self.scene.language.words
-        yes = scene.best_action(usual_yes, taken=usual_no)
-        no = usual_no if yes != usual_yes else scene.best_action(usual_no, taken=yes)
-        usable = scene.levels.usable
-        if abilities(scene.model).follows_lights and not (usable[yes - 1] and usable[no - 1]):
-            best = scene.best_action()
-            self._hint = words("Use light {number}.", number=scene.light_number(best))
+        context, words = self.context, self.context.language.words
+        yes = context.best_action(usual_yes, taken=usual_no)
+        no = usual_no if yes != usual_yes else context.best_action(usual_no, taken=yes)
+        usable = context.levels.usable
+        if abilities(context.model).follows_lights and not (usable[yes - 1] and usable[no - 1]):
+            best = context.best_action()
+            self._hint = words("Use light {number}.", number=context.light_number(best))
             return best, None
         if (yes, no) != (usual_yes, usual_no):
             self._hint = words(
                 "Light {yes} is yes, and light {no} is no.",
-                yes=scene.light_number(yes),
-                no=scene.light_number(no),
+                yes=context.light_number(yes),
+                no=context.light_number(no),
             )
         return yes, no

@@ -12,7 +12,7 @@ CALM_S = 20.0
 SOURCE = "offers"
 
 
-class SignalRecord:
+class FaultTracker:
     VOIDED = Problem(
         "voided",
         "The signal keeps breaking off, so the wearer's answers cannot be heard.",

@@ -34,31 +34,31 @@ class Pace:
         return math.ceil(max(least_s, busy_s) / scale.hop_s - 1e-6) * scale.hop_s
 
 
-class Floor:
+class SpeechSchedule:
     """A prompt cuts off an earlier one. It waits for the wearer's words, the alarm, a notice, and
     whatever was said in the same breath."""
 
     def __init__(self, pace: Pace) -> None:
         self._pace = pace
-        self._free_t = self._whole_t = 0.0
+        self._free_t = self._protected_t = 0.0
 
     def pass_time(self, seconds: float) -> None:
         self._free_t -= seconds
-        self._whole_t -= seconds
+        self._protected_t -= seconds
 
     def arrange(self, t: float, events: list[Event]) -> float | None:
         """Turns each Say that must wait into a Queued. If the offers must wait too, until when."""
-        has_spoken = is_in_the_way = False
+        has_spoken = delays_offers = False
         for place, event in enumerate(events):
             if isinstance(event, Chime) and event.sound == "call":
-                self._free_t = self._whole_t = max(t, self._free_t) + ALARM_S
+                self._free_t = self._protected_t = max(t, self._free_t) + ALARM_S
             elif isinstance(event, Say):
                 is_notice, start_t = isinstance(event, Queued), t
-                if is_notice or has_spoken or t < self._whole_t:
+                if is_notice or has_spoken or t < self._protected_t:
                     events[place], start_t = Queued.of(event), max(t, self._free_t)
                 self._free_t = start_t + self._pace.speech_s(event.text)
                 if is_notice or event.voice == "wearer":
-                    self._whole_t = self._free_t
+                    self._protected_t = self._free_t
                 has_spoken = True
-                is_in_the_way |= is_notice or start_t - t > _SLACK_S
-        return self._free_t if is_in_the_way else None
+                delays_offers |= is_notice or start_t - t > _SLACK_S
+        return self._free_t if delays_offers else None

@@ -90,7 +90,7 @@ class Change:
     entered: State | None
 
 
-class Machine:
+class StateMachine:
     """`allowed` are the states that the config has a use for. No cause leads to another."""
 
     def __init__(self, first: State, usual: State, allowed: frozenset[State]) -> None:
@@ -108,7 +108,7 @@ class Machine:
         return min(self.deadlines_t, key=_LAYER_OF.__getitem__)
 
     @property
-    def uppermost_open(self) -> State:
+    def conversation_state(self) -> State:
         """The home or exchange that a fault or a pause may lie over."""
         return next((state for state in EXCHANGES if state in self), self.home)
 

@@ -29,10 +29,10 @@ class Trigger:
     """
 
     def __init__(
-        self, classes: Sequence[str], settings: TriggerSettings, highest: float = 1.0
+        self, classes: Sequence[str], settings: TriggerSettings, max_score: float = 1.0
     ) -> None:
-        """`highest` is the most that an effort can score."""
-        self._classes, self._settings, self._highest = classes, settings, highest
+        """`max_score` is the most that an effort can score."""
+        self._classes, self._settings, self._max_score = classes, settings, max_score
         self.sensitivity = 0.0
         self.threshold = settings.threshold
         self._firm = _Latch(classes, settings)
@@ -43,7 +43,7 @@ class Trigger:
 
     @classmethod
     def for_model(cls, model: Model) -> "Trigger":
-        return cls(model.classes, model.trigger, highest_score(model))
+        return cls(model.classes, model.trigger, max_score(model))
 
     def set_sensitivity(self, sensitivity: float) -> None:
         """Positive makes pressing easier. The ends of the range stay within the model's reach."""
@@ -89,7 +89,7 @@ class Trigger:
         if sensitivity < 0:
             # The way down to the release level is about one swing of this wearer's score.
             swing = level - release if release < level else math.inf
-            room = min(swing, _MOST_UP * max(log_odds(self._highest) - level, 0.0))
+            room = min(swing, _MOST_UP * max(log_odds(self._max_score) - level, 0.0))
         elif release < level:
             # Under even odds, rest is the likelier.
             room = _MOST_DOWN * (level - (max(release, 0.0) if level > 0 else release))
@@ -175,7 +175,7 @@ class _Latch:
         return [Release(t, released)]
 
 
-def highest_score(model: Model) -> float:
+def max_score(model: Model) -> float:
     """For the weakest class that can press at all. 1 if nothing is known to limit it."""
     tops = _caps(model)
     if not tops and not model.reads_out:  # then responses are in the scores' own log odds

@@ -8,10 +8,10 @@ import math
 from dataclasses import replace
 
 from brainswitch.conversation.activity import Activity
-from brainswitch.conversation.binary_choice import Either, Rules
-from brainswitch.conversation.choosing import Scene
+from brainswitch.conversation.binary_choice import BinaryChoice, Rules
+from brainswitch.conversation.choosing import ModelContext
 from brainswitch.conversation.events import Called, Move, Standby, Woke
-from brainswitch.conversation.inference.offers import Deal, Turn
+from brainswitch.conversation.inference.offers import OfferPlan, TimedOffer
 from brainswitch.conversation.inference.strategies import single
 from brainswitch.conversation.speech_schedule import SETTLE_S
 from brainswitch.conversation.states import Cause
@@ -28,7 +28,7 @@ _RULES_AFTER_A_HOLD = replace(_RULES, idle_prior=0.8, give_up=0.96, impatience=0
 EVERY_S, MOST_LATE_S = 60.0, 30.0
 
 
-class Watch(Activity):
+class EffortListener(Activity):
     """Listens for the wearer's own efforts."""
 
     def __init__(self, effort: Effort) -> None:
@@ -42,10 +42,10 @@ class Watch(Activity):
         self._effort.restart()
 
 
-class Asleep(Watch):
-    def __init__(self, scene: Scene, effort: Effort, opens_board: bool) -> None:
+class StandbyListener(EffortListener):
+    def __init__(self, context: ModelContext, effort: Effort, opens_board: bool) -> None:
         super().__init__(effort)
-        self._scene, self._opens_board = scene, opens_board
+        self._context, self._opens_board = context, opens_board
         self._pattern = effort.pattern if isinstance(effort, Rhythm) else None
 
     def enter(self, move: Move | None) -> list[Event]:
@@ -56,29 +56,29 @@ class Asleep(Watch):
     def leave(self, move: Move) -> list[Event]:
         self._effort.forgive()
         events = [Woke(move.t), Chime(move.t, "wake")]
-        if move.cause is Cause.WAKE and (self._opens_board or self._scene.memory.is_writing):
+        if move.cause is Cause.WAKE and (self._opens_board or self._context.memory.is_writing):
             events.append(Move(move.t, Cause.WRITE))
         return events
 
 
-class Challenge(Either):
+class ConfirmingPrompts(BinaryChoice):
     """The prompts that follow the wearer's own efforts."""
 
-    def __init__(self, scene: Scene, options: tuple[str, str], confidence: float) -> None:
+    def __init__(self, context: ModelContext, options: tuple[str, str], confidence: float) -> None:
         rules = _RULES if WAKE in options else _RULES_AFTER_A_HOLD
-        super().__init__(scene, options, replace(rules, confidence=confidence))
-        words = scene.language.words
+        super().__init__(context, options, replace(rules, confidence=confidence))
+        words = context.language.words
         prompts = {WAKE: words("Wake"), CALL: words("Call"), CANCEL: words("Cancel")}
-        self._deals = [
-            Deal(option, single(place, 2, scene.best_action()), (Say(0, prompts[option]),))
+        self._plans = [
+            OfferPlan(option, single(place, 2, context.best_action()), (Say(0, prompts[option]),))
             for place, option in enumerate(options)
         ]
 
     def enter(self, move: Move | None) -> list[Event]:
         assert move is not None
-        t, scene = move.t, self.scene
-        text = " ".join([scene.language.words("Relax"), *(each.text for each in scene.hint(t))])
-        return [Say(t, text), *self.put(t, scene.pace.speech_s(text) + SETTLE_S, self._deals)]
+        t, context = move.t, self.context
+        text = " ".join([context.language.words("Relax"), *(each.text for each in context.hint(t))])
+        return [Say(t, text), *self.put(t, context.pace.speech_s(text) + SETTLE_S, self._plans)]
 
     def conclude(self, t: float, option: str | None, confidence: float) -> list[Event]:
         if option == WAKE:
@@ -94,39 +94,39 @@ class CallOffer(Activity):
     It goes before `scanner`, which waits for it. An effort only starts the call's own prompts.
     """
 
-    def __init__(self, scene: Scene, scanner: Activity) -> None:
-        self._scene, self._scanner = scene, scanner
-        self._deal = Deal(CALL, single(0, 1, 1), (Say(0, scene.language.words("Call")),))
-        self._turn: Turn | None = None
+    def __init__(self, context: ModelContext, scanner: Activity) -> None:
+        self._context, self._scanner = context, scanner
+        self._plan = OfferPlan(CALL, single(0, 1, 1), (Say(0, context.language.words("Call")),))
+        self._offer: TimedOffer | None = None
         self._due_t = EVERY_S
         self._free_t = -math.inf
 
     def enter(self, move: Move | None) -> list[Event]:
-        self._turn, self._due_t = None, (0.0 if move is None else move.t) + EVERY_S
+        self._offer, self._due_t = None, (0.0 if move is None else move.t) + EVERY_S
         return []
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
-        scales = self._scene.levels.scales
-        if self._turn is None:
+        scales = self._context.levels.scales
+        if self._offer is None:
             if t < max(self._due_t + MOST_LATE_S * self._scanner.is_busy, self._free_t):
                 return []
-            self._turn = Turn(t, self._deal, (CALL,), scales, self._scene.pace)
-            self._scanner.make_way(t, self._turn.until_t)
-        said = self._turn.step(t, events)
-        if not self._turn.over(t):
+            self._offer = TimedOffer(t, self._plan, (CALL,), scales, self._context.pace)
+            self._scanner.wait_for_speech(t, self._offer.until_t)
+        said = self._offer.step(t, events)
+        if not self._offer.over(t):
             return said
-        readings, separation = self._turn.readings, scales[0].separation
-        self._turn, self._due_t = None, t + EVERY_S
+        readings, separation = self._offer.readings, scales[0].separation
+        self._offer, self._due_t = None, t + EVERY_S
         # Rare at rest if the model allows, but never out of reach of an average effort.
         if readings is not None and readings[0] >= max(min(2, separation), separation / 2, 1):
             said.append(Move(t, Cause.EFFORTS))
         return said
 
     def suspend(self, t: float, lasting: bool) -> None:
-        self._turn = None
+        self._offer = None
 
     def resume(self, t: float) -> None:
         self._free_t = max(self._free_t, t)
 
-    def make_way(self, t: float, until_t: float) -> None:
-        self._turn, self._free_t = None, until_t
+    def wait_for_speech(self, t: float, until_t: float) -> None:
+        self._offer, self._free_t = None, until_t

@@ -8,7 +8,7 @@ import numpy as np
 
 from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.inference.levels import Levels
-from brainswitch.conversation.inference.readings import Listener
+from brainswitch.conversation.inference.readings import CueReader
 from brainswitch.events import Chime, Event
 from brainswitch.signal.stream import Floats
 
@@ -173,16 +173,16 @@ class Hold(_FromRecent):
         return bool(self._armed and heard_s >= length_s and is_long and quarters.min() > rise / 8)
 
 
-class Tick:
+class CueTone:
     """A cued model can answer only a cue, so a short tone comes now and then."""
 
     def __init__(self, levels: Levels) -> None:
         self._levels = levels
-        self._listener: Listener | None = None
+        self._reader: CueReader | None = None
         self._next_t: float | None = None
 
     def restart(self) -> None:
-        self._listener = self._next_t = None
+        self._reader = self._next_t = None
 
     def forgive(self) -> None:
         return
@@ -191,19 +191,19 @@ class Tick:
         scale = self._levels.scales[0]
         if self._next_t is None:
             self._next_t = t + TICK_S
-        if self._listener is not None:
-            self._listener.hear(t, events)
-            if self._listener.done:
-                reading, self._listener = self._listener.reading or 0.0, None
+        if self._reader is not None:
+            self._reader.hear(t, events)
+            if self._reader.done:
+                reading, self._reader = self._reader.reading or 0.0, None
                 # Rare at rest if the model allows, but never out of reach of an average effort.
                 return reading >= max(min(2, scale.separation), scale.separation / 2, 1) or []
         elif t >= self._next_t:
-            self._listener, self._next_t = Listener(scale, t), t + TICK_S
-            return [Chime(t, "cue"), *self._listener.cues()]
+            self._reader, self._next_t = CueReader(scale, t), t + TICK_S
+            return [Chime(t, "cue"), *self._reader.cues()]
         return []
 
 
-class Unbroken(Activity):
+class InterruptionCounter(Activity):
     """Goes with whatever listens for efforts that take `needed_s` of good signal."""
 
     def __init__(self, needed_s: float) -> None:

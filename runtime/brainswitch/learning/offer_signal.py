@@ -75,7 +75,7 @@ class Span:
     stretch: int
 
 
-class Pending:
+class PendingSignal:
     """A ring on disk, in which a sample's number gives its place. Every call blocks."""
 
     def __init__(self, folder: Path, rate_hz: float, channels: int) -> None:

@@ -9,8 +9,8 @@ from pathlib import Path
 from brainswitch.calibration.drills import UNLABELLED
 from brainswitch.calibration.marks import Recipe
 from brainswitch.calibration.protocol import IDLE_LABEL
-from brainswitch.conversation.events import Known, KnownOffer
-from brainswitch.learning.offer_signal import LEAD_S, TAIL_S, Pending, Piece, Span
+from brainswitch.conversation.events import LabelledOffer, OffersLabelled
+from brainswitch.learning.offer_signal import LEAD_S, TAIL_S, PendingSignal, Piece, Span
 from brainswitch.storage.raw_format import RawWriter
 from brainswitch.storage.recorder import KEEP_FREE_BYTES, make_room
 
@@ -30,10 +30,10 @@ class _Clip:
     span: Span
     start: int
     stop: int
-    offers: list[KnownOffer] = field(default_factory=list)
+    offers: list[LabelledOffer] = field(default_factory=list)
 
 
-class Learnt:
+class TrialWriter:
     """A spool's sink. The oldest files make way for the newest."""
 
     def __init__(
@@ -48,14 +48,16 @@ class Learnt:
         self._channels = channels
         has_label = recipe.idle not in (None, UNLABELLED)
         self._recipe = recipe if has_label else replace(recipe, idle=IDLE_LABEL)
-        self._pending: Pending | None = None
+        self._pending: PendingSignal | None = None
         self._writer: RawWriter | None = None
 
-    def write(self, items: Sequence[Piece | Known]) -> None:
+    def write(self, items: Sequence[Piece | OffersLabelled]) -> None:
         self.folder.mkdir(0o700, parents=True, exist_ok=True)
         if shutil.disk_usage(self.folder).free < KEEP_FREE_BYTES:
             raise OSError(errno.ENOSPC, "the disk is full")
-        self._pending = self._pending or Pending(self.folder, self._rate_hz, len(self._channels))
+        self._pending = self._pending or PendingSignal(
+            self.folder, self._rate_hz, len(self._channels)
+        )
         for item in items:
             if isinstance(item, Piece):
                 self._pending.add(item)
@@ -70,7 +72,7 @@ class Learnt:
         if writer is not None:
             writer.close()
 
-    def _clips(self, pending: Pending, offers: Sequence[KnownOffer]) -> list[_Clip]:
+    def _clips(self, pending: PendingSignal, offers: Sequence[LabelledOffer]) -> list[_Clip]:
         """An offer whose signal was broken, or is no longer held, is left out."""
         clips: list[_Clip] = []
         longest = min(self._at(LONGEST_CLIP_S), self._max_file_bytes // 5 // len(self._channels))
@@ -89,7 +91,7 @@ class Learnt:
             clips[-1].offers.append(offer)
         return clips
 
-    def _save(self, pending: Pending, clip: _Clip) -> None:
+    def _save(self, pending: PendingSignal, clip: _Clip) -> None:
         microvolts = pending.read(clip.start, clip.stop)
         writer = self._writer_for(4 * microvolts.size + 200 * (len(clip.offers) + 2))
         if writer.samples:
@@ -98,7 +100,7 @@ class Learnt:
         # Labels first: a kill then leaves labels with no signal, which are dropped on reading,
         # and never efforts with no label.
         done_t, end_t = clip.start / self._rate_hz, clip.stop / self._rate_hz
-        for offer in [*clip.offers, KnownOffer(end_t, end_t, None)]:
+        for offer in [*clip.offers, LabelledOffer(end_t, end_t, None)]:
             if offer.cue_t - done_t >= _SHORTEST_UNKNOWN_S:
                 writer.annotate(done_t + shift_s, offer.cue_t - done_t, UNKNOWN_LABEL)
             done_t = min(offer.until_t, end_t)

@@ -108,7 +108,7 @@ class _Notes:
     """By checksum."""
 
 
-class Shelf:
+class Catalogue:
     """Every method blocks."""
 
     def __init__(self, config: Config, running: Model | None) -> None:

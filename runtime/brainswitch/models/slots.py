@@ -51,7 +51,7 @@ class Failure:
 
 
 @dataclass
-class State:
+class SlotsRecord:
     version: int = VERSION
     serial: int = 0
     """Goes up whenever someone asks for another model, which is how a run hears of it."""
@@ -93,17 +93,17 @@ class Slots:
     def is_served(self) -> bool:
         return is_locked(self._state_folder)
 
-    def read(self) -> State:
+    def read(self) -> SlotsRecord:
         try:
             self._file.stat()
         except FileNotFoundError:
-            return State()
+            return SlotsRecord()
         except OSError as error:
             raise UserError(f"Cannot read {self._file}: {error.strerror}.") from error
         try:
             table = json.loads(read_text(self._file, _MAX_STATE_BYTES))
             if table["version"] <= VERSION:
-                return build(State, table, self._folder)
+                return build(SlotsRecord, table, self._folder)
         except (UserError, ValueError, LookupError, TypeError, RecursionError):
             log.warning("%s is damaged. Going by the model files beside it.", self._file)
             return self._from_files()
@@ -154,7 +154,7 @@ class Slots:
                     self.path(started).touch()  # for _from_files
 
     @contextmanager
-    def _changing(self) -> Iterator[State]:
+    def _changing(self) -> Iterator[SlotsRecord]:
         with locked(self._folder):
             state = self.read()
             yield state
@@ -169,7 +169,7 @@ class Slots:
             return self._file.read_bytes() == data
         return False
 
-    def _sweep(self, state: State) -> None:
+    def _sweep(self, state: SlotsRecord) -> None:
         wanted = {self.path(slot) for slot in state.line_up}
         for path in {*self._model_files(), *self._folder.glob(".*.partial")} - wanted:
             with suppress(OSError):
@@ -178,7 +178,7 @@ class Slots:
     def _model_files(self) -> list[Path]:
         return [path for path in self._folder.glob("*.bsm") if _SHA256.fullmatch(path.stem)]
 
-    def _from_files(self) -> State:
+    def _from_files(self) -> SlotsRecord:
         files = sorted(self._model_files(), key=lambda path: -path.stat().st_mtime)
         current, previous, *_ = [*(Slot(path.stem, "recovered") for path in files), None, None]
-        return State(current=current, previous=previous)
+        return SlotsRecord(current=current, previous=previous)

@@ -15,7 +15,7 @@ from brainswitch.loop import Device
 from brainswitch.models.admission import load_slot
 from brainswitch.models.pickup import Pickup
 from brainswitch.models.probation import MAX_STRIKES, Probation, despite_storage, is_struck_out
-from brainswitch.models.slots import Slot, Slots, State
+from brainswitch.models.slots import Slot, Slots, SlotsRecord
 from brainswitch.text.language import load_language
 from brainswitch.text.printing import printable
 
@@ -113,7 +113,7 @@ class Deployed:
             self._probation.hold_strike(crashed)
 
     def _first_to_start(
-        self, state: State, build: Build, reasons: dict[Slot, str]
+        self, state: SlotsRecord, build: Build, reasons: dict[Slot, str]
     ) -> tuple[Device, Probation]:
         """Fills `reasons` with why the others did not."""
         crashed = f"It stopped {MAX_STRIKES} times on trial. Train it again."

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brainswitch.prediction.builder import make_pack
-from brainswitch.prediction.habits import Habits
 from brainswitch.prediction.network import context_of
+from brainswitch.prediction.own_counts import OwnWordCounts
 from brainswitch.prediction.pack import LONGEST_RUN, Pack, Shares, Speller, followers
 from brainswitch.prediction.sources import Sources
 from brainswitch.prediction.text import EDGE, EDGE_ID, UNKNOWN_ID, VOWELS, bare, split_draft
@@ -45,7 +45,7 @@ class _Expected:
 class Predictor:
     def __init__(self, pack: Pack | None, letters: str) -> None:
         self._letters = "".join(dict.fromkeys(letters.replace(" ", "")))
-        self._habits = Habits()
+        self._own_counts = OwnWordCounts()
         self.use(pack)
 
     def use(self, pack: Pack | None) -> None:
@@ -62,11 +62,11 @@ class Predictor:
 
         It can take longer than a hop, and may be called on another thread.
         """
-        self._habits = Habits(names, phrases, sentences)
+        self._own_counts = OwnWordCounts(names, phrases, sentences)
         self._forget_expected()
 
     def learn(self, sentence: str) -> None:
-        self._habits.learn(sentence)
+        self._own_counts.learn(sentence)
         self._forget_expected()
 
     def with_apostrophes(self, text: str) -> str:
@@ -110,7 +110,7 @@ class Predictor:
         self._expect = lru_cache(maxsize=2)(self._work_out)
 
     def _work_out(self, before: tuple[str, ...]) -> _Expected:
-        own, left = self._habits.next_words(before)
+        own, left = self._own_counts.next_words(before)
         return _Expected(left * next_words(self._pack, before), own)
 
     def _weigh(self, expected: _Expected, begun: str) -> NDArray[np.float64]:

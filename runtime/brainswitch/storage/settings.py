@@ -35,7 +35,7 @@ class ModelWouldStopError(UserError):
 
 
 @dataclass(frozen=True)
-class Note:
+class TrialNote:
     version: int = VERSION
     last_good: str = ""
     """The whole text of the file."""
@@ -71,20 +71,20 @@ class SettingsFile:
             raise UserError(f"{self.path} is not valid TOML: {error}. Mend it first.") from error
         return replace(build(Config, table, self.path.parent), state_folder=self._state_folder)
 
-    def note(self) -> Note:
+    def note(self) -> TrialNote:
         """A note that cannot be read costs only the way back."""
         if not os.access(self._note_file, os.F_OK):
-            return Note()
+            return TrialNote()
         try:
             table = json.loads(read_text(self._note_file, 8 * MAX_TOML_BYTES))
             if table["version"] <= VERSION:
-                return build(Note, table, self._state_folder)
+                return build(TrialNote, table, self._state_folder)
         except (UserError, ValueError, LookupError, TypeError, RecursionError):
             pass
         log.warning("%s is damaged, or from a newer brainswitch.", self._note_file)
-        return Note()
+        return TrialNote()
 
-    def note_on(self, text: str) -> Note | None:
+    def note_on(self, text: str) -> TrialNote | None:
         """The note, if it is about `text`."""
         note = self.note()
         return note if _checksum(text) in note.tried else None
@@ -159,15 +159,17 @@ class SettingsFile:
         is_rewired = config.board.channels != self.parse(old).board.channels
         if stops_model or (self.is_switch_down and is_rewired):
             # A failed trial would go back to the electrodes on which the wearer had no switch.
-            self._keep(Note(VERSION, old, (_checksum(new),)))
+            self._keep(TrialNote(VERSION, old, (_checksum(new),)))
         elif earlier is not None and earlier.on_trial:  # `old` has yet to prove itself
-            self._keep(Note(VERSION, earlier.last_good, (_checksum(old), _checksum(new)), True))
+            self._keep(
+                TrialNote(VERSION, earlier.last_good, (_checksum(old), _checksum(new)), True)
+            )
         else:
-            self._keep(Note(VERSION, old, (_checksum(new),), True))
+            self._keep(TrialNote(VERSION, old, (_checksum(new),), True))
         self._write(new)
         return True
 
-    def _keep(self, note: Note) -> None:
+    def _keep(self, note: TrialNote) -> None:
         write_atomically(self._note_file, json.dumps(asdict(note), indent=1).encode())
 
     def _write(self, text: str) -> None:

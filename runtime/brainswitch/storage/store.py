@@ -45,7 +45,7 @@ def write_record(path: Path, record: Any, version: int = 1) -> None:
     write_atomically(path, (json.dumps({"version": version, **table}) + "\n").encode(), mode=0o600)
 
 
-class Keeper(Generic[Record]):
+class BackgroundSaver(Generic[Record]):
     """Run `keep` as a job, and call `flush` once it has been cancelled."""
 
     def __init__(self, path: Path, blank: Record, report: Callable[[Problem | None], None]) -> None:

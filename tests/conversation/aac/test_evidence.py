@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from brainswitch.conversation.aac.scanner import BASELINE_VARIANCE, Evidence, confidences
-from brainswitch.conversation.inference.readings import MAX_SEPARATION, Listener, scale_of
+from brainswitch.conversation.inference.readings import MAX_SEPARATION, CueReader, scale_of
 from brainswitch.events import Score
 from brainswitch_tools.training.responses import cautious_response
 from support.interaction import model_with
@@ -60,7 +60,7 @@ def test_the_class_called_yes_is_the_one_that_acts():
 
 
 def test_a_reading_needs_most_of_its_window():
-    listener = Listener(scale_of(model_with(3.0)), cue_t=0.0)
+    listener = CueReader(scale_of(model_with(3.0)), cue_t=0.0)
     for t in (1.0, 2.5, 3.0, 4.0):
         listener.hear(t, [Score(t, {"try": 0.99})])
     assert listener.done

@@ -9,9 +9,9 @@ from brainswitch.conversation.events import (
     Answer,
     Called,
     Erase,
-    Known,
     Layout,
     Offer,
+    OffersLabelled,
     Standby,
     Text,
     Woke,
@@ -103,7 +103,7 @@ def test_it_learns_a_resting_level_and_a_rise_that_are_not_as_trained():
     rig = opened(separation=2.0, noise=1.0)
     rig.drift, rig.effort = -1.5, 3.0
     assert write(rig, "where is my book") == "where is my book"
-    rest, rise, _ = rig.conductor.scene.levels.mean[0]
+    rest, rise, _ = rig.conductor.context.levels.mean[0]
     assert rest == pytest.approx(-1.5, abs=0.5)
     assert rise > 2.4
 
@@ -116,7 +116,7 @@ def test_a_wrong_letter_is_cheap_to_undo_and_is_not_learnt_from():
     assert rig.run(60, until=Text).text == ""
     assert len(rig.of(Offer)) - offers <= 8
     assert write(rig, "no") == "no"
-    assert min(each.cue_t for each in rig.of(Known)[0].offers) > wrong_t
+    assert min(each.cue_t for each in rig.of(OffersLabelled)[0].offers) > wrong_t
 
 
 def confirming(separation):
@@ -221,7 +221,7 @@ def test_a_dip_at_the_start_or_a_shift_later_is_soon_not_taken_for_effort(dip, s
     rig.run(300)
     assert len(rig.of(Text)) <= 1 + steps
     assert rig.spoken() == []
-    assert rig.conductor.scene.levels.mean[0, 0] == pytest.approx(shift, abs=0.6)
+    assert rig.conductor.context.levels.mean[0, 0] == pytest.approx(shift, abs=0.6)
 
 
 def test_by_ear_every_group_is_said_in_a_few_seconds():

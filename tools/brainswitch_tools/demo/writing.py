@@ -76,8 +76,8 @@ class _Play:
 
     def _be_the_screen(self) -> None:
         """The terminal shows the offers, whether or not a browser does."""
-        scene = self._device.pipeline.conductor.scene
-        if scene is not None and not scene.shows_board:
+        context = self._device.pipeline.conductor.context
+        if context is not None and not context.shows_board:
             self._device.tell(Screen(self._device.pipeline.t, True))
 
     def _line(self, offer: Offer) -> str:

@@ -6,15 +6,15 @@ import math
 from brainswitch.config import Config
 from brainswitch.config.interaction import CallSettings, ScanSettings, WakeSettings, YesNoSettings
 from brainswitch.conversation import wake
-from brainswitch.conversation.activity import Activity, Together
+from brainswitch.conversation.activity import Activity, Combined
 from brainswitch.conversation.caller import Caller
-from brainswitch.conversation.choosing import Scene
+from brainswitch.conversation.choosing import ModelContext
 from brainswitch.conversation.conductor import Conductor
 from brainswitch.conversation.question import Question
 from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.conversation.states import Cause, State
 from brainswitch.conversation.wake import CallOffer
-from brainswitch.conversation.wake_effort import Effort, Hold, Rhythm, Tick, Unbroken
+from brainswitch.conversation.wake_effort import CueTone, Effort, Hold, InterruptionCounter, Rhythm
 from brainswitch.decode.abilities import abilities, by_class, class_called, effort_class
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
@@ -40,8 +40,8 @@ _WEAK = 1.2  # in separation
 def attach(device: Device) -> None:
     config, model = device.config, device.pipeline.model
     device.pipeline.conductor = built = conductor(config, model)
-    assert built.scene is not None
-    best = _best(built.scene)
+    assert built.context is not None
+    best = _best(built.context)
     if config.wake is not None and State.STANDBY not in built.activities:
         log.warning("%s %s", CANNOT_WAKE.reason, CANNOT_WAKE.remedy)
         device.report("standby", CANNOT_WAKE)
@@ -63,21 +63,21 @@ def conductor(config: Config, model: Model) -> Conductor:
     settings = config.yes_no or YesNoSettings()
     answering = _answering_classes(settings, model)
     pace = Pace(config.speech.words_per_minute)
-    scene = Scene(model, load_language(config.language), pace, answering)
-    yes, no = (*map(scene.action_of, answering), None)[:2]
+    context = ModelContext(model, load_language(config.language), pace, answering)
+    yes, no = (*map(context.action_of, answering), None)[:2]
     assert yes is not None
-    activities: dict[State, Activity] = {State.QUESTION: Question(scene, settings, yes, no)}
-    activities |= _standby(config, scene) | _long_hold(config, scene)
+    activities: dict[State, Activity] = {State.QUESTION: Question(context, settings, yes, no)}
+    activities |= _standby(config, context) | _long_hold(config, context)
     can_sleep = State.STANDBY in activities
     if config.scan is not None:
-        scanner = _scanner(config, config.scan, scene, can_sleep)
+        scanner = _scanner(config, config.scan, context, can_sleep)
         watch = activities.pop(State.AWAKE, None)
         if watch is None and State.CALLING in activities:
-            watch = CallOffer(scene, scanner)
-        activities[State.SCANNING] = scanner if watch is None else Together(watch, scanner)
+            watch = CallOffer(context, scanner)
+        activities[State.SCANNING] = scanner if watch is None else Combined(watch, scanner)
     first, quiet_s = None, math.inf
     if config.write is not None:
-        activities[State.WRITING] = _writer(config, scene, can_sleep)
+        activities[State.WRITING] = _writer(config, context, can_sleep)
         if config.write.open_on_waking:
             first = State.WRITING
         elif can_sleep and _only_writes(config) and not abilities(model).makes_own_sounds:
@@ -85,9 +85,9 @@ def conductor(config: Config, model: Model) -> Conductor:
     if config.wake is not None and can_sleep:
         usual_s = wake.QUIET_SCANNING_S if config.scan or config.write else wake.QUIET_S
         first, quiet_s = State.STANDBY, config.wake.standby_after_s or usual_s
-    built = Conductor(activities, scene, first, quiet_s)
+    built = Conductor(activities, context, first, quiet_s)
     built.caller = Caller(
-        config.call or CallSettings(), scene.language, scene.memory, _can_acknowledge(config)
+        config.call or CallSettings(), context.language, context.memory, _can_acknowledge(config)
     )
     return built
 
@@ -116,40 +116,44 @@ def _answering_classes(settings: YesNoSettings, model: Model) -> tuple[str, ...]
     return yes, no
 
 
-def _standby(config: Config, scene: Scene) -> dict[State, Activity]:
+def _standby(config: Config, context: ModelContext) -> dict[State, Activity]:
     """Whoever is given prompts can turn them off, so menus and writing have a standby too."""
     if config.wake is not None:
         _need_speech(config, "[wake]")
     if not (config.wake or config.write or _has_menus(config)):
         return {}
-    if _best(scene) < wake.LEAST_SEPARATION:
+    if _best(context) < wake.LEAST_SEPARATION:
         return {}
     confidence = (config.wake or WakeSettings()).confidence
-    is_cued = scene.levels.scales[0].cued
+    is_cued = context.levels.scales[0].cued
     effort: Effort = (
-        Tick(scene.levels) if is_cued else Rhythm(scene.levels, confidence, scene.best_action())
+        CueTone(context.levels)
+        if is_cued
+        else Rhythm(context.levels, confidence, context.best_action())
     )
     opens_board = config.write is not None and (config.write.open_on_waking or _only_writes(config))
     options = (wake.WAKE, wake.CANCEL if config.call is None else wake.CALL)
-    asleep: Activity = wake.Asleep(scene, effort, opens_board)
+    asleep: Activity = wake.StandbyListener(context, effort, opens_board)
     if isinstance(effort, Rhythm):
-        asleep = Together(asleep, Unbroken(effort.pattern[-1][1]))
+        asleep = Combined(asleep, InterruptionCounter(effort.pattern[-1][1]))
     return {
         State.STANDBY: asleep,
-        State.WAKING: wake.Challenge(scene, options, confidence),
+        State.WAKING: wake.ConfirmingPrompts(context, options, confidence),
     }
 
 
-def _long_hold(config: Config, scene: Scene) -> dict[State, Activity]:
+def _long_hold(config: Config, context: ModelContext) -> dict[State, Activity]:
     if config.call is None:
         return {}
     _need_speech(config, "[call]")
     if _has_menus(config):
         return {}
     confidence, hold_s = (config.wake or WakeSettings()).confidence, config.call.hold_s
-    challenge = wake.Challenge(scene, (wake.CANCEL, wake.CALL), confidence)
-    if not scene.levels.scales[0].cued:
-        watch = Together(wake.Watch(Hold(scene.levels, hold_s)), Unbroken(hold_s))
+    challenge = wake.ConfirmingPrompts(context, (wake.CANCEL, wake.CALL), confidence)
+    if not context.levels.scales[0].cued:
+        watch = Combined(
+            wake.EffortListener(Hold(context.levels, hold_s)), InterruptionCounter(hold_s)
+        )
         return {State.AWAKE: watch, State.CALLING: challenge}
     if config.scan is not None:
         return {State.CALLING: challenge}
@@ -160,23 +164,25 @@ def _long_hold(config: Config, scene: Scene) -> dict[State, Activity]:
     return {}
 
 
-def _scanner(config: Config, settings: ScanSettings, scene: Scene, can_sleep: bool) -> Activity:
+def _scanner(
+    config: Config, settings: ScanSettings, context: ModelContext, can_sleep: bool
+) -> Activity:
     if settings.mode != "speech":
         from brainswitch.conversation.aac.sources import aac_scanner
 
-        return aac_scanner(config, settings, scene.levels)
+        return aac_scanner(config, settings, context.levels)
     from brainswitch.conversation.menus.navigation import BOARD, SLEEP, WRITE, Menus
     from brainswitch.conversation.menus.scanner import MenuScanner
     from brainswitch.phrases.stored import phrases_for
 
     _need_speech(config, '[scan] mode = "speech"')
-    has_sounds = settings.phonemes and scene.language.is_english  # they are those of English
+    has_sounds = settings.phonemes and context.language.is_english  # they are those of English
     ours = [WRITE] * bool(config.write) + [BOARD] * has_sounds + [SLEEP] * can_sleep
-    menus = Menus(phrases_for(config), ours, scene.language, config.call is not None)
-    return MenuScanner(scene, menus, settings)
+    menus = Menus(phrases_for(config), ours, context.language, config.call is not None)
+    return MenuScanner(context, menus, settings)
 
 
-def _writer(config: Config, scene: Scene, can_sleep: bool) -> Activity:
+def _writer(config: Config, context: ModelContext, can_sleep: bool) -> Activity:
     from brainswitch.conversation.writing.writer import Writer
     from brainswitch.prediction import load_pack
 
@@ -186,11 +192,11 @@ def _writer(config: Config, scene: Scene, can_sleep: bool) -> Activity:
         raise UserError("[write] keyboard = true needs [keyboard]. Add that section.")
     pack = load_pack(config.language, config.state_folder)
     way_out = Cause.SLEEP if can_sleep and _only_writes(config) else Cause.LEAVE
-    return Writer(scene, config.write, pack, way_out)
+    return Writer(context, config.write, pack, way_out)
 
 
-def _best(scene: Scene) -> float:
-    return scene.levels.scales[scene.best_action() - 1].separation
+def _best(context: ModelContext) -> float:
+    return context.levels.scales[context.best_action() - 1].separation
 
 
 def _has_menus(config: Config) -> bool:

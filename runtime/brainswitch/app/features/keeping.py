@@ -4,7 +4,7 @@ import time
 from functools import partial
 from itertools import count
 
-from brainswitch.conversation.events import Known, Offer
+from brainswitch.conversation.events import Offer, OffersLabelled
 from brainswitch.events import Cue, Event, Problem
 from brainswitch.loop import Device
 from brainswitch.signal.stream import Block
@@ -59,23 +59,23 @@ def attach_learning(device: Device) -> None:
     """[learning]: offers whose truth came to be known are kept as trials to train on."""
     from brainswitch.calibration.drills import recipe_of
     from brainswitch.learning.offer_signal import OfferSignal, Piece
-    from brainswitch.learning.trials import FOLDER, Learnt
+    from brainswitch.learning.trials import FOLDER, TrialWriter
 
     config, link = device.config, device.link
     assert config.learning is not None
     recipe = recipe_of(device.pipeline.model)
     folder = config.state_folder / FOLDER
-    sink = Learnt(folder, config.learning.max_mb, link.rate_hz, link.channels, recipe)
+    sink = TrialWriter(folder, config.learning.max_mb, link.rate_hz, link.channels, recipe)
     report = partial(device.report, "learning")
-    spool: Spool[Piece | Known] = Spool("learning from use", sink, report)
+    spool: Spool[Piece | OffersLabelled] = Spool("learning from use", sink, report)
     device.cleanup.enter_context(spool)
     signal = OfferSignal(link.rate_hz, spool.put)
-    known: list[Known] = []
+    known: list[OffersLabelled] = []
 
     def follow(event: Event) -> None:
         if isinstance(event, Offer):
             signal.offered(event.t, event.until)
-        elif isinstance(event, Known):
+        elif isinstance(event, OffersLabelled):
             known.append(event)
 
     def tap(item: Block | Problem) -> None:

@@ -25,7 +25,7 @@ class _Fatigue:
     level: Annotated[int, Between(1, 7)]
 
 
-class Calibrate(View):
+class CalibrationView(View):
     def routes(self) -> list[Route]:
         steer = "/page/calibration/{action:pause|resume|stop|accept-signal}"
         return [

@@ -5,7 +5,7 @@ from typing import Literal
 
 from aiohttp import web
 
-from brainswitch.console.stored import Level
+from brainswitch.console.sensitivity import Level
 from brainswitch.console.view import Route, View, read_body
 
 

@@ -10,7 +10,7 @@ from aiohttp import web
 
 from brainswitch.calibration.protocol import load_preset
 from brainswitch.console.change_settings import can_change, change_settings
-from brainswitch.console.settings_sheet import plainly
+from brainswitch.console.filled_form import plainly
 from brainswitch.console.training.orders import SCREENING, Order, kind_of
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.console.views.models import Choice, Models
@@ -139,7 +139,7 @@ class FirstDay(View):
         """A model that came after this step's recordings was trained from them, on a laptop."""
         names = self._recordings() if self._progress.step == "calibration" else ()
         models, result = (
-            self.controller.view(Models).shelved["models"],
+            self.controller.view(Models).catalogued["models"],
             self._training.trainer.result,
         )
         if not names or not models or (result and result.file_name == models[0]["name"]):

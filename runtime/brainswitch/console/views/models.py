@@ -16,7 +16,7 @@ from brainswitch.console.views.training import Training
 from brainswitch.decode.bundle import MAX_BYTES
 from brainswitch.errors import UserError
 from brainswitch.loop import Device
-from brainswitch.models.catalogue import Shelf, plain
+from brainswitch.models.catalogue import Catalogue, plain
 from brainswitch.text.reading import read_bytes
 
 if TYPE_CHECKING:
@@ -32,8 +32,8 @@ class Models(View):
     def __init__(self, controller: "Controller") -> None:
         super().__init__(controller)
         self._running = self.device.pipeline.model if isinstance(self.device, Device) else None
-        self._shelf = Shelf(self.device.config, self._running)
-        self.shelved: dict[str, Any] = {"models": [], "refusal": "", "fixed": ""}
+        self._catalogue = Catalogue(self.device.config, self._running)
+        self.catalogued: dict[str, Any] = {"models": [], "refusal": "", "fixed": ""}
         self._has_learnt = False
 
     def routes(self) -> list[Route]:
@@ -45,10 +45,10 @@ class Models(View):
         ]
 
     def state(self) -> dict[str, Any]:
-        return {"shelf": self.shelved | {"has_learnt": self._has_learnt}}
+        return {"shelf": self.catalogued | {"has_learnt": self._has_learnt}}
 
     async def look(self) -> None:
-        self.shelved = await asyncio.to_thread(self._shelf.as_json)
+        self.catalogued = await asyncio.to_thread(self._catalogue.as_json)
         self._has_learnt = self._has_learnt or bool(await self._learnt())
 
     async def use(self, result_id: str) -> None:
@@ -75,7 +75,7 @@ class Models(View):
         order = Order(await self._basis(), await self._learnt())
         if not order.learnt:
             raise UserError("Nothing has been kept from daily use. Turn that on under Settings.")
-        rival = await asyncio.to_thread(self._shelf.path_of_running)
+        rival = await asyncio.to_thread(self._catalogue.path_of_running)
         await self._training.train(order, (f"--beat={rival}",))
 
     async def _learnt(self) -> tuple[str, ...]:
@@ -92,7 +92,7 @@ class Models(View):
         """The calibrations behind the running model."""
         if self._running is None:
             raise UserError("There is no model yet. Follow the steps under First day.")
-        noted = await asyncio.to_thread(self._shelf.recordings_of_running)
+        noted = await asyncio.to_thread(self._catalogue.recordings_of_running)
         present = {each["name"] for each in self._training.listing}
         names = tuple(name for name in noted if name in present)
         names = names or await asyncio.to_thread(self._training.recordings.like, self._running)
@@ -112,7 +112,9 @@ class Models(View):
         return self.done()
 
     async def _back(self, request: web.Request) -> web.Response:
-        await self._change(partial(self._shelf.go_back_to, (await read_body(request, Choice)).id))
+        await self._change(
+            partial(self._catalogue.go_back_to, (await read_body(request, Choice)).id)
+        )
         return self.done()
 
     async def _upload(self, request: web.Request) -> web.Response:
@@ -121,7 +123,9 @@ class Models(View):
         return self.done()
 
     async def _add(self, path: Path, name: str, recordings: tuple[str, ...] = ()) -> None:
-        await self._change(lambda: self._shelf.add(read_bytes(path, MAX_BYTES), name, recordings))
+        await self._change(
+            lambda: self._catalogue.add(read_bytes(path, MAX_BYTES), name, recordings)
+        )
 
     async def _change(self, change: Callable[[], None]) -> None:
         check_can_restart(self.device)

@@ -11,8 +11,8 @@ from aiohttp import web
 
 from brainswitch.config.outputs import SpeechSettings
 from brainswitch.console.change_settings import can_change, restart_after, settings_file
+from brainswitch.console.filled_form import FilledForm, plainly
 from brainswitch.console.settings_form import Choices
-from brainswitch.console.settings_sheet import Sheet, plainly
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.errors import UserError
 from brainswitch.events import Problem, Pulse
@@ -120,13 +120,13 @@ class Settings(View):
             self._pulse(test.output)
         return self.done()
 
-    def _sheet(self) -> Sheet:
+    def _sheet(self) -> FilledForm:
         file = settings_file(self.device)
         self._sound_choices = sounds = self._sound_choices or (
             sorted(choices.voices().items(), key=lambda voice: voice[1]),
             [(name, name) for name in choices.outputs()],
         )
-        return Sheet(file, *sounds)
+        return FilledForm(file, *sounds)
 
     def _pulse(self, output: str) -> None:
         config = self.device.config

@@ -13,7 +13,7 @@ from brainswitch.conversation.states import Cause, State
 from brainswitch.errors import UserError
 from brainswitch.events import Event
 from brainswitch.loop import keep_as_phrase
-from brainswitch.storage.store import Keeper
+from brainswitch.storage.store import BackgroundSaver
 
 if TYPE_CHECKING:
     from brainswitch.console.controller import Controller
@@ -43,12 +43,12 @@ class Talk(View):
         super().__init__(controller)
         self._history, self._conductor = controller.history, self.device.pipeline.conductor
         path = self.device.config.state_folder / HISTORY_FILE
-        self._keeper = Keeper(path, StoredHistory(), lambda problem: None)
-        self._history.restore(self._keeper.latest)
+        self._saver = BackgroundSaver(path, StoredHistory(), lambda problem: None)
+        self._history.restore(self._saver.latest)
         self._called_s = self._history.newest_s("called") or time.monotonic()
         self._stored_s = time.monotonic()
         self._efforts: Any = None
-        self.device.add_job("history", self._keeper.keep)
+        self.device.add_job("history", self._saver.keep)
         self.device.cleanup.callback(self._close)
 
     def routes(self) -> list[Route]:
@@ -93,12 +93,12 @@ class Talk(View):
 
     def _store(self) -> None:
         self._stored_s, stored = time.monotonic(), self._history.stored()
-        if (stored.recent, stored.said) != (self._keeper.latest.recent, self._keeper.latest.said):
-            self._keeper.set(stored)
+        if (stored.recent, stored.said) != (self._saver.latest.recent, self._saver.latest.said):
+            self._saver.set(stored)
 
     def _close(self) -> None:
         self._store()
-        self._keeper.flush()
+        self._saver.flush()
 
     async def _ask(self, request: web.Request) -> web.Response:
         question = tidy_question((await read_body(request, _Question)).question)

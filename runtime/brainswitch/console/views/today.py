@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from aiohttp import web
 
 from brainswitch.calibration.days import Day, Today, read_days
-from brainswitch.calibration.drill_sessions import Practice, Sitting, WarmUp
+from brainswitch.calibration.drill_sessions import DrillSession, Practice, WarmUp
 from brainswitch.calibration.events import Finished
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.errors import UserError
@@ -55,27 +55,27 @@ class TodayView(View):
         start = await read_body(request, _Start)
         kind = WarmUp if request.match_info["drill"] == WarmUp.name else Practice
         language = load_language(self.device.config.language)
-        sitting = await asyncio.to_thread(kind, self.controller.need_switch(), True, language)
+        session = await asyncio.to_thread(kind, self.controller.need_switch(), True, language)
 
         async def afterwards(finished: Finished, words: str) -> None:
-            await self._take_result(sitting, finished, words)
+            await self._take_result(session, finished, words)
 
         await self.controller.calibrating.start(
-            sitting.name, sitting.drill, start.accept_epilepsy_warning, sitting, afterwards
+            session.name, session.drill, start.accept_epilepsy_warning, session, afterwards
         )
         return self.done()
 
-    async def _take_result(self, sitting: Sitting, finished: Finished, words: str) -> None:
-        if not isinstance(sitting, WarmUp):
-            tally = asdict(sitting.coach.tally)
+    async def _take_result(self, session: DrillSession, finished: Finished, words: str) -> None:
+        if not isinstance(session, WarmUp):
+            tally = asdict(session.coach.tally)
             self._practice = {**tally, "complete": finished.complete, "text": words}
             return
         assert self._today is not None
-        self._last_words, self._words_about = words, sitting.day or self._today.day
-        if sitting.day is not None:
+        self._last_words, self._words_about = words, session.day or self._today.day
+        if session.day is not None:
             self.controller.history.note("warm-up", words)
             try:
-                await self._today.take_up(sitting.day)
+                await self._today.take_up(session.day)
             except UserError as error:
                 self._last_words = f"{words} This will be lost at a restart. {error}"
             self._warm_ups += 1

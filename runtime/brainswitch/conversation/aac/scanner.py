@@ -148,7 +148,7 @@ class Scanner(Activity):
         """A source counts its wait from the last `interrupt`."""
         self._source.interrupt(t, lasting=False)
 
-    def make_way(self, t: float, until_t: float) -> None:
+    def wait_for_speech(self, t: float, until_t: float) -> None:
         self._source.interrupt(until_t, lasting=False)
 
     def leave(self, move: Move) -> list[Event]:

@@ -8,7 +8,7 @@ from brainswitch.config.interaction import ScanSettings
 from brainswitch.conversation.aac.scanner import UNCOUNTED_ITEMS, Heard, Scanner, Source, can_select
 from brainswitch.conversation.events import Highlight, Offer, Select
 from brainswitch.conversation.inference.levels import Levels
-from brainswitch.conversation.inference.readings import Listener, ReadingScale
+from brainswitch.conversation.inference.readings import CueReader, ReadingScale
 from brainswitch.conversation.speech_schedule import SETTLE_S, Pace
 from brainswitch.errors import UserError
 from brainswitch.events import Chime, Event, Fault, Problem, Pulse, Recovered
@@ -40,7 +40,7 @@ class _AacSource:
         self.lost_count = False
         self._levels = levels
         self._delay_s = settings.cue_delay_s
-        self._listener: Listener | None = None
+        self._reader: CueReader | None = None
         self._steps = 0
         self._quiet_until_t = SETTLE_S
 
@@ -55,7 +55,7 @@ class _AacSource:
         return events
 
     def interrupt(self, t: float, lasting: bool) -> None:
-        self._listener = None
+        self._reader = None
         self._quiet_until_t = max(self._quiet_until_t, t + SETTLE_S)
 
     def stop(self, t: float) -> list[Event]:
@@ -67,18 +67,18 @@ class _AacSource:
     def _label(self) -> str:
         return f"item {self._item() + 1}"
 
-    def _offer(self, t: float, cue_t: float, step_s: float) -> list[Event]:
-        self._listener = Listener(self._scale, cue_t)
+    def _make_offer(self, t: float, cue_t: float, step_s: float) -> list[Event]:
+        self._reader = CueReader(self._scale, cue_t)
         offer = Offer(t, self._label(), round(cue_t, 4), round(t + step_s, 4))
-        return [offer, *self._listener.cues()]
+        return [offer, *self._reader.cues()]
 
     def _listen(self, t: float, events: list[Event]) -> Heard | None:
-        if self._listener is None:
+        if self._reader is None:
             return None
-        self._listener.hear(t, events)
-        if not self._listener.done:
+        self._reader.hear(t, events)
+        if not self._reader.done:
             return None
-        reading, self._listener = self._listener.reading, None
+        reading, self._reader = self._reader.reading, None
         if reading is None:
             return None
         if (rest := self._levels.unprompted_rest()) is not None:
@@ -123,7 +123,7 @@ class StepSource(_AacSource):
 
     def _offer_if_due(self, t: float) -> list[Event]:
         due_t = max(self._next_t, self._quiet_until_t) - self._scale.hop_s / 2
-        if self._listener is not None or t < due_t:
+        if self._reader is not None or t < due_t:
             return []
         signal: Event = Chime(t, "cue")
         cue_t = t
@@ -133,7 +133,7 @@ class StepSource(_AacSource):
             self._offers, self._advance, self._open_t = 0, False, t + self._pulse_s
         self._offers += 1
         self._next_t = t + self._step_s
-        return [signal, *self._offer(t, cue_t, self._step_s)]
+        return [signal, *self._make_offer(t, cue_t, self._step_s)]
 
 
 class SensorSource(_AacSource):
@@ -180,7 +180,7 @@ class SensorSource(_AacSource):
         return [Recovered(t, _SOURCE)] * was_faulty
 
     def _follow(self, t: float) -> list[Event]:
-        self._listener = None
+        self._reader = None
         last_t, self._last_t = self._last_t, t
         if last_t is not None and t > last_t:
             self._gaps_s.append(t - last_t)
@@ -191,7 +191,7 @@ class SensorSource(_AacSource):
         news = self._judge_speed(t, step_s)
         if self._too_fast or t + self._scale.start_s < self._quiet_until_t:
             return news
-        return news + self._offer(t, t + self._delay_s, step_s)
+        return news + self._make_offer(t, t + self._delay_s, step_s)
 
     def _count(self, gap_s: float) -> None:
         """Highlights that went unseen, as during a fault, are counted by the clock."""

@@ -23,7 +23,7 @@ _MOST_PULL = 0.05
 
 
 @dataclass(frozen=True)
-class Habits:
+class TransitionRates:
     """How likely the wearer is, between two offers, to do each of these."""
 
     begin: float = 0.0
@@ -42,9 +42,9 @@ def lapse_table(actions: int) -> Floats:
 
 class Belief:
     def __init__(
-        self, levels: Levels, prior: Floats, idle: float, habits: Habits = Habits()
+        self, levels: Levels, prior: Floats, idle: float, rates: TransitionRates = TransitionRates()
     ) -> None:
-        self._levels, self._habits = levels, habits
+        self._levels, self._rates = levels, rates
         self._prior = prior / prior.sum()
         self.sure = (1 - idle) * self._prior
         """That each item is wanted, by a wearer who is taking part."""
@@ -143,9 +143,9 @@ class Belief:
         self._dormant = np.maximum(self._dormant * ratios[-1], 1e-12)
 
     def _change_minds(self, mean: Floats) -> None:
-        habits = self._habits
-        begun, dropped = habits.begin * self._dormant, habits.drop_out * self.sure
-        rethought = habits.think_again * self.sure
+        rates = self._rates
+        begun, dropped = rates.begin * self._dormant, rates.drop_out * self.sure
+        rethought = rates.think_again * self.sure
         arrived = begun + rethought.sum() * self._prior
         self.sure = self.sure - dropped - rethought + arrived
         self._dormant = self._dormant - begun + dropped

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from brainswitch.conversation.events import KnownOffer
+from brainswitch.conversation.events import LabelledOffer
 from brainswitch.conversation.inference.belief import Belief
 from brainswitch.conversation.inference.levels import Levels
-from brainswitch.conversation.inference.offers import Deal, Turn
-from brainswitch.conversation.inference.strategies import Dealer, InTurn, Strain
+from brainswitch.conversation.inference.offers import OfferPlan, TimedOffer
+from brainswitch.conversation.inference.strategies import EffortLoad, FixedOrder, OfferStrategy
 from brainswitch.conversation.speech_schedule import SETTLE_S, Pace
 from brainswitch.events import Event
 
@@ -27,70 +27,72 @@ class Chooser:
     def __init__(self, levels: Levels, pace: Pace) -> None:
         self._levels, self._pace = levels, pace
         self._rest_s = min(MOST_REST_S, levels.scales[0].end_s / 2)
-        self._turn: Turn | None = None
-        self._dealt: Deal | None = None
+        self._offer: TimedOffer | None = None
+        self._planned: OfferPlan | None = None
         self._start_t = 0.0
         self._until_t = -math.inf
         self.has_news = False
         self.voids = 0
         """How many times in a row it was cut short with nothing heard."""
 
-    def begin(self, start_t: float, items: Sequence[str], belief: Belief, dealer: Dealer) -> None:
-        self.items, self.belief, self.dealer = items, belief, dealer
-        self._turn = self._dealt = None
+    def begin(
+        self, start_t: float, items: Sequence[str], belief: Belief, strategy: OfferStrategy
+    ) -> None:
+        self.items, self.belief, self.strategy = items, belief, strategy
+        self._offer = self._planned = None
         # Whoever has just chosen may well have been trying.
         self._start_t = max(start_t, self._until_t + self._rest_s)
         self._in_a_row = np.zeros(len(items), np.int64)
         self._waited = np.zeros(len(items), np.int64)
         self._has_let_go = np.ones(len(items), bool)
-        self._log: deque[tuple[float, float, Deal]] = deque(maxlen=_REMEMBERED_OFFERS)
+        self._log: deque[tuple[float, float, OfferPlan]] = deque(maxlen=_REMEMBERED_OFFERS)
         self.efforts = np.zeros(len(items), np.int64)
         self.offers = self.voids = 0
 
     def listen(self, t: float, events: list[Event]) -> list[Event]:
         self.has_news = False
-        if (turn := self._turn) is None:
+        if (offer := self._offer) is None:
             return []
-        said = turn.step(t, events)
-        if not turn.over(t):
+        said = offer.step(t, events)
+        if not offer.over(t):
             return said
-        if (readings := turn.readings) is None:
+        if (readings := offer.readings) is None:
             self.interrupt()
             self.voids += 1
             return said
-        actions, rested = turn.deal.actions, turn.listen_t - self._until_t > _CARRY_S
+        actions, rested = offer.plan.actions, offer.listen_t - self._until_t > _CARRY_S
         heard = self.belief.update(t, actions, readings, rested)
         counted = (actions == heard) & (heard > 0) & self._has_let_go
         self.efforts += counted
         self._has_let_go = (self._has_let_go & ~counted) | (heard == 0)
         self._in_a_row = (self._in_a_row + 1) * (actions > 0)
         self._waited = (self._waited + 1) * (actions == 0)
-        self._log.append((turn.listen_t, turn.until_t, turn.deal))
-        self._turn, self._until_t = None, turn.until_t
+        self._log.append((offer.listen_t, offer.until_t, offer.plan))
+        self._offer, self._until_t = None, offer.until_t
         self.offers, self.voids, self.has_news = self.offers + 1, 0, True
         return said
 
     def offer(self, t: float) -> list[Event]:
         slack_s = self._levels.scales[0].hop_s / 2
-        if self._turn is not None or t < self._start_t - slack_s:
+        if self._offer is not None or t < self._start_t - slack_s:
             return []
-        if self._dealt is None:
+        if self._planned is None:
             owed_s = max(self._until_t + self._rest_s - t, 0.0)
-            self._dealt = self.dealer.deal(
-                self.belief, Strain(self._in_a_row, self._waited, owed_s)
+            self._planned = self.strategy.plan(
+                self.belief, EffortLoad(self._in_a_row, self._waited, owed_s)
             )
-            self._start_t = t + self._dealt.rest_first_s
+            self._start_t = t + self._planned.rest_first_s
             if t < self._start_t - slack_s:
                 return []
-        self._turn = Turn(t, self._dealt, self.items, self._levels.scales, self._pace)
-        self._dealt = None
-        return self._turn.step(t, [])
+        self._offer = TimedOffer(t, self._planned, self.items, self._levels.scales, self._pace)
+        self._planned = None
+        return self._offer.step(t, [])
 
     def interrupt(self) -> None:
         """Void the offer in progress. It is made again."""
-        if isinstance(self.dealer, InTurn) and (self._turn or self._dealt) is not None:
-            self.dealer.again()
-        self._turn = self._dealt = None
+        if isinstance(self.strategy, FixedOrder) and (self._offer or self._planned) is not None:
+            self.strategy.again()
+        self._offer = self._planned = None
 
     def resume(self, t: float) -> None:
         self._start_t = max(self._start_t, t + SETTLE_S)
@@ -99,7 +101,7 @@ class Chooser:
         place = int(self.belief.sure.argmax())
         return place, float(self.belief.sure[place])
 
-    def known(self, place: int) -> list[KnownOffer]:
+    def known(self, place: int) -> list[LabelledOffer]:
         """What the offers asked of a wearer who wanted this item all along."""
         names = (None, *(scale.class_name for scale in self._levels.scales))
-        return [KnownOffer(a, b, names[deal.actions[place]]) for a, b, deal in self._log]
+        return [LabelledOffer(a, b, names[plan.actions[place]]) for a, b, plan in self._log]

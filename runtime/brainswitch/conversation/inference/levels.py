@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brainswitch.conversation.inference.readings import MAX_SEPARATION, ReadingScale
-from brainswitch.conversation.inference.recent import Recent
+from brainswitch.conversation.inference.recent import RecentReadings
 from brainswitch.events import Score
 from brainswitch.signal.stream import Floats
 
@@ -41,7 +41,7 @@ class Levels:
         """Start again from what training, or a warm-up, has measured."""
         self.scales = tuple(scales)
         first, count = scales[0], len(scales)
-        self.recent = Recent(count, first.hop_s, first.end_s)
+        self.recent = RecentReadings(count, first.hop_s, first.end_s)
         self._first = np.array([[0.0, max(s.separation, LEAST_RISE), 0.0] for s in scales])
         least = min(USABLE, max(each.separation for each in scales))
         self.usable = [each.separation >= least for each in scales]

@@ -70,7 +70,7 @@ def scale_of(model: Model, class_name: str | None = None) -> ReadingScale:
     )
 
 
-class Listener:
+class CueReader:
     def __init__(self, scale: ReadingScale, cue_t: float) -> None:
         self._scale = scale
         self._cue_t = cue_t

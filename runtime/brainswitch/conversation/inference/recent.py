@@ -10,7 +10,7 @@ _LEAST_PAST_S = 30.0  # in less, one dip would pass for the resting level
 _MAD_TO_DEVIATION = 1.4826
 
 
-class Recent:
+class RecentReadings:
     """Means over short bins, classes x bins, the newest last."""
 
     def __init__(self, classes: int, hop_s: float, effort_s: float) -> None:

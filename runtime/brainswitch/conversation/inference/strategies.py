@@ -11,7 +11,7 @@ import numpy as np
 
 from brainswitch.conversation.inference.belief import Actions, Belief, lapse_table, likelihoods
 from brainswitch.conversation.inference.levels import Levels
-from brainswitch.conversation.inference.offers import Deal, timing
+from brainswitch.conversation.inference.offers import OfferPlan, timing
 from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.signal.stream import Floats
 
@@ -24,7 +24,7 @@ _PROMISING_SHARE, _PROMISING_LIFT = 0.25, 1.5
 _MOST_IDLE = 0.15  # counting more would light nearly everything
 
 
-class Channel:
+class InformationChannel:
     """From the action that is asked for to the readings, as a table over sample points."""
 
     def __init__(self, rises: Floats, spill: Floats, noise: Floats) -> None:
@@ -65,7 +65,7 @@ def _normal_points(classes: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class Strain:
+class EffortLoad:
     """What the last offers have asked of whoever wants each item."""
 
     in_a_row: Actions
@@ -75,8 +75,8 @@ class Strain:
     """Before one who has just tried may be asked again."""
 
 
-class Dealer(Protocol):
-    def deal(self, belief: Belief, strain: Strain) -> Deal: ...
+class OfferStrategy(Protocol):
+    def plan(self, belief: Belief, load: EffortLoad) -> OfferPlan: ...
 
 
 def single(place: int, count: int, action: int) -> Actions:
@@ -85,14 +85,14 @@ def single(place: int, count: int, action: int) -> Actions:
     return actions
 
 
-class InTurn:
+class FixedOrder:
     """Round and round in a fixed order, so the wearer knows what is coming.
 
     With `returns`, a promising item also comes back between the others.
     """
 
-    def __init__(self, deals: Sequence[Deal], returns: bool = False) -> None:
-        self._deals, self._returns = deals, returns
+    def __init__(self, plans: Sequence[OfferPlan], returns: bool = False) -> None:
+        self._plans, self._returns = plans, returns
         self._cursor = self._next = 0
         self._made: tuple[int, int] = (0, 0)
 
@@ -100,13 +100,13 @@ class InTurn:
         """The last offer was void."""
         self._cursor, self._next = self._made
 
-    def deal(self, belief: Belief, strain: Strain) -> Deal:
+    def plan(self, belief: Belief, load: EffortLoad) -> OfferPlan:
         now, self._made = self._next, (self._cursor, self._next)
         # Chosen a step early, at no cost: this reading cannot change the order among the others.
         self._next = self._promising(belief, now)
         while self._next == now:
-            self._cursor = self._next = (self._cursor + 1) % len(self._deals)
-        return replace(self._deals[now], next_label=self._deals[self._next].label)
+            self._cursor = self._next = (self._cursor + 1) % len(self._plans)
+        return replace(self._plans[now], next_label=self._plans[self._next].label)
 
     def _promising(self, belief: Belief, now: int) -> int:
         if not self._returns:
@@ -116,7 +116,7 @@ class InTurn:
         return int(shares.argmax()) if shares.max() > _PROMISING_SHARE else now
 
 
-class Telling:
+class MostInformative:
     """Of the offers that `candidates` gives, the one that tells most for its time."""
 
     UNLIKELY = 0.0
@@ -129,31 +129,33 @@ class Telling:
         """How much each item deserves to be told from the others."""
         return shares
 
-    def candidates(self, weights: Floats, barred: Actions, channel: Channel) -> list[Deal]:
+    def candidates(
+        self, weights: Floats, barred: Actions, channel: InformationChannel
+    ) -> list[OfferPlan]:
         """`weights` sum to 1 with what counts as idle. No `barred` item may be lit."""
         raise NotImplementedError
 
-    def deal(self, belief: Belief, strain: Strain) -> Deal:
+    def plan(self, belief: Belief, load: EffortLoad) -> OfferPlan:
         levels = self.levels
-        channel = Channel(levels.rises, levels.spill, levels.noise)
+        channel = InformationChannel(levels.rises, levels.spill, levels.noise)
         idle = min(belief.idle, _MOST_IDLE)
-        weights = self.claims(belief.shares, strain.waited)
+        weights = self.claims(belief.shares, load.waited)
         weights = weights * (1 - idle) / weights.sum()
-        can_wait = (weights < self.UNLIKELY) & (strain.waited == 0)
+        can_wait = (weights < self.UNLIKELY) & (load.waited == 0)
         # Only offers that differ can tell a wearer who is trying from a resting level that is high.
         most_in_a_row = MOST_IN_A_ROW if belief.idle < _MOST_IDLE else 1
-        rested = self.candidates(weights, strain.in_a_row // most_in_a_row + can_wait, channel)
-        deals = [replace(deal, rest_first_s=strain.rest_owed_s) for deal in rested]
-        if strain.rest_owed_s:
-            deals += self.candidates(weights, strain.in_a_row + can_wait, channel)
+        rested = self.candidates(weights, load.in_a_row // most_in_a_row + can_wait, channel)
+        plans = [replace(plan, rest_first_s=load.rest_owed_s) for plan in rested]
+        if load.rest_owed_s:
+            plans += self.candidates(weights, load.in_a_row + can_wait, channel)
         count = len(levels.spill)
-        masses = np.array([np.bincount(d.actions, weights, count) for d in deals], np.float64)
+        masses = np.array([np.bincount(d.actions, weights, count) for d in plans], np.float64)
         masses[:, 0] += idle
-        seconds = [d.rest_first_s + timing(d, levels.scales, self._pace).end_s for d in deals]
-        return deals[int(np.argmax(channel.bits(masses) / seconds))]
+        seconds = [d.rest_first_s + timing(d, levels.scales, self._pace).end_s for d in plans]
+        return plans[int(np.argmax(channel.bits(masses) / seconds))]
 
 
-class Lit(Telling):
+class LitGroups(MostInformative):
     """For a screen, where any items can be lit together, a group for each class."""
 
     UNLIKELY = 0.003  # which keeps the board calmer
@@ -162,7 +164,9 @@ class Lit(Telling):
         super().__init__(levels, pace)
         self._labels = labels
 
-    def candidates(self, weights: Floats, barred: Actions, channel: Channel) -> list[Deal]:
+    def candidates(
+        self, weights: Floats, barred: Actions, channel: InformationChannel
+    ) -> list[OfferPlan]:
         room = [mass or -math.inf for mass in channel.best_masses(self.levels.usable).tolist()]
         room[0] -= 1 - weights[barred == 0].sum()
         actions = np.zeros(len(weights), np.int64)
@@ -171,4 +175,4 @@ class Lit(Telling):
                 actions[place] = action = room.index(max(room))
                 room[action] -= weights[place]
         lit = [self._labels[place] for place in np.flatnonzero(actions).tolist()]
-        return [Deal(", ".join(lit), actions)]
+        return [OfferPlan(", ".join(lit), actions)]

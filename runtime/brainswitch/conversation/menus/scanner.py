@@ -5,34 +5,47 @@ import math
 import numpy as np
 
 from brainswitch.config.interaction import ScanSettings
-from brainswitch.conversation.choosing import Choosing, Scene
-from brainswitch.conversation.events import Cell, Known, KnownOffer, Layout, Move, Queued, Select
-from brainswitch.conversation.inference.belief import Belief, Habits
+from brainswitch.conversation.choosing import Choosing, ModelContext
+from brainswitch.conversation.events import (
+    Cell,
+    LabelledOffer,
+    Layout,
+    Move,
+    OffersLabelled,
+    Queued,
+    Select,
+)
+from brainswitch.conversation.inference.belief import Belief, TransitionRates
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
-from brainswitch.conversation.inference.offers import Deal
-from brainswitch.conversation.inference.strategies import Dealer, InTurn, Lit, single
+from brainswitch.conversation.inference.offers import OfferPlan
+from brainswitch.conversation.inference.strategies import (
+    FixedOrder,
+    LitGroups,
+    OfferStrategy,
+    single,
+)
 from brainswitch.conversation.menus.navigation import VOICED, Menus
 from brainswitch.conversation.speech_schedule import SETTLE_S, Pace
 from brainswitch.events import Chime, Event, Rehearse, Say
 from brainswitch.phrases.phrase_file import Item
 
 IDLE_PRIOR, IDLE_PRIOR_UNDER_WAY = 0.9, 0.5
-_HABITS = Habits(begin=0.004, drop_out=0.004, think_again=0.002)
+_RATES = TransitionRates(begin=0.004, drop_out=0.004, think_again=0.002)
 _MOST_FAVOURED = 8  # times as likely as an item that was never said
 _MOST_COUNTED = 500
 
 
 class MenuScanner(Choosing):
-    def __init__(self, scene: Scene, menus: Menus, settings: ScanSettings) -> None:
-        super().__init__(scene, Pace(scene.pace.words_per_minute, settings.interval_s))
+    def __init__(self, context: ModelContext, menus: Menus, settings: ScanSettings) -> None:
+        super().__init__(context, Pace(context.pace.words_per_minute, settings.interval_s))
         self.menus, self._settings = menus, settings
-        self._unconfirmed: list[KnownOffer] = []
+        self._unconfirmed: list[LabelledOffer] = []
         self._open(0.0, IDLE_PRIOR)
 
     def enter(self, move: Move | None) -> list[Event]:
         t = 0.0 if move is None else move.t
         self.menus.leave_urgent()
-        hint = [] if self.scene.shows_menus else self.scene.hint(t)
+        hint = [] if self.context.shows_menus else self.context.hint(t)
         self._open(t + SETTLE_S, IDLE_PRIOR if move is None else IDLE_PRIOR_UNDER_WAY)
         return [*hint]
 
@@ -45,11 +58,11 @@ class MenuScanner(Choosing):
                 return said + self._select(t, place, sure)
             if chooser.offers > self._settings.passes * len(self._items):
                 self._open(t, IDLE_PRIOR)
-        if self._is_lit != self.scene.shows_menus:
+        if self._is_lit != self.context.shows_menus:
             chooser.interrupt()
-            chooser.dealer = self._dealer()
+            chooser.strategy = self._strategy()
             if not self._is_lit:
-                said += map(Queued.of, self.scene.hint(t))
+                said += map(Queued.of, self.context.hint(t))
         return said + self._present(t) + chooser.offer(t)
 
     def suspend(self, t: float, lasting: bool) -> None:
@@ -74,11 +87,11 @@ class MenuScanner(Choosing):
         busy_s = sum(self.pace.speech_s(each.text) for each in events if isinstance(each, Say))
         is_done = item.action in VOICED
         self._open(t + busy_s + SETTLE_S, IDLE_PRIOR if is_done else IDLE_PRIOR_UNDER_WAY)
-        told = [Known(t, tuple(known))] if known else []
+        told = [OffersLabelled(t, tuple(known))] if known else []
         return [Select(t, item.label, round(sure, 4)), Chime(t, "cue"), *told, *events]
 
     def _count(self, text: str) -> None:
-        said = self.scene.memory.said
+        said = self.context.memory.said
         said[text] = said.pop(text, 0) + 1
         if len(said) > _MOST_COUNTED:
             del said[next(iter(said))]
@@ -86,8 +99,8 @@ class MenuScanner(Choosing):
     def _open(self, start_t: float, idle: float) -> None:
         self._items, self._is_presented = self.menus.items, False
         prior = np.array([min(1 + math.sqrt(self._uses(i)), _MOST_FAVOURED) for i in self._items])
-        belief = Belief(self.scene.levels, prior, idle, _HABITS)
-        self.chooser.begin(start_t, self._names(), belief, self._dealer())
+        belief = Belief(self.context.levels, prior, idle, _RATES)
+        self.chooser.begin(start_t, self._names(), belief, self._strategy())
 
     def _names(self) -> list[str]:
         """A phrase may share its label with one of our own items. Offers must tell them apart."""
@@ -95,20 +108,20 @@ class MenuScanner(Choosing):
         return [label + " " * labels[:place].count(label) for place, label in enumerate(labels)]
 
     def _uses(self, item: Item) -> int:
-        return self.scene.memory.said.get(item.text, 0) + sum(map(self._uses, item.items))
+        return self.context.memory.said.get(item.text, 0) + sum(map(self._uses, item.items))
 
-    def _dealer(self) -> Dealer:
-        scene, items = self.scene, self._items
-        self._is_lit = scene.shows_menus
+    def _strategy(self) -> OfferStrategy:
+        context, items = self.context, self._items
+        self._is_lit = context.shows_menus
         if self._is_lit:
-            return Lit(scene.levels, self.pace, [item.label for item in items])
-        action = scene.best_action()
-        deals = [
-            Deal(item.label, single(place, len(items), action), self.menus.prompt(item))
+            return LitGroups(context.levels, self.pace, [item.label for item in items])
+        action = context.best_action()
+        plans = [
+            OfferPlan(item.label, single(place, len(items), action), self.menus.prompt(item))
             for place, item in enumerate(items)
         ]
         # A cued model answers best to what is rare.
-        return InTurn(deals, returns=not scene.levels.scales[0].cued)
+        return FixedOrder(plans, returns=not context.levels.scales[0].cued)
 
     def _present(self, t: float) -> list[Event]:
         if self._is_presented:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from brainswitch.conversation.conductor import AFTERGLOW_S, Conductor
+from brainswitch.conversation.conductor import CARRY_OVER_S, Conductor
 from brainswitch.conversation.states import State
 from brainswitch.events import Chime, Cue, Event, Press, Rehearse, Say
 from brainswitch.text.phonemes import BY_LABEL
@@ -42,7 +42,7 @@ class Prompter:
         was_awake, self._was_awake = self._was_awake, self._conductor.state is State.AWAKE
         if not (was_awake and self._was_awake):
             # The conductor drops presses for this long after its own prompts.
-            self._next_t = max(self._next_t, t + AFTERGLOW_S)
+            self._next_t = max(self._next_t, t + CARRY_OVER_S)
         if t < self._next_t:
             return events
         self._next_t = t + self._interval_s - _ROUNDING_S

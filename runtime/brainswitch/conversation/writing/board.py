@@ -8,7 +8,7 @@ evidence is thrown away.
 from collections import deque
 from dataclasses import dataclass, replace
 
-from brainswitch.conversation.events import KnownOffer
+from brainswitch.conversation.events import LabelledOffer
 from brainswitch.conversation.writing.pages import DELETE, MORE, Page, Pages
 from brainswitch.signal.stream import Floats
 
@@ -22,7 +22,7 @@ class _Step:
     page: Page
     """With the shares that it had when it was left, as its prior."""
     taken: list[int]
-    offers: list[KnownOffer]
+    offers: list[LabelledOffer]
 
 
 class Board:
@@ -36,7 +36,7 @@ class Board:
         self._trail.clear()
         self.page = self.pages.writing(draft)
 
-    def take(self, place: int, shares: Floats, offers: list[KnownOffer]) -> None:
+    def take(self, place: int, shares: Floats, offers: list[LabelledOffer]) -> None:
         """Any choice but one that has been confirmed."""
         page, pages, choice = self.page, self.pages, self.page.choices[place]
         if choice == DELETE:
@@ -60,7 +60,7 @@ class Board:
             self.page = self._trail.pop().page
         self.page = self.pages.writing(self.page.draft)
 
-    def finish(self) -> list[KnownOffer]:
+    def finish(self) -> list[LabelledOffer]:
         """The draft has been spoken. Returns the offers of the steps that stood."""
         offers = [offer for step in self._trail for offer in step.offers]
         self.last_spoken = self.page.draft

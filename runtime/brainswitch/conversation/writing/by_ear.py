@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from brainswitch.conversation.choosing import Scene
+from brainswitch.conversation.choosing import ModelContext
 from brainswitch.conversation.inference.belief import Actions
-from brainswitch.conversation.inference.offers import Deal
-from brainswitch.conversation.inference.strategies import Channel, Telling
+from brainswitch.conversation.inference.offers import OfferPlan
+from brainswitch.conversation.inference.strategies import InformationChannel, MostInformative
 from brainswitch.conversation.writing.pages import CALL, Page
 from brainswitch.events import Say
 from brainswitch.signal.stream import Floats
@@ -17,15 +17,19 @@ _PATIENT_OFFERS = 4
 _IMPATIENCE, _CALL_IMPATIENCE = 0.0004, 0.03
 
 
-class ByEar(Telling):
+class ByEar(MostInformative):
     """A run of letters or digits, or one other choice, and perhaps one more choice after it.
 
     The wearer cannot see which words are predicted, so a letter stands for its words too.
     """
 
-    def __init__(self, scene: Scene, page: Page, names: Sequence[str]) -> None:
-        super().__init__(scene.levels, scene.pace)
-        self._words, self._names, self._action = scene.language.words, names, scene.best_action()
+    def __init__(self, context: ModelContext, page: Page, names: Sequence[str]) -> None:
+        super().__init__(context.levels, context.pace)
+        self._words, self._names, self._action = (
+            context.language.words,
+            names,
+            context.best_action(),
+        )
         count = len(page.choices)
         self._impatience = np.where(np.array(page.choices) == CALL, _CALL_IMPATIENCE, _IMPATIENCE)
         self._singles = np.eye(count, dtype=bool)
@@ -44,22 +48,24 @@ class ByEar(Telling):
         claims: Floats = shares + self._impatience * np.maximum(waited - _PATIENT_OFFERS, 0) ** 2
         return claims
 
-    def candidates(self, weights: Floats, barred: Actions, channel: Channel) -> list[Deal]:
+    def candidates(
+        self, weights: Floats, barred: Actions, channel: InformationChannel
+    ) -> list[OfferPlan]:
         is_free = ~self._parts[:, barred > 0].any(axis=1)
         misses = np.where(is_free, np.abs(self._parts @ weights - 0.45), np.inf)
         lone = misses[: len(weights)]
         short_list = {*np.argsort(misses)[:_SHORT_LIST].tolist(), int(lone.argmin())}
-        deals = []
+        plans = []
         for part in sorted(short_list):
             lit, said = self._parts[part] & is_free[part], self._say(*self._spans[part])
-            deals.append(self._deal(lit, said))
+            plans.append(self._plan(lit, said))
             can_add = is_free[: len(weights)] & ~self._singles[:, lit].any(axis=1)
             if can_add.any():
                 totals = np.abs(weights[lit].sum() + self._singles @ weights - 0.45)
                 other = int(np.where(can_add, totals, np.inf).argmin())
                 both = self._words("{one}, or {other}", one=said, other=self._names[other])
-                deals.append(self._deal(lit | self._singles[other], both))
-        return deals
+                plans.append(self._plan(lit | self._singles[other], both))
+        return plans
 
     def _say(self, first: int, last: int) -> str:
         if first == last:
@@ -67,5 +73,5 @@ class ByEar(Telling):
         name = self._names[first] + "," * (self._names[first] == "A")  # or it is read as the word
         return self._words("{first} to {last}", first=name, last=self._names[last])
 
-    def _deal(self, lit: Actions, said: str) -> Deal:
-        return Deal(said.replace(", to", " to"), lit * self._action, (Say(0, said),))
+    def _plan(self, lit: Actions, said: str) -> OfferPlan:
+        return OfferPlan(said.replace(", to", " to"), lit * self._action, (Say(0, said),))

@@ -3,12 +3,17 @@
 import re
 
 from brainswitch.config.interaction import WriteSettings
-from brainswitch.conversation.choosing import Choosing, Scene
-from brainswitch.conversation.events import Called, Known, Layout, Move, Text, Written
-from brainswitch.conversation.inference.belief import Belief, Habits
+from brainswitch.conversation.choosing import Choosing, ModelContext
+from brainswitch.conversation.events import Called, Layout, Move, OffersLabelled, Text, Written
+from brainswitch.conversation.inference.belief import Belief, TransitionRates
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
-from brainswitch.conversation.inference.offers import Deal
-from brainswitch.conversation.inference.strategies import Dealer, InTurn, Lit, single
+from brainswitch.conversation.inference.offers import OfferPlan
+from brainswitch.conversation.inference.strategies import (
+    FixedOrder,
+    LitGroups,
+    OfferStrategy,
+    single,
+)
 from brainswitch.conversation.speech_schedule import SETTLE_S
 from brainswitch.conversation.states import Cause
 from brainswitch.conversation.writing.board import Board
@@ -26,7 +31,7 @@ NO_SCREEN = Problem(
     "Open the wearer's screen on their tablet.",
 )
 
-_HABITS = Habits(begin=0.03, drop_out=0.004, think_again=0.003)
+_RATES = TransitionRates(begin=0.03, drop_out=0.004, think_again=0.003)
 _IDLE_AT_FIRST, _IDLE_TO_CONFIRM = 0.4, 0.1
 _READ_S = 0.6  # to see what has changed
 _MOST_TO_CONFIRM = 24  # offers, after which a wearer who has gone quiet is back at the letters
@@ -34,20 +39,20 @@ _MOST_TO_CONFIRM = 24  # offers, after which a wearer who has gone quiet is back
 
 class Writer(Choosing):
     def __init__(
-        self, scene: Scene, settings: WriteSettings, pack: Pack | None, way_out: Cause
+        self, context: ModelContext, settings: WriteSettings, pack: Pack | None, way_out: Cause
     ) -> None:
-        super().__init__(scene)
-        letters = scene.language.letters + "'"
+        super().__init__(context)
+        letters = context.language.letters + "'"
         self.predictor = predictor = Predictor(pack, letters)
         self.has_pack = pack is not None
         self._settings, self._way_out = settings, way_out
         self._board = Board(Pages(predictor, letters, settings.words))
-        self._names = Names(scene.language)
+        self._names = Names(context.language)
         self._misses_screen = self._is_shown = False
         self._begin(0.0, _IDLE_AT_FIRST)
 
     def enter(self, move: Move | None) -> list[Event]:
-        t, memory = 0.0 if move is None else move.t, self.scene.memory
+        t, memory = 0.0 if move is None else move.t, self.context.memory
         memory.is_writing = True
         if memory.draft == self._board.page.draft:
             self._board.close_page()
@@ -55,7 +60,7 @@ class Writer(Choosing):
             self._board.start(memory.draft)
         said = self._check_screen(t)
         if self._by_ear:
-            said += [*self.scene.hint(t), *[Say(t, memory.draft)] * bool(memory.draft)]
+            said += [*self.context.hint(t), *[Say(t, memory.draft)] * bool(memory.draft)]
         return self._turn_page(t, _IDLE_AT_FIRST, said, SETTLE_S)
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
@@ -66,7 +71,7 @@ class Writer(Choosing):
         if self._is_lit == self._by_ear or not self._is_shown:
             news = self._check_screen(t)
             chooser.interrupt()
-            chooser.dealer = self._dealer()
+            chooser.strategy = self._strategy()
             chooser.resume(t + self._speech_s(news) - SETTLE_S / 2)
             said += news + self._show(t)
         return said + chooser.offer(t)
@@ -89,17 +94,17 @@ class Writer(Choosing):
 
     @property
     def _by_ear(self) -> bool:
-        return self._settings.by == "ear" or not self.scene.shows_board
+        return self._settings.by == "ear" or not self.context.shows_board
 
     def _check_screen(self, t: float) -> list[Event]:
         """With the screen gone, the wearer must still be able to call or leave."""
         was_missed = self._misses_screen
-        self._misses_screen = self._settings.by == "screen" and not self.scene.shows_board
+        self._misses_screen = self._settings.by == "screen" and not self.context.shows_board
         if self._misses_screen == was_missed:
             return []
         if was_missed:
             return [Recovered(t, SOURCE)]
-        words = self.scene.language.words("The screen is not showing. Listen for your letter.")
+        words = self.context.language.words("The screen is not showing. Listen for your letter.")
         return [NO_SCREEN.as_fault(t, SOURCE), Say(t, words)]
 
     def _chosen(self) -> int | None:
@@ -146,7 +151,7 @@ class Writer(Choosing):
             spoken = self.predictor.with_apostrophes(text)
             if self._settings.remember:
                 self.predictor.learn(text)
-            known = Known(t, (*board.finish(), *offers))
+            known = OffersLabelled(t, (*board.finish(), *offers))
             done = [Say(t, text, "wearer", spoken=spoken), Written(t, text, spoken), known]
             return self._turn_page(t, _IDLE_AT_FIRST, done, SETTLE_S)
         board.close_page()
@@ -155,21 +160,21 @@ class Writer(Choosing):
         elif control == KEEP:
             text = _tidy(board.last_spoken)
             kept = Written(t, text, self.predictor.with_apostrophes(text), keep=True)
-            done = [kept, Say(t, self.scene.language.words("Kept."))]
+            done = [kept, Say(t, self.context.language.words("Kept."))]
         else:
-            self.scene.memory.is_writing = False
+            self.context.memory.is_writing = False
             return [Move(t, self._way_out)]
         return self._turn_page(t, _IDLE_AT_FIRST, done, SETTLE_S)
 
     def _turn_page(self, t: float, idle: float, said: list[Event], wait_s: float) -> list[Event]:
-        self.scene.memory.draft = self._board.page.draft
+        self.context.memory.draft = self._board.page.draft
         self._begin(t + self._speech_s(said) + wait_s, idle)
         return said + self._show(t)
 
     def _begin(self, start_t: float, idle: float) -> None:
         page = self._board.page
-        belief = Belief(self.scene.levels, page.prior, max(idle, 1e-3), _HABITS)
-        self.chooser.begin(start_t, page.choices, belief, self._dealer())
+        belief = Belief(self.context.levels, page.prior, max(idle, 1e-3), _RATES)
+        self.chooser.begin(start_t, page.choices, belief, self._strategy())
 
     def _show(self, t: float) -> list[Event]:
         page, self._is_shown = self._board.page, True
@@ -179,21 +184,25 @@ class Writer(Choosing):
             Layout(t, self._names.cells(page), title, page.kind),
         ]
 
-    def _dealer(self) -> Dealer:
-        scene, page = self.scene, self._board.page
+    def _strategy(self) -> OfferStrategy:
+        context, page = self.context, self._board.page
         names = [self._names.aloud(page, choice) for choice in page.choices]
         self._is_lit = not self._by_ear
         if page.kind == "confirm":
             # One light that has gone weak must not stand between the wearer and their sentence.
-            actions = [scene.best_action()] if self._by_ear else scene.levels.best_first()
-            return InTurn(
+            actions = [context.best_action()] if self._by_ear else context.levels.best_first()
+            return FixedOrder(
                 [
-                    Deal(name, single(place, 2, action), (Say(0, name),) * self._by_ear)
+                    OfferPlan(name, single(place, 2, action), (Say(0, name),) * self._by_ear)
                     for action in actions
                     for place, name in enumerate(names)
                 ]
             )
-        return ByEar(scene, page, names) if self._by_ear else Lit(scene.levels, self.pace, names)
+        return (
+            ByEar(context, page, names)
+            if self._by_ear
+            else LitGroups(context.levels, self.pace, names)
+        )
 
     def _speech_s(self, events: list[Event]) -> float:
         return sum(self.pace.speech_s(each.text) for each in events if isinstance(each, Say))

@@ -14,7 +14,7 @@ _DOUBT = (6000.0, 300.0, 60.0, 12.0, 3.0)
 _MOST_SHARE = (0.1, 0.15, 0.25, 0.6, 0.9)
 
 
-class Habits:
+class OwnWordCounts:
     def __init__(
         self, names: Iterable[str] = (), phrases: Iterable[str] = (), said: Iterable[str] = ()
     ) -> None:

@@ -37,7 +37,7 @@ def plainly(reason: str) -> str:
     return known or for_family(reason) or _ASK_INSTALLER
 
 
-class Sheet:
+class FilledForm:
     """Reads the disk."""
 
     def __init__(self, file: SettingsFile, voices: Choices, speakers: Choices) -> None:
