@@ -76,7 +76,8 @@ def try_day(model, run, shuffled, chance):
         verdict.responses[name], tries, rests
     )
     print(
-        f"{verdict.verdict:<12} trained {verdict.usual_separation:.1f}, warm-up {verdict.separation:.1f}, "
+        f"{verdict.verdict:<12} trained {verdict.usual_separation:.1f}, "
+        f"warm-up {verdict.separation:.1f}, "
         f"afterwards {true:4.1f}; refreshing saves {gain:5.2f} bits a reading; {coach.tally}",
         flush=True,
     )

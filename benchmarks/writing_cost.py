@@ -17,7 +17,7 @@ from brainswitch.conversation.events import Screen
 from brainswitch.conversation.states import State
 from brainswitch.pipeline import Pipeline
 from brainswitch.prediction import build_pack
-from brainswitch.prediction.own_words import FILE_NAME, MOST_NAMES, MOST_SENTENCES, VERSION
+from brainswitch.prediction.own_words import MOST_NAMES, MOST_SENTENCES, OWN_WORDS
 from brainswitch.prediction.sources import read_sources
 from brainswitch.signal.stream import Block
 from brainswitch_tools.simulator.board import SimulatedCyton
@@ -36,8 +36,8 @@ def added(folder: Path) -> Iterator[Row]:
     names = [f"name{number}" for number in range(MOST_NAMES)]
     said = sorted(read_sources("en").sentences, key=len)[-MOST_SENTENCES:]
     (folder / "state").mkdir(exist_ok=True)
-    stored = {"version": VERSION, "names": names, "sentences": said}
-    (folder / "state" / FILE_NAME).write_text(json.dumps(stored))
+    stored = {"version": OWN_WORDS.version, "names": names, "sentences": said}
+    (folder / "state" / OWN_WORDS.name).write_text(json.dumps(stored))
 
     without_mb, with_mb = _memory_mb(folder, ""), _memory_mb(folder, WRITE)
     value = f"{with_mb - without_mb:.1f} MB, from {without_mb:.1f} MB"

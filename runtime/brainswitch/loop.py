@@ -6,18 +6,19 @@ import math
 import time
 from collections.abc import Callable, Coroutine, Iterable
 from contextlib import ExitStack
+from functools import partial
 from typing import Any, Protocol
 
 from brainswitch.boards.link import Link
 from brainswitch.config import Config
 from brainswitch.conversation.conductor import Conductor
+from brainswitch.conversation.context import Context
 from brainswitch.conversation.events import Acknowledge, Move, Queued
-from brainswitch.conversation.menus.scanner import MenuScanner
 from brainswitch.conversation.states import Cause, State
 from brainswitch.events import Event, Fault, Problem, Ready, Recovered
-from brainswitch.phrases.stored import keep_phrase, phrases_for
 from brainswitch.pipeline import Pipeline
 from brainswitch.signal.stream import Block
+from brainswitch.storage.store import keep_saving, save_now
 
 log = logging.getLogger(__name__)
 
@@ -55,8 +56,10 @@ class BaseDevice:
         self.config = config
         self.link = link
         self.pipeline = pipeline
+        pipeline.conductor = Conductor(Context(config))
         self.cleanup = ExitStack()
         """Unwound however the device ends."""
+        self.cleanup.callback(save_now, config.state_folder)
         self.faults: dict[str, Fault] = {}
         """The faults in force, by source."""
         self.restart_asked = asyncio.Event()
@@ -69,6 +72,11 @@ class BaseDevice:
         self._early: list[Callable[[], None]] = []
         self._queue: list[Event] = []
         self._delivered_s: float | None = None
+        self.add_job("stored files", partial(keep_saving, config.state_folder, self._report))
+
+    @property
+    def context(self) -> Context:
+        return self.pipeline.conductor.context
 
     @property
     def state(self) -> State:
@@ -114,7 +122,7 @@ class BaseDevice:
 
     def acknowledge_call(self) -> bool:
         """Whether there was one."""
-        was_calling = self.pipeline.conductor.memory.call is not None
+        was_calling = self.context.memory.call is not None
         self.tell(Acknowledge(self.pipeline.t))
         return was_calling
 
@@ -206,10 +214,3 @@ class Device(BaseDevice):
 
     def __init__(self, config: Config, link: Link, pipeline: Pipeline) -> None:
         super().__init__(config, link, pipeline)
-
-
-async def keep_as_phrase(device: BaseDevice, text: str) -> None:
-    await asyncio.to_thread(keep_phrase, device.config, text)
-    scanner = device.pipeline.conductor.activities.get(State.SCANNING)
-    if isinstance(scanner, MenuScanner):
-        scanner.menus.phrases = await asyncio.to_thread(phrases_for, device.config)

@@ -7,6 +7,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from brainswitch.conversation.conductor import Conductor
+from brainswitch.conversation.context import Context
 from brainswitch.conversation.events import Move
 from brainswitch.conversation.trigger import Trigger
 from brainswitch.decode.decoder import Arithmetic, Cued, Decoder
@@ -49,7 +50,7 @@ class Pipeline:
     ) -> None:
         self.model = model
         self.trigger = Trigger.for_model(model)
-        self.conductor = Conductor()
+        self.conductor = Conductor(Context())
         self.interactions: list[Interaction] = []
         rows, factor = fit_to_board(model, channels, rate_hz)
         self._rows = None if rows == list(range(len(channels))) else rows
@@ -217,7 +218,7 @@ class NoModel:
     """Keeps time and reports the link's faults. It has no model and no trigger."""
 
     def __init__(self, rate_hz: float) -> None:
-        self.conductor = Conductor()
+        self.conductor = Conductor(Context())
         self._rate_hz = rate_hz
         self._samples = 0
         self._problem: Problem | None = None

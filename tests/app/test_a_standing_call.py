@@ -2,7 +2,7 @@
 
 import json
 
-from brainswitch.app.memory import FILE_NAME
+from brainswitch.app.memory import MEMORY
 from support.console import request
 from support.devices import model_bytes
 from support.pins import eventually
@@ -12,7 +12,7 @@ def test_they_outlast_a_refused_deploy_a_good_one_and_a_kill(pi, port):
     pi.give("old")
     pi.configure(port, "console = { port = 0 }")
     stored = {"version": 1, "call": "Suction.", "draft": "i wa"}
-    (pi.state / FILE_NAME).write_text(json.dumps(stored))
+    (pi.state / MEMORY.name).write_text(json.dumps(stored))
 
     def rings(service, since=0):
         service.hears(lambda event: event["event"] == "ring", since)

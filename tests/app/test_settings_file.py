@@ -191,7 +191,7 @@ def test_a_restore_takes_only_what_is_known_and_works_and_says_what_it_left(pi):
         Backup(
             {"keyboard": True, "speech.volume": 0.5, "console": True, "state_folder": "other"},
             [("bad", model_bytes("bad", verdict="unusable")), ("torn", model_bytes("torn")[:-9])],
-            {"console-token.json": b"{}", "../out.json": b"{}", KEPT: b"not JSON"},
+            {"console-token.json": b"{}", "../out.json": b"{}", KEPT.name: b"not JSON"},
         ),
     )
     for words in ("may not change", "USB keyboard", "model bad", "model torn", "kept sentences"):
@@ -277,7 +277,7 @@ def test_a_kill_at_any_step_leaves_the_old_state_or_the_new(pi, tmp_path, action
     if action == "restore":
         changes = {"speech.volume": 0.5, "status.speak_faults": False}
         kept = b'{"version": 1, "sentences": ["New."]}'
-        backup = Backup(changes, [("new", model_bytes("new"))], {KEPT: kept})
+        backup = Backup(changes, [("new", model_bytes("new"))], {KEPT.name: kept})
         (action := tmp_path / "backup.zip").write_bytes(pack_backup(backup))
         new = ("new", 0.5, False, ("New.",))
     found, pipes = [], {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}

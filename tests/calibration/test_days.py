@@ -9,7 +9,7 @@ import pytest
 from brainswitch.app.features import keeping
 from brainswitch.calibration import days
 from brainswitch.calibration.coach import Tally
-from brainswitch.calibration.days import Day, Timestamp, add_day, fingerprint, read_days
+from brainswitch.calibration.days import MODEL_ID_DIGITS, Day, Timestamp, add_day, read_days
 from brainswitch.config import load_config
 from brainswitch.decode.model import Response
 from brainswitch.errors import UserError
@@ -22,7 +22,14 @@ WEAK = {"right": Response(2, 4, 1.0, 0.25, 0.75, {"left": 0.5})}
 
 def day(when=MORNING, model=None):
     return Day(
-        when, model or fingerprint(quick_model()), "weaker", 1, 2, Tally(3, 12, 1), None, WEAK
+        when,
+        model or quick_model().fingerprint[:MODEL_ID_DIGITS],
+        "weaker",
+        1,
+        2,
+        Tally(3, 12, 1),
+        None,
+        WEAK,
     )
 
 

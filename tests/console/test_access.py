@@ -9,7 +9,7 @@ import pytest
 from brainswitch.config import load_config
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.console import server
-from brainswitch.console.addresses import TOKEN_FILE, ensure_token, is_our_name, read_token
+from brainswitch.console.addresses import TOKEN, ensure_token, is_our_name, read_token
 from brainswitch.errors import UserError
 from support.console import request, running, write_config
 from support.models import quick_model
@@ -71,7 +71,7 @@ def test_nothing_is_told_or_done_without_the_token(tmp_path):
 
 def test_the_token_is_private_lasting_and_different_on_each_device(tmp_path):
     token = ensure_token(tmp_path / "a")
-    assert stat.S_IMODE((tmp_path / "a" / TOKEN_FILE).stat().st_mode) == 0o600
+    assert stat.S_IMODE((tmp_path / "a" / TOKEN.name).stat().st_mode) == 0o600
     assert ensure_token(tmp_path / "a") == token != ensure_token(tmp_path / "b")
 
 
@@ -85,7 +85,7 @@ def test_the_token_is_private_lasting_and_different_on_each_device(tmp_path):
     ],
 )
 def test_a_bad_token_file_is_refused(tmp_path, text, words):
-    (tmp_path / TOKEN_FILE).write_text(text)
+    (tmp_path / TOKEN.name).write_text(text)
     with pytest.raises(UserError, match=words):
         ensure_token(tmp_path)
 
@@ -124,7 +124,7 @@ def test_a_busy_port_is_a_fault_that_heals_while_the_switch_works(tmp_path, monk
 
 def test_a_damaged_token_keeps_the_page_shut_until_it_is_deleted(tmp_path, monkeypatch):
     monkeypatch.setattr(server, "RETRY_S", 0.05)
-    path = tmp_path / "state" / TOKEN_FILE
+    path = tmp_path / "state" / TOKEN.name
     path.parent.mkdir()
     path.write_text("{")
     with running(tmp_path, quick_model(), console=LOCKED) as rig:

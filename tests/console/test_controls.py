@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 
 from brainswitch.console import viewers
 from brainswitch.console.history import History
-from brainswitch.console.sensitivity import SENSITIVITY_FILE
 from brainswitch.conversation.events import Word
 from brainswitch.events import Fault, Press, Recovered, Say
+from brainswitch.models.catalogue import SENSITIVITY
 from support.console import request, running
 from support.models import quick_model
 from support.pins import eventually
@@ -47,14 +47,14 @@ def test_sensitivity_outlives_a_restart_but_not_its_model(tmp_path):
 
 def test_a_newer_sensitivity_file_does_not_stop_the_switch(tmp_path, caplog):
     (tmp_path / "state").mkdir()
-    (tmp_path / "state" / SENSITIVITY_FILE).write_text('{"version": 2, "sensitivity": 2}')
+    (tmp_path / "state" / SENSITIVITY.name).write_text('{"version": 2, "sensitivity": 2}')
     with running(tmp_path, quick_model()) as rig:
         assert rig.state()["model"]["sensitivity"] == 0
     assert "newer brainswitch" in caplog.text
 
 
 def test_a_sensitivity_that_cannot_be_saved_says_so(rig, tmp_path):
-    (tmp_path / "state" / SENSITIVITY_FILE).mkdir(parents=True)
+    (tmp_path / "state" / SENSITIVITY.name).mkdir(parents=True)
     assert "lost at a restart" in rig.post("/api/sensitivity", 400, sensitivity=1)["error"]
 
 

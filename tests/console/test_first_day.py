@@ -90,7 +90,7 @@ def test_from_a_fresh_state_folder_to_a_spoken_sentence(tmp_path, visit, monkeyp
         carer.sits_through("selection", is_wish_granted)
         carer.reaches("A first sentence")
         screen = carer.opens("the wearer's screen")
-        eventually(lambda: home.device.pipeline.conductor.context.shows_board)
+        eventually(lambda: home.device.context.shows_board)
         follower.wishes.append(Sentence("i want tea"))
         carer.press("Open the writing board")
         expect(screen.get_by_text("Speak", exact=True)).to_be_visible()

@@ -11,8 +11,9 @@ import pytest
 from playwright.sync_api import expect
 
 from brainswitch.calibration.marks import Recipe
+from brainswitch.calibration.recordings import Recordings
 from brainswitch.console.training import trainer
-from brainswitch.console.training.orders import Order, Recordings
+from brainswitch.console.training.orders import Order
 from brainswitch.console.views import training
 from brainswitch.decode.bundle import MAX_BYTES, load_model
 from brainswitch.errors import UserError

@@ -47,7 +47,7 @@ def test_a_save_restarts_the_device_and_the_standard_tree_is_no_edit(rig):
 
 
 def test_erasing_takes_the_draft_too(rig):
-    memory = rig.device.pipeline.conductor.memory
+    memory = rig.device.context.memory
     memory.draft = "a private thing"
     rig.post("/page/phrases/erase", 200)
     eventually(lambda: memory.draft == "")

@@ -54,7 +54,7 @@ def test_a_warm_up_is_spoken_saved_and_still_in_force_after_a_restart(tmp_path, 
     assert [each.label for each in recording.annotations].count("right") >= result["targets"] >= 10
     with running(tmp_path, quick_model()) as rig:
         assert eventually(lambda: rig.state()["today"]["warm_up"]) == result
-        (scale,) = rig.device.pipeline.conductor.context.levels.scales
+        (scale,) = rig.device.context.levels.scales
         assert scale.idle_mean == day.responses["right"].idle_mean
 
 

@@ -129,7 +129,7 @@ def test_the_screen_follows_the_carer(tmp_path, visit):
         expect(carer.locator("#answer-when")).to_contain_text("paused")
         rig.post("/api/resume")
 
-        rig.device.pipeline.conductor.memory.draft = "i want <i>"
+        rig.device.context.memory.draft = "i want <i>"
         carer.get_by_role("button", name="Write", exact=True).click()
         expect(screen.locator("#draft")).to_have_text("i want <i>")
         expect(carer.locator("#draft")).to_have_text("i want <i>")

@@ -114,7 +114,7 @@ def test_what_is_often_said_takes_fewer_offers_and_stays_in_its_place():
     offers, firsts = [], []
     for said in ({}, {"Thank you.": 50}):
         rig = Rig("[scan]", 2.0)
-        rig.conductor.memory.said = said
+        rig.conductor.context.memory.said = said
         rig.move(Cause.PAUSE)
         rig.move(Cause.RESUME)
         rig.run(20)
@@ -123,7 +123,7 @@ def test_what_is_often_said_takes_fewer_offers_and_stays_in_its_place():
         firsts.append(rig.of(Layout)[0].cells)
     assert offers[1] < offers[0]
     assert firsts[0] == firsts[1]
-    assert rig.conductor.memory.said == {"Thank you.": 51}
+    assert rig.conductor.context.memory.said == {"Thank you.": 51}
 
 
 def test_a_screen_gets_groups_and_silence_and_losing_it_brings_the_voice_back():
@@ -152,7 +152,7 @@ def test_undo_takes_back_the_last_call_and_not_an_earlier_one_that_still_stands(
     rig = Rig(f"{PAGE}[scan]\n[call]")
     choose(rig, "Urgent", "Suction", "Call", "Undo")
     assert not rig.of(CallEnded)
-    assert rig.conductor.memory.call == rig.of(Called)[0].about
+    assert rig.conductor.context.memory.call == rig.of(Called)[0].about
     assert rig.run(61, until=Ring)
 
 

@@ -51,7 +51,7 @@ def test_no_item_is_offered_under_a_long_urgent_phrase_and_its_alarm(text):
 
 def test_two_things_said_at_once_are_both_heard():
     rig = Rig("[write]")
-    rig.conductor.memory.draft = "i wa"
+    rig.conductor.context.memory.draft = "i wa"
     rig.move(Cause.WRITE)
     assert rig.spoken("prompt") == [*cutting(rig), "i wa"]
     assert "screen is not showing" in cutting(rig)[0]

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from brainswitch.conversation.events import Answer, Called, Offer, Woke
 from brainswitch.conversation.states import (
+    EXCHANGES,
     FROM_ANY_HOME,
     HOMES,
-    TEMPORARY,
     TRANSITIONS,
     Cause,
     State,
@@ -62,7 +62,7 @@ class Watched(Rig):
                 self.is_closed = isinstance(event, Press)
         machine = self.conductor.machine
         assert not self.is_closed or (machine.state is State.AWAKE and self.trigger_is_down)
-        for state in set(TEMPORARY) & machine.deadlines_t.keys():
+        for state in {*EXCHANGES, State.PAUSED, State.CALIBRATING} & machine.deadlines_t.keys():
             assert self.t - 1 < machine.deadlines_t[state] < math.inf
 
     def undergo(self, kind, value):

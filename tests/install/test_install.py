@@ -13,7 +13,7 @@ import segno
 
 from brainswitch.cli import main
 from brainswitch.config import load_config
-from brainswitch.console.addresses import TOKEN_FILE, read_token
+from brainswitch.console.addresses import TOKEN, read_token
 from brainswitch.errors import UserError
 from brainswitch.install import environment, steps
 from brainswitch.install.machine import Machine
@@ -184,7 +184,7 @@ def test_uninstall_keeps_only_what_is_the_wearers(root):
     assert contents(root) == {
         "boot/firmware/config.txt": BOOT_CONFIG,
         str(paths.CONFIG): before[str(paths.CONFIG)],
-        f"{paths.STATE}/{TOKEN_FILE}": before[f"{paths.STATE}/{TOKEN_FILE}"],
+        f"{paths.STATE}/{TOKEN.name}": before[f"{paths.STATE}/{TOKEN.name}"],
         f"{paths.STATE}/recording": b"kept",
     }
 

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from brainswitch.app.features import status
-from brainswitch.app.memory import FILE_NAME
+from brainswitch.app.memory import MEMORY
 from brainswitch.console.status import describe_status
 from brainswitch.conversation.events import Ask, Called, Erase, Ring, Text, Written
 from brainswitch.conversation.states import Cause, State
@@ -31,16 +31,19 @@ def heard(device, kind):
 
 
 def stored(folder):
-    path = folder / "state" / FILE_NAME
+    path = folder / "state" / MEMORY.name
     return json.loads(path.read_text()) if path.exists() else {}
 
 
-def test_a_call_is_on_disk_at_once_and_rings_after_a_restart_until_answered(build, pins, tmp_path):
+def test_a_call_is_on_disk_at_once_and_rings_after_a_restart_until_answered(
+    build, pins, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("brainswitch.app.memory.NOTE_PAUSE_S", 86_400)  # its timer saves too
     text = f"[call]\npin = 22\n{BUTTON}"
     with build(text) as device:
         run(device, lambda: device.tell(Called(0, "Suction.")), lambda: "call" in stored(tmp_path))
     with build(text) as device:
-        run(device, calm(3), push(pins), lambda: device.pipeline.conductor.memory.call is None)
+        run(device, calm(3), push(pins), lambda: device.context.memory.call is None)
         assert not device.is_held
     assert said(device) == ["Suction.", "Someone has heard your call."]
     assert levels(pins, 22).count(True) == 2
@@ -83,7 +86,7 @@ def test_a_device_that_is_built_and_never_run_forgets_nothing(build, tmp_path):
 
 def test_the_board_and_its_draft_come_back_after_a_restart(build, tmp_path):
     with build("[write]") as device:
-        device.pipeline.conductor.memory.draft = "i wa"
+        device.context.memory.draft = "i wa"
         run(device, lambda: device.move(Cause.WRITE))
     with build("[write]") as device:
         run(device, calm(1))
@@ -93,11 +96,13 @@ def test_the_board_and_its_draft_come_back_after_a_restart(build, tmp_path):
 @pytest.mark.parametrize("content", ["{", '{"version": 2}', '{"version": 1, "draft": 3}'])
 def test_a_memory_that_cannot_be_read_does_not_stop_the_switch(build, tmp_path, caplog, content):
     (tmp_path / "state").mkdir()
-    (tmp_path / "state" / FILE_NAME).write_text(content)
+    (tmp_path / "state" / MEMORY.name).write_text(content)
     with build() as device:
-        run(device, calm(1))
+        run(device, calm(1), lambda: device.tell(Called(1)), lambda: "call" in stored(tmp_path))
         assert device.state is State.AWAKE
-    assert FILE_NAME in caplog.text
+        assert device.faults["stored-files"].code == "set-aside"
+    assert MEMORY.name in caplog.text
+    assert (tmp_path / "state" / f"{MEMORY.name}.set-aside-1").read_text() == content
 
 
 @pytest.mark.parametrize("text", ["[scan]", "[call]", "[write]"])
@@ -167,11 +172,11 @@ def test_erasing_leaves_no_sentence_or_draft_on_disk(build, tmp_path):
         return {each.name for each in files if "secret" in each.read_text()}
 
     with build("[write]\n[console]\nport = 0") as device:
-        device.pipeline.conductor.memory.draft = "a secret"
+        device.context.memory.draft = "a secret"
         run(
             device,
             Say(1, "my secret", "wearer"),
-            lambda: holders() == {FILE_NAME, "history.json"},
+            lambda: holders() == {MEMORY.name, "history.json"},
             lambda: device.tell(Erase(1)),
             lambda: not holders(),
         )

@@ -51,7 +51,7 @@ def test_damage_to_what_the_page_wrote_never_leaves_the_wearer_without_phrases(w
     folder = with_file.state_folder
     save_phrases(with_file, tree("First"))
     save_phrases(with_file, tree("Second"))
-    for name in (EDITED, KEPT):
+    for name in (EDITED, KEPT.name):
         (folder / name).write_bytes(b"\xff\0\0")
     assert phrases_for(with_file) == tree("First")
     assert "cannot be read" in stored.tree_in_force(with_file).problems[0]
@@ -121,7 +121,9 @@ def test_kept_sentences_join_a_menu_of_that_name(config):
 
 def test_kept_sentences_that_cannot_be_read_are_set_aside_not_overwritten(config):
     keep_phrase(config, "a")
-    (config.state_folder / KEPT).write_text('{"version": 9, "sentences": ["precious"]}')
+    (config.state_folder / KEPT.name).write_text('{"version": 9, "sentences": ["precious"]}')
     keep_phrase(config, "b")
     assert kept_phrases(config) == ("b",)
-    assert "precious" in (config.state_folder / KEPT).with_suffix(".unreadable").read_text()
+    assert (
+        "precious" in (config.state_folder / KEPT.name).with_suffix(".json.set-aside-1").read_text()
+    )

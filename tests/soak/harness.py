@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from brainswitch.app.features import interaction, keeping, status, writing
-from brainswitch.app.memory import FILE_NAME, remember
+from brainswitch.app.memory import MEMORY, remember
 from brainswitch.boards import problems
 from brainswitch.conversation.events import Ask, Called, Screen
 from brainswitch.conversation.states import Cause, State
@@ -107,7 +107,7 @@ class Soak:
         self.contacts = Contacts(
             [self.referee], {EFFORT: 1}, self.config.switch, print, self.clock.monotonic
         )
-        record = self.config.state_folder / FILE_NAME
+        record = self.config.state_folder / MEMORY.name
         with device.cleanup:
             interaction.attach(device)
             if self.config.write:
@@ -138,7 +138,7 @@ class Soak:
             if round(self.clock.now_s / STEP_S) % STEPS_A_TURN == 0:
                 await asyncio.sleep(0)
             self.attend()
-        record = self.config.state_folder / FILE_NAME
+        record = self.config.state_folder / MEMORY.name
         for _ in range(5):  # the disk is taken to be quick
             await asyncio.sleep(0)
         self.on_disk = record.read_bytes() if record.exists() else None

@@ -52,7 +52,7 @@ class Referee:
         self._due_s = {}
         if pause_due_s is not None:
             self._due_s[State.PAUSED] = pause_due_s + 1 + NOTE_PAUSE_S * was_cut
-        if device.pipeline.conductor.memory.draft != self._draft:
+        if device.context.memory.draft != self._draft:
             self._result.note(breach.LOST_DRAFT, repr(self._draft))
 
     def note_outage(self):

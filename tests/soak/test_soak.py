@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from brainswitch.app import memory
+from brainswitch.app.memory import MEMORY
 from brainswitch.conversation.caller import Caller
 from brainswitch.conversation.conductor import Conductor
 from brainswitch.conversation.events import Select
@@ -12,6 +12,7 @@ from brainswitch.conversation.inference.chooser import Chooser
 from brainswitch.conversation.states import StateMachine
 from brainswitch.events import SIGNAL, Fault, Press, Release, Say
 from brainswitch.outputs.contact import Contacts
+from brainswitch.storage.store import JsonStore
 from soak import harness, wearer
 from soak import result as breach
 from soak.harness import soak
@@ -51,11 +52,13 @@ def press_on_a_fault(t, heard):
 
 def forgetting(**blank):
     def sabotage(patch):
-        whole = memory.BackgroundSaver.set
+        whole = JsonStore.keep
         patch(
-            memory.BackgroundSaver,
-            "set",
-            lambda self, record: whole(self, replace(record, **blank)),
+            JsonStore,
+            "keep",
+            lambda self, folder, record: whole(
+                self, folder, replace(record, **blank) if self is MEMORY else record
+            ),
         )
         patch(harness, "VISITS", ("pause",) if "pause_left_s" in blank else ("wake",))
 
@@ -87,8 +90,8 @@ def leaking(patch):
 
 
 def deaf(patch):
-    patch(Conductor, "_notice", lambda self, t, event: [])
-    patch(Conductor, "_follow", lambda self, t, events: events[:1] * (t < 0.2))
+    patch(Conductor, "_take_in", lambda self, t, event: [])
+    patch(Conductor, "_make_moves", lambda self, t, events: events[:1] * (t < 0.2))
     patch(wearer, "PATIENCE_S", 30.0)
 
 

@@ -34,11 +34,9 @@ def test_a_usb_speaker_is_preferred_to_the_jack_and_named(pi):
     pi.have(JACK, USB)
     with Speaker(SpeechSettings()) as speaker:
         play(speaker)
-        assert choices.output_in_use() == "UACDemoV1.0: USB Audio"
         assert choices.outputs() == ["UACDemoV1.0: USB Audio", "bcm2835 Headphones: -"]
     assert pcm(CUE) in pi.heard(USB)
     assert pi.heard(JACK) == b""
-    assert choices.output_in_use() is None
 
 
 @pytest.mark.parametrize(("named", "server"), [("bcm2835 Headphones: -", []), (None, ["pipewire"])])

@@ -14,7 +14,7 @@ from contextlib import suppress
 import numpy as np
 
 from brainswitch.boards import make_link
-from brainswitch.boards.pump import Layout, StreamDecoder
+from brainswitch.boards.pump import PacketLayout, StreamDecoder
 from brainswitch.config.board import BoardSettings
 from brainswitch.events import Problem
 from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT, Block
@@ -111,8 +111,8 @@ def first_problem(settings):
 def layout_of(board):
     source = board.amplifier.source
     if board.wifi:
-        return Layout.over_wifi(len(source.channels), source.rate_hz)
-    return Layout.over_dongle(len(source.channels))
+        return PacketLayout.over_wifi(len(source.channels), source.rate_hz)
+    return PacketLayout.over_dongle(len(source.channels))
 
 
 class SimulatedStream:

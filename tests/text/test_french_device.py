@@ -9,7 +9,7 @@ from brainswitch.app.features import status
 from brainswitch.calibration.drill_sessions import Practice, WarmUp
 from brainswitch.calibration.plan import plan_session
 from brainswitch.calibration.protocol import load_preset, load_protocol
-from brainswitch.calibration.recordings import Library
+from brainswitch.calibration.recordings import Recordings
 from brainswitch.console.calibrating import Calibrating
 from brainswitch.console.wearer_display import WearerDisplay
 from brainswitch.conversation.events import Answer, Ask, Screen
@@ -36,7 +36,9 @@ class Day:
     def __init__(self, loop):
         self.loop, self.device, self.follower = loop, loop.device, loop.follower
         self.display = WearerDisplay(self.device)
-        self.stage = Calibrating(self.device, Library(self.device.config.state_folder), self.look)
+        self.stage = Calibrating(
+            self.device, Recordings(self.device.config.state_folder), self.look
+        )
         self.shown, self.predicted, self.states = set(), set(), set()
         self.is_flat = False
         for name, output in (("screen", self.display.follow), ("stage", self.stage.follow)):

@@ -14,6 +14,7 @@ from brainswitch.app.features import attach_interactions
 from brainswitch.boards.link import Deliver, Wanted
 from brainswitch.config import Config
 from brainswitch.config.console import ConsoleSettings
+from brainswitch.conversation.choosing import ModelContext
 from brainswitch.conversation.events import Ask, tidy_question
 from brainswitch.conversation.states import Cause
 from brainswitch.decode.model import Model
@@ -57,10 +58,10 @@ class _Feed:
             _build_pack(config.language)
         self.device = Device(config, self, pipeline)
         attach_interactions(self.device)
-        assert pipeline.conductor.context is not None
+        assert isinstance(pipeline.conductor.context, ModelContext)
         pipeline.conductor.context.shows_board = True
         self._lines, self._show = lines, show
-        self._announcer = Announcer(config.status, pipeline.conductor.language)
+        self._announcer = Announcer(config.status, self.device.context.language)
         # Shown from the feed and not as an output, so that a reader who has left ends the run.
         self._caused: list[Event] = []
         self.device.add_output("lock step", self._caused.append)

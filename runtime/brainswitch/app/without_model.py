@@ -27,7 +27,6 @@ def device_without_model(config: Config, needs_speech: bool = False) -> BaseDevi
     """With a voice for the cues, and no pins. Unwind its `cleanup` afterwards."""
     link = make_link(config.board)
     device = BaseDevice(config, link, NoModel(link.rate_hz))
-    device.pipeline.conductor.language = load_language(config.language)
     if config.speech.enabled:
         speaker = Speaker(config.speech, partial(device.report, "speech"), needs_speech)
         device.cleanup.enter_context(closing(speaker)).start()

@@ -10,7 +10,6 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
-from dataclasses import replace
 from importlib.util import find_spec
 from itertools import groupby
 from operator import itemgetter
@@ -18,16 +17,15 @@ from pathlib import Path
 
 from brainswitch.boards import make_link
 from brainswitch.calibration.events import Finished
-from brainswitch.calibration.journal import Journal
-from brainswitch.calibration.plan import describe_presets, plan_session, seconds_of
+from brainswitch.calibration.plan import describe_presets
 from brainswitch.calibration.protocol import (
     Protocol,
     load_preset,
     load_protocol,
     preset_names,
 )
+from brainswitch.calibration.run import CalibrationRun, SessionObserver
 from brainswitch.calibration.session import EPILEPSY_WARNING
-from brainswitch.calibration.session_io import SessionObserver, open_session, store
 from brainswitch.calibration.terminal import KEYS, Output, TerminalRun, cue_line
 from brainswitch.config import Config, load_config
 from brainswitch.errors import UserError
@@ -177,7 +175,6 @@ def _record(
     out: Path,
 ) -> tuple[Finished, str]:
     link, language = make_link(config.board), load_language(config.language)
-    passages = plan_session(protocol, args.seed, config.speech.words_per_minute, language)
     abandon = threading.Event()
 
     def give_up(problem: Problem | None) -> None:
@@ -187,20 +184,18 @@ def _record(
 
     with ExitStack() as stack:
         outputs = _outputs(protocol, config, args.json, stack, give_up)
-        journal = Journal(path, link.channels, link.rate_hz, give_up)
-        session = open_session(protocol, passages, link, journal, language)
-        stack.callback(store, session, journal, observer.keeps_recording)
+        run = CalibrationRun(protocol, config, link, path, observer, give_up, args.seed)
+        stack.callback(run.store)
         if args.skip_check:
-            session.accept_signal()
+            run.obey("accept-signal")
         if not args.json:
-            print(f"About {seconds_of(passages) / 60:.0f} minutes. {KEYS}", flush=True)
-        run = TerminalRun(link, session, outputs, observer)
+            print(f"About {run.seconds / 60:.0f} minutes. {KEYS}", flush=True)
         with suppress(KeyboardInterrupt):
-            asyncio.run(run.run(abandon))
-        if run.finished is None or not session.has_begun:
+            asyncio.run(TerminalRun(link, run, outputs).run(abandon))
+        if run.finished is None or not run.session.has_begun:
             raise UserError("Nothing was recorded: it stopped before the signal check was passed.")
-        finished = replace(run.finished, file=str(out) if observer.keeps_recording else None)
-        if words := observer.conclude(finished):
+        finished, words = run.conclude(str(out))
+        if words:
             for output in outputs:
                 output(Say(finished.t, observer.result(language)))
     return finished, words

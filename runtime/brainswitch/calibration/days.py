@@ -1,8 +1,6 @@
 """The results of the warm-ups, and keeping a running device on today's until the day is over."""
 
 import asyncio
-import hashlib
-import json
 import logging
 import time
 from contextlib import suppress
@@ -13,15 +11,13 @@ from typing import Any, Self
 
 from brainswitch.calibration.coach import Tally
 from brainswitch.calibration.warm_up_verdict import Verdict
-from brainswitch.config.schema import build
 from brainswitch.conversation.events import ResponsesMeasured
-from brainswitch.decode.model import Model, Response
+from brainswitch.decode.model import Response
 from brainswitch.errors import UserError
 from brainswitch.events import Problem
 from brainswitch.loop import Device
-from brainswitch.storage.store import write_record
+from brainswitch.storage.store import JsonStore
 from brainswitch.text.language import translatable
-from brainswitch.text.reading import read_text
 
 log = logging.getLogger(__name__)
 
@@ -31,10 +27,9 @@ _DAY_BEGINS_HOUR = 4  # an evening that runs past midnight is still that day
 _BOARD = Path("/proc/device-tree/model")
 _CLOCK_WAS_SET = Path("/run/systemd/timesync/synchronized")
 _BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
-VERSION = 1
-FILE_NAME = "days.json"
 MAX_DAYS = 2000
-MAX_BYTES = 4_000_000
+MODEL_ID_DIGITS = 16
+"""Of a model's fingerprint."""
 
 _WORDS = {
     "usual": translatable("As good as usual."),
@@ -84,10 +79,6 @@ class Timestamp:
         return is_same_boot and 0 <= later.uptime_s - self.uptime_s < LONGEST_DAY_S
 
 
-class _NewerError(UserError):
-    pass
-
-
 @dataclass(frozen=True)
 class Day:
     when: Timestamp
@@ -122,48 +113,21 @@ class _Record:
     days: tuple[Day, ...]
 
 
-def fingerprint(model: Model) -> str:
-    facts = repr((model.channels, model.classes, model.trigger.threshold))
-    return hashlib.sha256(model.graph + facts.encode()).hexdigest()[:16]
-
-
-def parse_days(text: str, source: str) -> list[Day]:
-    try:
-        table = dict(json.loads(text))
-        if table.pop("version") > VERSION:
-            raise _NewerError(f"{source} is from a newer brainswitch. Upgrade this one.")
-        return list(build(_Record, table, Path()).days)
-    except _NewerError:
-        raise
-    except (ValueError, TypeError, KeyError, RecursionError, UserError) as error:
-        raise UserError(f"{source} is damaged. The next warm-up sets it aside.") from error
+DAYS = JsonStore("days.json", _Record, "the days' results")
 
 
 def read_days(state_folder: Path) -> list[Day]:
-    path = state_folder / FILE_NAME
-    try:
-        return parse_days(read_text(path, MAX_BYTES), str(path))
-    except UserError as error:
-        if isinstance(error.__cause__, FileNotFoundError):
-            return []
-        raise
+    return list((DAYS.read(state_folder) or _Record(())).days)
 
 
-def add_day(state_folder: Path, day: Day) -> None:
+def add_day(state_folder: Path, day: Day, retry: bool = False) -> None:
     """This blocks."""
-    path = state_folder / FILE_NAME
-    try:
-        earlier = read_days(state_folder)
-    except UserError as error:
-        if isinstance(error, _NewerError) or isinstance(error.__cause__, OSError):
-            raise
-        earlier = []
-        try:
-            log.warning("Kept as %s", path.replace(path.with_suffix(".damaged")))
-        except OSError as cause:
-            raise UserError(f"Cannot set {path} aside: {cause.strerror}.") from cause
-    days = [*(replace(each, responses={}) for each in earlier), day][-MAX_DAYS:]
-    write_record(path, _Record(tuple(days)), VERSION)
+
+    def add(record: _Record) -> _Record:
+        earlier = (replace(each, responses={}) for each in record.days)
+        return _Record((*earlier, day)[-MAX_DAYS:])
+
+    DAYS.update(state_folder, _Record(()), add, retry)
 
 
 class Today:
@@ -171,7 +135,7 @@ class Today:
         self.day: Day | None = None
         """The warm-up in force."""
         self._device = device
-        self._model = fingerprint(device.pipeline.model)
+        self._model = device.pipeline.model.fingerprint[:MODEL_ID_DIGITS]
         self._newest: Day | None = None
 
     async def keep(self) -> None:
@@ -185,10 +149,9 @@ class Today:
             await asyncio.sleep(LOOK_EVERY_S)
 
     async def take_up(self, day: Day) -> None:
-        """It is in force even if storing it raises UserError."""
         self._newest = day
         self._use(day)
-        await asyncio.to_thread(add_day, self._device.config.state_folder, day)
+        await asyncio.to_thread(add_day, self._device.config.state_folder, day, retry=True)
 
     def _review(self, now: Timestamp) -> None:
         day = self._newest

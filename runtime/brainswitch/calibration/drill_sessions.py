@@ -4,9 +4,9 @@ from dataclasses import asdict
 
 from brainswitch.calibration import drills
 from brainswitch.calibration.coach import Coach
-from brainswitch.calibration.days import Day, Timestamp, fingerprint
+from brainswitch.calibration.days import MODEL_ID_DIGITS, Day, Timestamp
 from brainswitch.calibration.events import Finished
-from brainswitch.calibration.session_io import SessionObserver
+from brainswitch.calibration.run import SessionObserver
 from brainswitch.calibration.warm_up_verdict import judge
 from brainswitch.events import Event, Fault, Problem
 from brainswitch.pipeline import Pipeline
@@ -86,7 +86,7 @@ class WarmUp(DrillSession):
             return TOO_SHORT
         self.day = Day(
             Timestamp.now(),
-            fingerprint(model),
+            model.fingerprint[:MODEL_ID_DIGITS],
             today.verdict,
             today.separation,
             today.usual_separation,

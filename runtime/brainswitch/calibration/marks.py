@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.signal.stream import Floats
 
@@ -70,6 +71,11 @@ class Recipe:
     paradigm: str
     classes: str
     idle: str | None
+
+    def gives(self, model: Model) -> bool:
+        """Whether training by it gives a model of this kind."""
+        has_classes = sorted(self.classes.split(",")) == sorted(model.classes)
+        return has_classes and self.paradigm == model.paradigm
 
     def as_mark(self) -> Mark:
         return 0.0, 0.0, f"{NOTE_PREFIX}recipe {json.dumps({'version': VERSION} | asdict(self))}"

@@ -13,11 +13,10 @@ from pathlib import Path
 
 from brainswitch.boards.link import Link
 from brainswitch.calibration.events import Finished, Prompt
-from brainswitch.calibration.session import Session
-from brainswitch.calibration.session_io import SessionObserver
+from brainswitch.calibration.run import CalibrationRun
 from brainswitch.config.outputs import FlickerSettings
 from brainswitch.errors import UserError
-from brainswitch.events import Event, Fault, Problem
+from brainswitch.events import Event, Problem
 from brainswitch.outputs.flicker_leds import Flicker
 from brainswitch.outputs.pins import output_pin
 from brainswitch.outputs.service import on_ending
@@ -35,15 +34,8 @@ Output = Callable[[Event], None]
 
 
 class TerminalRun:
-    def __init__(
-        self, link: Link, session: Session, outputs: Sequence[Output], observer: SessionObserver
-    ) -> None:
-        self.finished: Finished | None = None
-        self._link = link
-        self._session = session
-        self._outputs = outputs
-        self._observer = observer
-        self._fault: Fault | None = None
+    def __init__(self, link: Link, run: CalibrationRun, outputs: Sequence[Output]) -> None:
+        self._link, self._calibration, self._outputs = link, run, outputs
         self._started_s = time.monotonic()
         self._over = asyncio.Event()
 
@@ -55,7 +47,7 @@ class TerminalRun:
     async def _run(self, abandon: threading.Event) -> None:
         loop = asyncio.get_running_loop()
         threading.Thread(target=self._read_keys, args=(loop,), name="keys", daemon=True).start()
-        self._emit(self._session.start())
+        self._emit(self._calibration.obey("start"))
         streaming = asyncio.create_task(self._link.run(self._deliver))
         streaming.add_done_callback(lambda _: self._over.set())
         try:
@@ -64,32 +56,28 @@ class TerminalRun:
                 with contextlib.suppress(TimeoutError):
                     await asyncio.wait_for(self._over.wait(), 0.5)
         finally:
-            self._emit(self._session.stop())
+            self._emit(self._calibration.obey("stop"))
             streaming.cancel()
             with contextlib.suppress(asyncio.CancelledError):
                 await streaming
 
     def _deliver(self, item: Block | Problem) -> None:
-        self._emit(self._observer.feed(item) + self._session.feed(item))
+        self._emit(self._calibration.feed(item))
 
     def _emit(self, events: list[Event]) -> None:
         for event in events:
-            if isinstance(event, Fault):
-                self._fault = event
-            elif isinstance(event, Finished):
-                self.finished = event
-                self._over.set()
             for output in self._outputs:
                 output(event)
-            if isinstance(event, Prompt):
-                self._emit(self._observer.follow(event))
+        if self._calibration.finished is not None:
+            self._over.set()
 
     def _check_patience(self) -> None:
-        if self._session.has_begun or self._fault is None:
+        session, fault = self._calibration.session, self._calibration.fault
+        if session.has_begun or fault is None:
             return
-        limit_s = WAIT_FOR_GOOD_SIGNAL_S if self._session.t else WAIT_FOR_BOARD_S
+        limit_s = WAIT_FOR_GOOD_SIGNAL_S if session.t else WAIT_FOR_BOARD_S
         if time.monotonic() - self._started_s > limit_s:
-            raise UserError(f"Nothing was recorded. {self._fault.reason} {self._fault.remedy}")
+            raise UserError(f"Nothing was recorded. {fault.reason} {fault.remedy}")
 
     def _read_keys(self, loop: asyncio.AbstractEventLoop) -> None:
         # Unbuffered: a thread that waits inside sys.stdin would hold its lock through exit.
@@ -100,11 +88,11 @@ class TerminalRun:
 
     def _obey(self, word: str) -> None:
         if word in set("1234567"):
-            self._emit(self._session.answer_fatigue(int(word)))
+            self._emit(self._calibration.answer_fatigue(int(word)))
         elif word == "p":
-            self._emit(self._session.pause() or self._session.resume())
+            self._emit(self._calibration.obey("pause") or self._calibration.obey("resume"))
         elif word == "a":
-            self._session.accept_signal()
+            self._calibration.obey("accept-signal")
         elif word == "q":
             self._over.set()
         else:

@@ -12,10 +12,9 @@ from urllib.parse import quote
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.errors import UserError
 from brainswitch.events import Event
-from brainswitch.storage.store import read_record, write_record
+from brainswitch.storage.store import JsonStore
 
 _WHITE_ON_BLACK, _USUAL_COLOURS = "\033[97;40m", "\033[0m"
-TOKEN_FILE = "console-token.json"
 
 _ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"  # nothing that reads as something else
 _TOKEN_LETTERS = 20
@@ -77,22 +76,25 @@ class _Token:
             raise UserError("the token is too short.")
 
 
+TOKEN = JsonStore("console-token.json", _Token, "the page's link")
+
+
 def bare_token(typed: str) -> str:
     """Case, dashes and spaces do not count, since it may be typed on a phone."""
     return "".join(c for c in typed.lower() if c.isascii() and c.isalnum())
 
 
 def read_token(state_folder: Path) -> str | None:
-    record = read_record(state_folder / TOKEN_FILE, _Token)
+    record = TOKEN.peek(state_folder)
     return None if record is None else record.token
 
 
 def ensure_token(state_folder: Path) -> str:
-    token = read_token(state_folder)
-    if token is None:
+    record = TOKEN.read(state_folder)
+    if record is None:
         groups = (
             "".join(secrets.choice(_ALPHABET) for _ in range(4)) for _ in range(_TOKEN_LETTERS // 4)
         )
-        token = "-".join(groups)
-        write_record(state_folder / TOKEN_FILE, _Token(token))
-    return token
+        record = _Token("-".join(groups))
+        TOKEN.write(state_folder, record)
+    return record.token

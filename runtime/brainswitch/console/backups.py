@@ -4,53 +4,41 @@ A restore is checked whole and stored in one step. The next start of the device 
 does so again if it is cut short. So the device runs on the old state or the new, never a mixture.
 """
 
-import json
 import logging
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
-from brainswitch.calibration import days
+from brainswitch.calibration.days import DAYS
 from brainswitch.config import Config
 from brainswitch.config.changeable import FEATURES, KEYS, changeable_values
 from brainswitch.console.filled_form import plainly
-from brainswitch.console.sensitivity import SENSITIVITY_FILE
 from brainswitch.decode.bundle import MAX_BYTES as MAX_MODEL_BYTES
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.models.admission import bare_device, checked_model
+from brainswitch.models.catalogue import SENSITIVITY
 from brainswitch.models.slots import Slots
 from brainswitch.phrases import stored
 from brainswitch.phrases.phrase_file import format_phrases, parse_phrases
-from brainswitch.prediction import own_words
+from brainswitch.prediction.own_words import OWN_WORDS
 from brainswitch.sound import choices
 from brainswitch.storage.backup import MAX_FILE_BYTES, MOST_MODELS, Backup, pack_backup, read_backup
 from brainswitch.storage.files import write_atomically
 from brainswitch.storage.settings import PENDING_RESTORE, SettingsFile
+from brainswitch.storage.store import JsonStore, save_now
 from brainswitch.text.reading import read_bytes
 
 log = logging.getLogger(__name__)
 
 
-def _check_record(text: str) -> None:
-    if not isinstance(json.loads(text)["version"], int):
-        raise ValueError("no version")
-
-
+_STORES: tuple[JsonStore[Any], ...] = (stored.KEPT, OWN_WORDS, DAYS, SENSITIVITY)
 FILES: dict[str, tuple[str, Callable[[str], object]]] = {
-    stored.EDITED: ("The phrases", parse_phrases),
-    stored.KEPT: ("The wearer's kept sentences", _check_record),
-    own_words.FILE_NAME: (
-        "The wearer's names and words",
-        partial(own_words.parse_own_words, source=own_words.FILE_NAME),
-    ),
-    days.FILE_NAME: ("The days' results", partial(days.parse_days, source=days.FILE_NAME)),
-    SENSITIVITY_FILE: ("The sensitivity", _check_record),
+    stored.EDITED: ("the phrases", parse_phrases),
+    **{store.name: (store.title, store.parse) for store in _STORES},
 }
 """All that a restore may write in the state folder, beside models: its name, and its check."""
-
 _WIRED = {
     "switch": "The switch jack",
     "switch.second_pin": "The second jack",
@@ -60,6 +48,7 @@ _WIRED = {
 
 
 def take_backup(config: Config) -> Backup:
+    save_now(config.state_folder)
     files = {
         name: read_bytes(config.state_folder / name, MAX_FILE_BYTES)
         for name in FILES
@@ -125,8 +114,10 @@ class _Plan:
         title, check = FILES[name]
         try:
             check(data.decode())
-        except (UserError, ValueError, LookupError, TypeError, RecursionError):
-            self.left_out.append(f"{title}: left out, as damaged or from a newer brainswitch.")
+        except (UserError, ValueError):
+            self.left_out.append(
+                f"{title.capitalize()}: left out, as damaged or from a newer brainswitch."
+            )
             return False
         return True
 

@@ -5,23 +5,20 @@ import time
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from brainswitch.calibration.events import Finished, Prompt
-from brainswitch.calibration.journal import Journal
 from brainswitch.calibration.marks import NOTE_PREFIX
-from brainswitch.calibration.plan import plan_session
 from brainswitch.calibration.protocol import Protocol
-from brainswitch.calibration.recordings import Library
-from brainswitch.calibration.session import EPILEPSY_WARNING, Session
-from brainswitch.calibration.session_io import SessionObserver, open_session, store
+from brainswitch.calibration.recordings import Recordings
+from brainswitch.calibration.run import Action, CalibrationRun, SessionObserver
+from brainswitch.calibration.session import EPILEPSY_WARNING
 from brainswitch.conversation.states import Cause, State
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Fault, Problem, Recovered, Resumed
 from brainswitch.loop import BaseDevice
 from brainswitch.signal.stream import Block
-from brainswitch.text.language import Language, load_language, translatable
+from brainswitch.text.language import Language, translatable
 from brainswitch.text.language.faults import fault_in
 
 PAUSE_UNWATCHED_S = 3.0
@@ -61,38 +58,23 @@ _TEXTS = (
 )
 
 
-class _Running:
-    def __init__(self, protocol: Protocol, session: Session, journal: Journal, path: Path) -> None:
-        self.protocol = protocol
-        self.session = session
-        self.journal = journal
-        self.path = path
-        self.observer = SessionObserver()
-        self.afterwards: Afterwards | None = None
-        self.prompt: Prompt | None = None
-        self.trouble = ""
-        """In English, for the carer."""
-        self.trouble_for_wearer = ""
-        self.fatigue: int | None = None
-        self.progress = 0.0
-        self.watched_s = self.advanced_s = time.monotonic()
-
-
 class Calibrating:
-    def __init__(self, device: BaseDevice, library: Library, changed: Callable[[], None]) -> None:
-        self._device = device
-        self._language = load_language(device.config.language)
+    def __init__(
+        self, device: BaseDevice, recordings: Recordings, changed: Callable[[], None]
+    ) -> None:
+        self._device, self._recordings, self._changed = device, recordings, changed
+        self._language = device.context.language
         self._stage = {"language": self._language.code, "words": stage_words(self._language)}
-        self._library = library
-        self._changed = changed
-        self._running: _Running | None = None
-        self._is_starting = False
+        self._run: CalibrationRun | None = None
+        self._afterwards: Afterwards | None = None
+        self._is_starting = self._is_unwatched = False
+        self._progress = self._watched_s = self._advanced_s = 0.0
         self._saving: asyncio.Task[None] | None = None
         self._outcome: dict[str, Any] | None = None
 
     @property
     def running(self) -> bool:
-        return self._running is not None
+        return self._run is not None
 
     async def start(
         self,
@@ -107,91 +89,90 @@ class Calibrating:
         allowed = protocol if accept_epilepsy_warning else protocol.without_flicker()
         if allowed is None:
             raise UserError(f"{EPILEPSY_WARNING} Accept this warning to go ahead.")
+        device, watcher = self._device, observer or SessionObserver()
+
+        def prepare() -> CalibrationRun:
+            path = self._recordings.new_path(name)
+            return CalibrationRun(
+                allowed, device.config, device.link, path, watcher, self._disk_failed
+            )
+
         self._is_starting = True
         try:
-            current = await asyncio.to_thread(self._prepare, name, allowed)
+            run = await asyncio.to_thread(prepare)
         finally:
             self._is_starting = False
-        current.observer, current.afterwards = observer or current.observer, afterwards
-        self._device.move(Cause.CALIBRATE, _LEASE_S)
-        self._running = current
+        device.move(Cause.CALIBRATE, _LEASE_S)
+        self._run, self._afterwards, self._progress = run, afterwards, 0.0
         if afterwards is None:
             self._outcome = None
-        self._act(current.session.start())
+        self.obey("start")
 
-    def obey(self, action: str) -> None:
-        current = self._current()
-        current.watched_s = current.advanced_s = time.monotonic()
-        if action == "accept-signal":
-            current.session.accept_signal()
-        elif action == "pause":
-            self._act(current.session.pause())
-        elif action == "resume":
-            current.trouble = "" if current.trouble == _UNWATCHED else current.trouble
-            self._act(current.session.resume())
-        else:
-            self._end()
+    def obey(self, action: Action) -> None:
+        run = self._current()
+        self._watched_s = self._advanced_s = time.monotonic()
+        if action in ("start", "resume"):
+            self._is_unwatched = False
+        self._act(run.obey(action))
 
     def answer_fatigue(self, level: int) -> None:
-        current = self._current()
-        current.fatigue = level
-        self._act(current.session.answer_fatigue(level))
+        self._act(self._current().answer_fatigue(level))
 
     def note_dropped_frames(self, frames: int) -> None:
-        if self._running is not None and frames:
+        if self._run is not None and frames:
             note = f"{NOTE_PREFIX}the screen dropped {frames} frames"
-            self._running.journal.put((self._running.session.t, 0.0, note))
+            self._run.journal.put((self._run.session.t, 0.0, note))
 
     def feed(self, item: Block | Problem) -> None:
-        if (current := self._running) is not None:
-            self._act(current.observer.feed(item) + current.session.feed(item))
+        if self._run is not None:
+            self._act(self._run.feed(item))
 
     def follow(self, event: Event) -> None:
         if isinstance(event, Resumed):
             self._end("The button on the device was pressed.")
-        elif self._running is not None and (events := self._running.observer.follow(event)):
-            self._device.emit(events)
+        elif self._run is not None and not isinstance(event, Prompt):  # it has heard its own
+            self._device.emit(self._run.observer.follow(event))
 
     def supervise(self, watching: Callable[[bool], bool]) -> None:
         """Call every second. `watching(lights)` is whether a screen shows the cues."""
-        current, now_s = self._running, time.monotonic()
-        if current is None:
+        run, now_s = self._run, time.monotonic()
+        if run is None:
             return
         if self._device.state is not State.CALIBRATING:
             self._end()
             return
         self._device.move(Cause.CALIBRATE, _LEASE_S)
-        if watching(bool(current.protocol.flicker_hz)):
-            current.watched_s = now_s
-        if now_s - current.watched_s > END_UNWATCHED_S:
+        if watching(bool(run.protocol.flicker_hz)):
+            self._watched_s = now_s
+        if now_s - self._watched_s > END_UNWATCHED_S:
             self._end(_UNWATCHED)
-        elif now_s - current.advanced_s > END_STALLED_S:
+        elif now_s - self._advanced_s > END_STALLED_S:
             self._end(f"It got no further for {END_STALLED_S / 60:.0f} minutes.")
-        elif now_s - current.watched_s > PAUSE_UNWATCHED_S and (events := current.session.pause()):
-            current.trouble = _UNWATCHED
-            current.trouble_for_wearer = self._language.words(_UNWATCHED)
+        elif now_s - self._watched_s > PAUSE_UNWATCHED_S and (events := run.obey("pause")):
+            self._is_unwatched = True
             self._act(events)
 
     def close(self) -> None:
         """The device is stopping: keep what was recorded."""
-        current, self._running = self._running, None
-        if current is not None:
-            current.session.stop()
-            store(current.session, current.journal, current.observer.keeps_recording)
+        run, self._run = self._run, None
+        if run is not None:
+            run.obey("stop")
+            run.store()
 
     def as_json(self) -> dict[str, Any]:
-        current, running = self._running, None
-        if current is not None and current.prompt is not None:
+        run, running = self._run, None
+        if run is not None and run.prompt is not None:
+            trouble, for_wearer = self._trouble(run)
             running = {
-                "title": current.protocol.worded(current.protocol.title, self._language),
-                "prompt": current.prompt.as_json(),
-                "trials": current.session.trials,
-                "note": current.observer.note(self._language),
-                "saves": current.observer.keeps_recording,
-                "trouble": current.trouble,
-                "trouble_for_wearer": current.trouble and current.trouble_for_wearer,
-                "fatigue": current.fatigue,
-                "flicker_hz": current.protocol.flicker_hz,
+                "title": run.protocol.worded(run.protocol.title, self._language),
+                "prompt": run.prompt.as_json(),
+                "trials": run.session.trials,
+                "note": run.observer.note(self._language),
+                "saves": run.observer.keeps_recording,
+                "trouble": trouble,
+                "trouble_for_wearer": for_wearer,
+                "fatigue": run.fatigue,
+                "flicker_hz": run.protocol.flicker_hz,
             }
         return {
             "calibration": running,
@@ -200,78 +181,67 @@ class Calibrating:
             "outcome": self._outcome,
         }
 
-    def _current(self) -> _Running:
-        if self._running is None:
-            raise UserError("No calibration is running. Start one first.")
-        return self._running
+    def _trouble(self, run: CalibrationRun) -> tuple[str, str]:
+        """In English for the carer, and in the wearer's language."""
+        if self._is_unwatched:
+            return _UNWATCHED, self._language.words(_UNWATCHED)
+        if run.fault is None:
+            return "", ""
+        return f"{run.fault.reason} {run.fault.remedy}", fault_in(self._language, run.fault)
 
-    def _prepare(self, name: str, protocol: Protocol) -> _Running:
-        link, path = self._device.link, self._library.new_path(name)
-        passages = plan_session(
-            protocol, None, self._device.config.speech.words_per_minute, self._language
-        )
-        journal = Journal(path, link.channels, link.rate_hz, self._disk_failed)
-        session = open_session(protocol, passages, link, journal, self._language)
-        return _Running(protocol, session, journal, path)
+    def _current(self) -> CalibrationRun:
+        if self._run is None:
+            raise UserError("No calibration is running. Start one first.")
+        return self._run
 
     def _disk_failed(self, problem: Problem | None) -> None:
         if problem is not None:
             self._device.call_soon(partial(self._end, f"{problem.reason} {problem.remedy}"))
 
     def _end(self, reason: str = "") -> None:
-        if self._running is not None:
-            self._act(self._running.session.stop(), reason)
+        if self._run is not None:
+            self._act(self._run.obey("stop"), reason)
 
     def _act(self, events: list[Event], reason: str = "") -> None:
-        current, words = self._current(), ""
-        for event in events:
-            if isinstance(event, Fault):
-                current.trouble = f"{event.reason} {event.remedy}"
-                current.trouble_for_wearer = fault_in(self._language, event)
-            elif isinstance(event, Recovered):
-                current.trouble = ""
-            else:
-                self._device.emit([replace(event, t=self._device.pipeline.t)])
-            if isinstance(event, Prompt):
-                current.prompt = event
-                if event.progress > current.progress:
-                    current.progress, current.advanced_s = event.progress, time.monotonic()
-            elif isinstance(event, Finished):
-                self._running = None
-                file = current.path.name if current.observer.keeps_recording else None
-                finished = replace(event, file=file)
-                words = current.observer.conclude(finished) if current.session.has_begun else ""
-                self._saving = asyncio.create_task(self._save(current, finished, reason, words))
-        if self._running is None:
-            self._device.move(Cause.CALIBRATED)
+        run, device = self._current(), self._device
+        if run.prompt is not None and run.prompt.progress > self._progress:
+            self._progress, self._advanced_s = run.prompt.progress, time.monotonic()
+        if run.finished is not None:
+            self._run = None
+        # The session's faults are shown on its stage. They are not the device's.
+        shown = (each for each in events if not isinstance(each, Fault | Recovered))
+        device.emit([replace(each, t=device.pipeline.t) for each in shown])
+        if run.finished is not None:
+            finished, words = run.conclude(run.path.name)
+            self._saving = asyncio.create_task(self._save(run, finished, reason, words))
+            device.move(Cause.CALIBRATED)
             if words:  # last, since each prompt cuts off the one before
-                ending = [] if self._device.is_held else [self._language.words("Listening again.")]
-                self._device.say(" ".join([current.observer.result(self._language), *ending]))
+                ending = [] if device.is_held else [self._language.words("Listening again.")]
+                device.say(" ".join([run.observer.result(self._language), *ending]))
         if events:
             self._changed()
 
-    async def _save(self, current: _Running, finished: Finished, reason: str, words: str) -> None:
+    async def _save(self, run: CalibrationRun, finished: Finished, reason: str, words: str) -> None:
         ending = "Finished" if finished.complete else "Stopped early"
         outcome: dict[str, Any] = {"text": f"{ending}. {reason} Nothing was recorded."}
         trouble = reason
         try:
-            is_wanted = current.observer.keeps_recording
-            await asyncio.to_thread(store, current.session, current.journal, is_wanted)
-            if current.session.has_begun:
+            await asyncio.to_thread(run.store)
+            if run.session.has_begun:
                 outcome = {
                     "text": f"{ending}. {reason} Trials saved: {finished.trials}.",
-                    "file": current.path.name,
-                    "command": current.protocol.recipe.train_command(current.path.name),
+                    "file": run.path.name,
+                    "command": run.protocol.recipe.train_command(run.path.name),
                 }
         except (UserError, OSError) as error:
             outcome = {"text": f"{ending}. {reason} {error}"}
             finished, trouble = replace(finished, file=None), f"{reason} {error}"
         finally:
-            if current.afterwards is not None and current.session.has_begun:
-                await current.afterwards(finished, f"{words} {trouble}".strip())
-            await self._library.look()
+            if self._afterwards is not None and run.session.has_begun:
+                await self._afterwards(finished, f"{words} {trouble}".strip())
+            await self._recordings.look()
             self._saving = None
-            if current.afterwards is None:
+            if self._afterwards is None:
                 self._outcome = outcome
             self._changed()
 

@@ -1,10 +1,11 @@
-"""Changing the device's settings while it runs."""
+"""Changing the device's settings and phrases while it runs."""
 
 import asyncio
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
 from brainswitch.config.changeable import Changes
+from brainswitch.conversation.events import PhrasesChanged
 from brainswitch.conversation.states import State
 from brainswitch.errors import UserError
 from brainswitch.loop import BaseDevice
@@ -54,3 +55,11 @@ def settings_file(device: BaseDevice) -> SettingsFile:
     if not can_change(device):
         raise UserError("Settings can be changed only on the page of the device itself.")
     return _files[device]
+
+
+async def keep_as_phrase(device: BaseDevice, text: str) -> None:
+    from brainswitch.phrases.stored import keep_phrase, phrases_for
+
+    await asyncio.to_thread(keep_phrase, device.config, text)
+    items = await asyncio.to_thread(phrases_for, device.config)
+    device.tell(PhrasesChanged(device.pipeline.t, items))

@@ -3,23 +3,20 @@
 import asyncio
 import math
 import time
-from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
-from brainswitch.calibration.recordings import Library
+from brainswitch.calibration.recordings import Recordings
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.console.calibrating import Calibrating
 from brainswitch.console.history import History
-from brainswitch.console.sensitivity import SensitivityStore
 from brainswitch.console.status import Monitor, describe_status
-from brainswitch.console.view import View
 from brainswitch.console.viewers import Reply, Viewers
-from brainswitch.console.views import view_classes
 from brainswitch.conversation.states import State
 from brainswitch.decode.abilities import abilities
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Problem, Pulse
 from brainswitch.loop import BaseDevice, Device
+from brainswitch.models.catalogue import keep_sensitivity, sensitivity_of
 from brainswitch.pipeline import Pipeline
 from brainswitch.signal.stream import Block
 from brainswitch.text.labels import named_hz, plain_name
@@ -28,31 +25,39 @@ from brainswitch.text.plain_words import for_family
 TICK_S = 1.0
 LIGHTS_GONE_S = 10.0
 
-Kind = TypeVar("Kind", bound=View)
 
 _ASK_FOR_HELP = "Ask whoever set up the device to look at it."
 _STREAMED = ("score", "vowel", "press", "release")
 
 
+class PagePart(Protocol):
+    """What the controller needs of each view."""
+
+    def state(self) -> dict[str, Any]: ...
+
+    async def look(self) -> None: ...
+
+    def follow(self, event: Event) -> None: ...
+
+
+Kind = TypeVar("Kind", bound=PagePart)
+
+
 class Controller:
-    def __init__(
-        self, device: BaseDevice, settings: ConsoleSettings, kinds: Sequence[type[View]] = ()
-    ) -> None:
-        """With no `kinds`, it has every view."""
+    def __init__(self, device: BaseDevice, settings: ConsoleSettings) -> None:
         self.device = device
         self.viewers = Viewers(self._state_for_family, self._heard)
         self.history = History()
         self.monitor = Monitor(device.link, device.config.board.mains_hz)
-        self.library = Library(device.config.state_folder)
-        self.calibrating = Calibrating(device, self.library, self.viewers.refresh)
+        self.recordings = Recordings(device.config.state_folder)
+        self.calibrating = Calibrating(device, self.recordings, self.viewers.refresh)
         self._pause_minutes = settings.pause_minutes
         self._pipeline = device.pipeline if isinstance(device, Device) else None
         self._lights_seen_s = math.inf
-        if self._pipeline is not None:
-            self._sensitivity = SensitivityStore(device.config.state_folder, self._pipeline.model)
-            if level := self._sensitivity.load():
-                self._pipeline.trigger.set_sensitivity(level)
-        self.views = [kind(self) for kind in kinds or view_classes()]
+        folder = device.config.state_folder
+        if self._pipeline is not None and (level := sensitivity_of(self._pipeline.model, folder)):
+            self._pipeline.trigger.set_sensitivity(level)
+        self.views: list[PagePart] = []
         device.add_output("console", self._follow)
         device.add_tap("console", self._watch)
         device.add_job("console timer", self._keep_time)
@@ -76,7 +81,7 @@ class Controller:
             "jacks": self._jacks(),
             "rate_hz": self.device.link.rate_hz,
             "now_s": time.monotonic(),
-            "files": self.library.newest,
+            "files": self.recordings.newest(),
             **self.calibrating.as_json(),
             **{key: value for view in self.views for key, value in view.state().items()},
         }
@@ -110,13 +115,11 @@ class Controller:
         self.history.note("pulse", f"Test press on jack {jack}")
         self.device.emit([Pulse(self.device.pipeline.t, jack)])
 
-    async def set_sensitivity(self, level: float) -> None:
-        self.need_switch().trigger.set_sensitivity(level)
+    def set_sensitivity(self, level: float) -> None:
+        pipeline = self.need_switch()
+        pipeline.trigger.set_sensitivity(level)
         self.history.note("sensitivity", "Sensitivity changed")
-        try:
-            await self._sensitivity.save(level)
-        except UserError as error:
-            raise UserError(f"This sensitivity will be lost at a restart. {error}") from error
+        keep_sensitivity(pipeline.model, self.device.config.state_folder, level)
 
     def need_switch(self) -> Pipeline:
         if self._pipeline is None:
@@ -174,7 +177,6 @@ class Controller:
             self._lights_seen_s = time.monotonic()
 
     async def _keep_time(self) -> None:
-        await self.library.look()
         while True:
             self.calibrating.supervise(self.viewers.watching)
             self._miss_lights()
@@ -184,6 +186,7 @@ class Controller:
             await asyncio.sleep(TICK_S)
 
     async def look(self) -> None:
+        await self.recordings.look()
         for view in self.views:
             await view.look()
 
@@ -202,7 +205,7 @@ class Controller:
         elif time.monotonic() - self._lights_seen_s > LIGHTS_GONE_S:
             self._lights_seen_s = math.inf
             self.history.note("fault", "The lights on the screen are off.")
-            language = self.device.pipeline.conductor.language
+            language = self.device.context.language
             self.device.say(language.words("The lights on the screen are off."))
 
 

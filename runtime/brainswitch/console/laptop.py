@@ -11,11 +11,11 @@ from tempfile import TemporaryDirectory
 from aiohttp import web
 
 from brainswitch.boards.link import Deliver, Wanted
+from brainswitch.calibration.recordings import ENDINGS
 from brainswitch.config import Config
 from brainswitch.config.board import BoardSettings
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.console.server import serve_page
-from brainswitch.console.training.orders import ENDINGS
 from brainswitch.console.training.trainer import trainer_of
 from brainswitch.console.view import Route, View, uploaded
 from brainswitch.console.views.training import Training
@@ -46,14 +46,14 @@ class Dropping(View):
         ]
 
     async def _take(self, request: web.Request) -> web.Response:
-        training = self.controller.view(Training)
+        recordings = self.controller.recordings
         name = _safe_name(request.query.get("name", ""))
-        async with uploaded(request, training.trainer.folder) as path:
+        async with uploaded(request, self.device.config.state_folder) as path:
             try:
-                await asyncio.to_thread(_keep, path, training.recordings.folder / name)
+                await asyncio.to_thread(_keep, path, recordings.folder / name)
             except OSError as error:
                 raise UserError(f"The recording could not be stored: {error.strerror}.") from error
-        await training.look()
+        await recordings.look()
         return self.done()
 
 

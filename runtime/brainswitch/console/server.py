@@ -15,7 +15,8 @@ from brainswitch.console.access import access_guard, add_headers, refuse
 from brainswitch.console.addresses import Serving, ensure_token, page_url
 from brainswitch.console.controller import Controller
 from brainswitch.console.site import INDEX, TYPES, Site, read_site
-from brainswitch.console.view import SMALL_BYTES, Route, View
+from brainswitch.console.view import SMALL_BYTES, Route, View, sweep_uploads
+from brainswitch.console.views import view_classes
 from brainswitch.errors import UserError
 from brainswitch.events import Problem
 from brainswitch.loop import BaseDevice
@@ -36,7 +37,9 @@ def serve_page(
 ) -> None:
     """With no `views`, it has them all."""
     settings = settings or device.config.console or ConsoleSettings()
-    controller = Controller(device, settings, views)
+    controller = Controller(device, settings)
+    controller.views += [kind(controller) for kind in views or view_classes()]
+    sweep_uploads(device.config.state_folder)
 
     async def keep_serving() -> None:
         while True:
@@ -101,7 +104,7 @@ def all_routes(controller: Controller, site: Site) -> list[Route]:
     return [
         *(Route("GET", path, page) for path in site.pages),
         Route("GET", "/static/{name}", static),
-        *(route for view in controller.views for route in view.routes()),
+        *(route for view in controller.views if isinstance(view, View) for route in view.routes()),
     ]
 
 

@@ -3,20 +3,18 @@
 import asyncio
 import secrets
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from brainswitch.config.schema import build
+from brainswitch.console.controller import Controller
 from brainswitch.errors import UserError
 from brainswitch.events import Event
-
-if TYPE_CHECKING:
-    from brainswitch.console.controller import Controller
 
 SMALL_BYTES = 8192
 UPLOAD_SILENCE_S = 30.0
@@ -24,6 +22,7 @@ UPLOAD_SILENCE_S = 30.0
 Body = TypeVar("Body")
 
 _PIECE_BYTES = 1 << 18
+_uploading: set[Path] = set()
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Route:
 class View:
     """Each subclass in views/ is made once for a device, before its loop runs."""
 
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, controller: Controller) -> None:
         self.controller = controller
         self.device = controller.device
 
@@ -72,9 +71,29 @@ async def read_body(request: web.Request, kind: type[Body]) -> Body:
     return build(kind, table, Path())
 
 
-async def save_upload(request: web.Request, path: Path) -> None:
-    """Stream the body to a scratch file, which is removed unless all of it came."""
-    size, is_whole = 0, False
+@asynccontextmanager
+async def uploaded(request: web.Request, state_folder: Path) -> AsyncIterator[Path]:
+    """The whole body as a scratch file, which is removed afterwards."""
+    path = state_folder / f".upload-{secrets.token_hex(6)}.partial"
+    _uploading.add(path)
+    try:
+        await _receive(request, path)
+        yield path
+    finally:
+        # Not on a thread: a restart that the upload asked for must not beat the answer.
+        _uploading.remove(path)
+        sweep_uploads(state_folder)
+
+
+def sweep_uploads(state_folder: Path) -> None:
+    """Remove the scratch files that are not in use, as after a power cut."""
+    for path in set(state_folder.glob(".upload-*.partial")) - _uploading:
+        with suppress(OSError):
+            path.unlink()
+
+
+async def _receive(request: web.Request, path: Path) -> None:
+    size = 0
     try:
         await asyncio.to_thread(path.parent.mkdir, parents=True, exist_ok=True)
         with await asyncio.to_thread(path.open, "wb") as file:
@@ -83,23 +102,8 @@ async def save_upload(request: web.Request, path: Path) -> None:
                 if size > request.client_max_size:
                     raise web.HTTPRequestEntityTooLarge(request.client_max_size, size)
                 await asyncio.to_thread(file.write, piece)
-        is_whole = True
     except OSError as error:
         raise UserError(f"The file could not be stored: {error.strerror}.") from error
-    finally:
-        if not is_whole:
-            await asyncio.to_thread(path.unlink, missing_ok=True)
-
-
-@asynccontextmanager
-async def uploaded(request: web.Request, folder: Path) -> AsyncIterator[Path]:
-    """The body as a scratch file in `folder`, which is removed afterwards."""
-    path = folder / f"upload-{secrets.token_hex(6)}"
-    await save_upload(request, path)
-    try:
-        yield path
-    finally:
-        await asyncio.to_thread(path.unlink, missing_ok=True)
 
 
 async def _next_piece(request: web.Request) -> bytes:

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from brainswitch.calibration.events import Prompt
-from brainswitch.conversation.choosing import Choosing
+from brainswitch.conversation.choosing import Choosing, ModelContext
 from brainswitch.conversation.events import (
     Answer,
     Ask,
@@ -19,7 +19,7 @@ from brainswitch.conversation.events import (
 from brainswitch.conversation.inference.offers import FIND_S
 from brainswitch.conversation.states import EXCHANGES, State
 from brainswitch.events import SIGNAL, Event, Say, stops_decisions
-from brainswitch.loop import BaseDevice, Device
+from brainswitch.loop import BaseDevice
 from brainswitch.text.labels import named_hz, plain_name
 from brainswitch.text.language import load_language
 from brainswitch.text.language.faults import fault_in
@@ -84,7 +84,7 @@ class WearerDisplay:
             "title": title,
             "detail": detail,
             "note": self._note(),
-            "draft": self._conductor.memory.draft if self._is_writing() else None,
+            "draft": self._device.context.memory.draft if self._is_writing() else None,
             "page": layout and layout.page,
             "cells": [
                 asdict(cell) | {"group": lit.get(cell.item)}
@@ -100,7 +100,7 @@ class WearerDisplay:
     def _describe_groups(self) -> list[dict[str, Any]]:
         """In the model's order, which is that of the lights in a calibration."""
         context = self._conductor.context
-        if context is None or not isinstance(self._device, Device):
+        if not isinstance(context, ModelContext):
             return []
         used = {scale.class_name for scale in context.levels.scales}
         lights = [name for name in context.model.classes if named_hz(name)]
@@ -165,7 +165,7 @@ class WearerDisplay:
         return layout.title or words("Try when your choice is lit."), ""
 
     def _note(self) -> str:
-        if self._conductor.memory.call is not None:
+        if self._device.context.memory.call is not None:
             return self._words("Calling.")
         if self._device.pipeline.t - self._heard_t < _HEARD_S:
             return self._words("Someone has heard your call.")

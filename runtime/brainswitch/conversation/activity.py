@@ -42,8 +42,8 @@ class Activity:
     def leave(self, move: Move) -> list[Event]:
         return []
 
-    def erase(self) -> None:
-        """Forget what the wearer wrote."""
+    def follow(self, event: Event) -> None:
+        """Hears of each change to the wearer's words or phrases, whatever the state."""
 
 
 class Combined(Activity):
@@ -75,6 +75,10 @@ class Combined(Activity):
     def wait_for_speech(self, t: float, until_t: float) -> None:
         for part in self._parts:
             part.wait_for_speech(t, until_t)
+
+    def follow(self, event: Event) -> None:
+        for part in self._parts:
+            part.follow(event)
 
     def leave(self, move: Move) -> list[Event]:
         return [event for part in self._parts for event in part.leave(move)]

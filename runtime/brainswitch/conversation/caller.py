@@ -3,23 +3,20 @@
 import math
 from collections import deque
 
-from brainswitch.config.interaction import CallSettings
-from brainswitch.conversation.context import Memory
+from brainswitch.conversation.context import Context
 from brainswitch.conversation.events import Acknowledge, Called, CallEnded, Queued, Ring
 from brainswitch.events import Chime, Event
-from brainswitch.text.language import Language
 
 RINGS_WITH_NO_WAY_TO_ANSWER = 5
 _MOST_AT_ONCE = 50
 
 
 class Caller:
-    def __init__(
-        self, settings: CallSettings, language: Language, memory: Memory, can_be_answered: bool
-    ) -> None:
-        """With no page and no button nobody can say that they came, so then it gives up."""
-        self._settings, self._language, self._memory = settings, language, memory
-        self._most_rings = math.inf if can_be_answered else RINGS_WITH_NO_WAY_TO_ANSWER
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._settings, self._language = context.call_settings, context.language
+        # With no page and no button nobody can say that they came, so then it gives up.
+        self._most_rings = math.inf if context.can_answer_calls else RINGS_WITH_NO_WAY_TO_ANSWER
         self._rings = 0
         self._earlier: deque[str] = deque(maxlen=_MOST_AT_ONCE)
         self._next_t = 2.0  # a call from before a restart rings once the speaker is up
@@ -29,7 +26,7 @@ class Caller:
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
         """What to add to `events`."""
-        memory, added, is_said = self._memory, [], False
+        memory, added, is_said = self._context.memory, [], False
         for event in events:
             if isinstance(event, Called):
                 if memory.call is not None:
@@ -53,11 +50,15 @@ class Caller:
         words = self._language.words
         if not self._settings.sound:
             return [Queued(t, words("Calling."))] if self._rings == 1 else []
-        text = self._memory.call if self._memory.call and not is_said else words("Please come.")
+        text = (
+            self._context.memory.call
+            if self._context.memory.call and not is_said
+            else words("Please come.")
+        )
         return [Chime(t, "call"), Queued(t, text, "wearer")]
 
     def _end(self, t: float, by_carer: bool) -> list[Event]:
-        self._memory.call = None
+        self._context.memory.call = None
         self._earlier.clear()
         told = [Queued(t, self._language.words("Someone has heard your call."))]
         return [CallEnded(t, by_carer), *(told if by_carer else [])]

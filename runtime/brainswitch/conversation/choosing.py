@@ -1,19 +1,19 @@
 """What the activities that make offers share: the wearer's levels, and a chooser."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
+from brainswitch.config import Config
 from brainswitch.conversation.activity import Activity
-from brainswitch.conversation.context import Memory
+from brainswitch.conversation.context import Context
 from brainswitch.conversation.events import ResponsesMeasured, Screen
 from brainswitch.conversation.inference.chooser import Chooser
 from brainswitch.conversation.inference.levels import Levels
 from brainswitch.conversation.inference.readings import ReadingScale, scale_of
-from brainswitch.conversation.speech_schedule import Pace, SpeechSchedule
+from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.decode.abilities import abilities, effort_first
 from brainswitch.decode.model import Model
 from brainswitch.events import Event, Say, Score
 from brainswitch.text.labels import named_hz
-from brainswitch.text.language import Language
 
 MOST_CLASSES = 4
 _CLEARLY_BETTER = 1.5  # times the separation
@@ -21,21 +21,21 @@ _STRONG = 2.5
 _PROMISING_LIFT = 2.0
 
 
-@dataclass
-class ModelContext:
-    model: Model
-    language: Language
-    pace: Pace
-    named_classes: tuple[str, ...] = ()
-    """Those that the config gives a meaning."""
-    memory: Memory = field(default_factory=Memory)
-    shows_menus: bool = False
-    shows_board: bool = False
-    """Whether the wearer can see the offers, which are otherwise spoken."""
+class ModelContext(Context):
+    """The context of a device that makes offers, and so must know how its wearer reads."""
 
-    def __post_init__(self) -> None:
-        self.levels = Levels(self._scales(self.model))
-        self.speech_schedule = SpeechSchedule(self.pace)
+    def __init__(
+        self, model: Model, config: Config | None = None, named_classes: tuple[str, ...] = ()
+    ) -> None:
+        """`named_classes` are those that the config gives a meaning."""
+        super().__init__(config)
+        self.model, self.named_classes = model, named_classes
+        self.levels = Levels(self._scales(model))
+        self.shows_menus = self.shows_board = False
+        """Whether the wearer can see the offers, which are otherwise spoken."""
+
+    def note_gap(self, lasting: bool) -> None:
+        self.levels.break_off(lasting)
 
     def follow(self, event: Event) -> None:
         if isinstance(event, Score):

@@ -2,12 +2,15 @@
 
 import unicodedata
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from brainswitch.conversation.states import Cause
 from brainswitch.decode.model import Response
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Say
+
+if TYPE_CHECKING:  # a plain switch starts sooner without it
+    from brainswitch.phrases.phrase_file import Item
 
 MAX_QUESTION = 200
 
@@ -165,6 +168,15 @@ class Erase(Event):
 
     name = "erase"
     noteworthy = False
+
+
+@dataclass(frozen=True, slots=True)
+class PhrasesChanged(Event):
+    """These are now the top menu's phrases and menus."""
+
+    name = "phrases-changed"
+    noteworthy = False
+    items: tuple["Item", ...]
 
 
 @dataclass(frozen=True, slots=True)

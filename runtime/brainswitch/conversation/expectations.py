@@ -11,10 +11,8 @@ from brainswitch.conversation.inference.belief import MISSED
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK, MOST_REST_S
 from brainswitch.conversation.inference.offers import FIND_S
 from brainswitch.conversation.inference.strategies import InformationChannel
-from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.conversation.wake import LEAST_SEPARATION
 from brainswitch.decode.model import Model
-from brainswitch.text.language import load_language
 
 _BITS_A_CHARACTER = 1.7  # of everyday English, by the predictor
 _USED_SHARE = 0.8  # of what offers could tell; the rest goes on uneven groups and confirming
@@ -35,7 +33,7 @@ class Expectations:
 
 def expectations(model: Model) -> Expectations | None:
     """None if the model is too weak to converse with at all."""
-    context = ModelContext(model, load_language("en"), Pace())
+    context = ModelContext(model)
     levels, scale = context.levels, context.levels.scales[context.best_action() - 1]
     if scale.separation < LEAST_SEPARATION:
         return None

@@ -1,10 +1,9 @@
-"""Who has the floor: reckons when the speaker falls silent, so that no offer is made unheard."""
+"""How long speech and offers take, and what must wait for what."""
 
 import math
 from dataclasses import dataclass
 
 from brainswitch.conversation.events import Queued
-from brainswitch.conversation.inference.readings import ReadingScale
 from brainswitch.events import Chime, Event, Say
 
 SETTLE_S = 2.0
@@ -28,15 +27,18 @@ class Pace:
         characters = sum(_SPELT_OUT.get(each, 1) for each in text.rstrip(".?!"))
         return _WORD_PAUSE_S + characters / _CHARACTERS_A_WORD * 60 / self.words_per_minute
 
-    def step_s(self, scale: ReadingScale, busy_s: float) -> float:
+    def step_s(self, busy_s: float, hop_s: float, trained_step_s: float | None) -> float:
         """The length of an offer whose prompt and reading take `busy_s`, in whole hops."""
-        least_s = self.interval_s or scale.trained_step_s or 0.0
-        return math.ceil(max(least_s, busy_s) / scale.hop_s - 1e-6) * scale.hop_s
+        least_s = self.interval_s or trained_step_s or 0.0
+        return math.ceil(max(least_s, busy_s) / hop_s - 1e-6) * hop_s
 
 
 class SpeechSchedule:
-    """A prompt cuts off an earlier one. It waits for the wearer's words, the alarm, a notice, and
-    whatever was said in the same breath."""
+    """Reckons when the speaker falls silent, so that no offer is made unheard.
+
+    A prompt cuts off an earlier one. It waits for the wearer's words, the alarm, a notice, and
+    whatever was said in the same hop.
+    """
 
     def __init__(self, pace: Pace) -> None:
         self._pace = pace

@@ -51,8 +51,6 @@ Target = State | Literal["back", "usual"]
 HOMES = (State.STANDBY, State.AWAKE, State.SCANNING, State.WRITING)
 EXCHANGES = (State.WAKING, State.CALLING, State.QUESTION)
 LAYERS = (HOMES, EXCHANGES, (State.FAULT,), (State.PAUSED,), (State.CALIBRATING,))
-TEMPORARY = (*EXCHANGES, State.PAUSED, State.CALIBRATING)
-"""Each has a deadline. A fault has none, since only good signal can end it."""
 
 FROM_ANY_HOME: dict[Cause, Target] = {
     Cause.WRITE: State.WRITING,

@@ -54,7 +54,7 @@ class StandbyListener(EffortListener):
         return [Standby(move.t, self._pattern), Chime(move.t, "standby")]
 
     def leave(self, move: Move) -> list[Event]:
-        self._effort.forgive()
+        self._effort.confirm()
         events = [Woke(move.t), Chime(move.t, "wake")]
         if move.cause is Cause.WAKE and (self._opens_board or self._context.memory.is_writing):
             events.append(Move(move.t, Cause.WRITE))

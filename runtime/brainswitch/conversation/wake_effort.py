@@ -32,8 +32,8 @@ class Effort(Protocol):
 
     def restart(self) -> None: ...
 
-    def forgive(self) -> None:
-        """What it last heard proved to be the wearer."""
+    def confirm(self) -> None:
+        """What it last heard proved to be the wearer, and so was no false start."""
 
 
 class _FromRecent:
@@ -50,7 +50,7 @@ class _FromRecent:
     def restart(self) -> None:
         self._bins = 0
 
-    def forgive(self) -> None:
+    def confirm(self) -> None:
         self._starts_t.clear()
 
     def heard(self, t: float, events: list[Event]) -> bool | list[Event]:
@@ -184,7 +184,7 @@ class CueTone:
     def restart(self) -> None:
         self._reader = self._next_t = None
 
-    def forgive(self) -> None:
+    def confirm(self) -> None:
         return
 
     def heard(self, t: float, events: list[Event]) -> bool | list[Event]:

@@ -96,6 +96,14 @@ class Model:
             raise UserError(f"A model has at most {MAX_STAGES} stages in a row.")
 
     @property
+    def fingerprint(self) -> str:
+        """Tells models apart, so that a sensitivity or a warm-up is used only with its own."""
+        import hashlib  # OpenSSL takes memory that a plain switch can do without
+
+        facts = repr((self.channels, self.classes, self.trigger.threshold))
+        return hashlib.sha256(self.graph + facts.encode()).hexdigest()
+
+    @property
     def hop_s(self) -> float:
         return self.hop_samples / self.rate_hz
 

@@ -15,6 +15,12 @@ from brainswitch.text.printing import printable
 Status = Literal["ok", "warn", "fail", "skip"]
 
 _PROBE_TIMEOUT_S = 180
+# An upgrade also probes the runtime that it replaces, and up to 0.2.0 the probe had another name.
+_RUN_PROBE = """
+import importlib.util, runpy
+package = "install" if importlib.util.find_spec("brainswitch.install") else "provision"
+runpy.run_module(f"brainswitch.{package}.probe", run_name="__main__")
+"""
 _PROBE_FIXES = {
     "config": "Install the runtime again.",
     "onnxruntime": "Install the runtime again. On a Pi 4, version 1.21 crashes and 1.20 works.",
@@ -46,7 +52,7 @@ def word_size() -> Finding:
 
 def probe(python: Path, config: Path) -> dict[str, Finding]:
     """Try the config, onnxruntime and the model under `python`. Any of them may crash it."""
-    command = [str(python), "-P", "-m", "brainswitch.install.probe", str(config)]
+    command = [str(python), "-P", "-c", _RUN_PROBE, str(config)]
     try:
         done = subprocess.run(command, capture_output=True, timeout=_PROBE_TIMEOUT_S, check=False)
         output, ending = done.stdout, _ending(done)

@@ -3,15 +3,18 @@
 import errno
 import shutil
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from brainswitch.calibration.drills import UNLABELLED
-from brainswitch.calibration.marks import Recipe
+from brainswitch.calibration.marks import Recipe, find_recipe
 from brainswitch.calibration.protocol import IDLE_LABEL
 from brainswitch.conversation.events import LabelledOffer, OffersLabelled
+from brainswitch.decode.model import Model
+from brainswitch.errors import UserError
 from brainswitch.learning.offer_signal import LEAD_S, TAIL_S, PendingSignal, Piece, Span
-from brainswitch.storage.raw_format import RawWriter
+from brainswitch.storage.raw_format import SUFFIX, RawWriter
 from brainswitch.storage.recorder import KEEP_FREE_BYTES, make_room
 
 FOLDER = "learnt"
@@ -23,6 +26,8 @@ LONGEST_FILE_S = 1800.0
 
 _SHORTEST_UNKNOWN_S = 1.0
 _ROUNDING_S = 0.2
+_MOST_TO_TRAIN_BYTES = 40_000_000
+_HEAD_BYTES = 8192
 
 
 @dataclass
@@ -123,3 +128,18 @@ class TrialWriter:
 
     def _at(self, seconds: float) -> int:
         return round(seconds * self._rate_hz)
+
+
+def learnt_for(state_folder: Path, model: Model) -> list[Path]:
+    """The newest trials from use with this kind of model, as many as a Pi can train on."""
+    found: list[Path] = []
+    room_bytes = _MOST_TO_TRAIN_BYTES
+    for path in sorted((state_folder / FOLDER).glob(f"*{SUFFIX}"), reverse=True):
+        with suppress(OSError, UserError), path.open("rb") as file:
+            # The recipe is the first label, which the file holds as a JSON string.
+            recipe = find_recipe([file.read(_HEAD_BYTES).decode("latin-1").replace('\\"', '"')])
+            if recipe is not None and recipe.gives(model):
+                if (room_bytes := room_bytes - path.stat().st_size) < 0 and found:
+                    break
+                found.append(path)
+    return found[::-1]

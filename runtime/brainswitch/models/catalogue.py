@@ -9,16 +9,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from brainswitch.config import Config
+from brainswitch.config.schema import Between
 from brainswitch.conversation.expectations import expectations
+from brainswitch.conversation.trigger import MAX_SENSITIVITY
 from brainswitch.decode.bundle import load_model
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.models import admission
 from brainswitch.models.slots import Slot, Slots
-from brainswitch.storage.store import recall, write_record
+from brainswitch.storage.store import JsonStore
 from brainswitch.text.labels import plain_name, way_title
 from brainswitch.text.plain_words import for_family
 
@@ -42,6 +44,7 @@ FIXED = (
 )
 
 _DAMAGED = {"title": "A damaged model", "verdict": None, "meaning": "", "figures": ""}
+Level = Annotated[float, Between(-MAX_SENSITIVITY, MAX_SENSITIVITY)]
 
 
 def describe_model(model: Model) -> dict[str, Any]:
@@ -108,13 +111,15 @@ class _Notes:
     """By checksum."""
 
 
+_NOTES = JsonStore("training/models.json", _Notes, "the dates of the models")
+
+
 class Catalogue:
     """Every method blocks."""
 
     def __init__(self, config: Config, running: Model | None) -> None:
         self._config, self._running = config, running
         self._slots = Slots(config.state_folder)
-        self._notes_path = config.state_folder / "training" / "models.json"
         self._described: dict[str, dict[str, Any]] = {}
         self._noting = threading.Lock()
 
@@ -192,9 +197,29 @@ class Catalogue:
         return notes | new
 
     def _notes(self) -> dict[str, _Note]:
-        return (recall(self._notes_path, _Notes) or _Notes()).models
+        return _NOTES.read_or(self._config.state_folder, _Notes()).models
 
     def _keep(self, notes: dict[str, _Note]) -> None:
-        with suppress(UserError):  # on a full card the models matter, and their dates do not
+        with suppress(UserError):
             held = {slot.sha256 for slot in self._slots.read().line_up}
-            write_record(self._notes_path, _Notes({k: v for k, v in notes.items() if k in held}))
+            kept = _Notes({checksum: notes[checksum] for checksum in held & notes.keys()})
+            _NOTES.update(self._config.state_folder, kept, lambda _: kept, retry=True)
+
+
+@dataclass(frozen=True)
+class _Sensitivity:
+    model: str
+    sensitivity: Level
+
+
+SENSITIVITY = JsonStore("sensitivity.json", _Sensitivity, "the sensitivity")
+
+
+def sensitivity_of(model: Model, state_folder: Path) -> float:
+    """A sensitivity shifts one model's threshold, so another model starts again from none."""
+    record = SENSITIVITY.read_or(state_folder, _Sensitivity("", 0.0))
+    return record.sensitivity if record.model == model.fingerprint else 0.0
+
+
+def keep_sensitivity(model: Model, state_folder: Path, level: float) -> None:
+    SENSITIVITY.keep(state_folder, _Sensitivity(model.fingerprint, level))

@@ -5,7 +5,6 @@ model gives each deploy a ticket of its own; a model copied by hand has only its
 """
 
 import hashlib
-import json
 import logging
 import os
 from contextlib import suppress
@@ -18,11 +17,11 @@ from brainswitch.errors import UserError
 from brainswitch.models.slots import Slots
 from brainswitch.storage import paths
 from brainswitch.storage.files import write_atomically
-from brainswitch.text.reading import read_bytes, read_text
+from brainswitch.storage.store import JsonStore, NewerFileError
+from brainswitch.text.reading import read_bytes
 
 log = logging.getLogger(__name__)
 
-VERSION = 1
 MODEL_FILE, NOTE_FILE = "brainswitch.bsm", "brainswitch.json"
 
 
@@ -34,18 +33,23 @@ class DroppedModel:
     """It is new if any of these is."""
 
 
+@dataclass(frozen=True)
+class _Note:
+    name: str
+    sha256: str
+    ticket: str
+
+
+_NOTE = JsonStore(NOTE_FILE, _Note, "the note beside a model", mode=0o666)
+
+
 def drop_model(folder: Path, data: bytes, name: str) -> None:
-    note = {
-        "version": VERSION,
-        "name": name,
-        "sha256": hashlib.sha256(data).hexdigest(),
-        "ticket": os.urandom(8).hex(),
-    }
+    note = _Note(name, hashlib.sha256(data).hexdigest(), os.urandom(8).hex())
     for stale in folder.glob(".brainswitch.*.partial"):
         with suppress(OSError):
             stale.unlink()
     # A note counts only beside its own model, so nothing changes until the second write.
-    write_atomically(folder / NOTE_FILE, json.dumps(note, indent=1).encode())
+    write_atomically(folder / NOTE_FILE, _NOTE.encode(note))
     write_atomically(folder / MODEL_FILE, data)
 
 
@@ -53,16 +57,15 @@ def read_dropped(folder: Path) -> DroppedModel:
     data = read_bytes(folder / MODEL_FILE, MAX_BYTES)
     sha256 = hashlib.sha256(data).hexdigest()
     plain = DroppedModel(data, MODEL_FILE, (sha256,))
-    if not (folder / NOTE_FILE).is_file():
-        return plain
     try:
-        note = json.loads(read_text(folder / NOTE_FILE, 10_000))
-        if note["version"] <= VERSION:
-            noted = DroppedModel(data, str(note["name"]), (sha256, f"{note['ticket']!s:.64}"))
-            return noted if note["sha256"] == sha256 else plain
-    except (UserError, ValueError, LookupError, TypeError, RecursionError):
+        note = _NOTE.peek(folder)
+    except NewerFileError:
+        raise
+    except UserError:
         return plain
-    raise UserError(f"{folder / NOTE_FILE} is from a newer brainswitch. Upgrade this one.")
+    if note is None or note.sha256 != sha256:
+        return plain
+    return DroppedModel(data, note.name, (sha256, note.ticket[:64]))
 
 
 def pickup_folders(settings: ModelSettings) -> tuple[Path, ...]:

@@ -5,24 +5,17 @@ replaced in one step. So a power cut at any moment leaves the old line-up or the
 """
 
 import hashlib
-import json
-import logging
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from brainswitch.config.schema import build
 from brainswitch.errors import UserError
 from brainswitch.storage.files import is_locked, locked, write_atomically
+from brainswitch.storage.store import JsonStore
 from brainswitch.text.printing import printable
-from brainswitch.text.reading import read_text
 
-log = logging.getLogger(__name__)
-
-VERSION = 1
-_MAX_STATE_BYTES = 10_000_000
 _MAX_NAME_CHARACTERS = 100
 _SHA256 = re.compile(r"[0-9a-f]{64}")
 
@@ -52,7 +45,6 @@ class Failure:
 
 @dataclass
 class SlotsRecord:
-    version: int = VERSION
     serial: int = 0
     """Goes up whenever someone asks for another model, which is how a run hears of it."""
     incoming: Slot | None = None
@@ -77,11 +69,13 @@ class SlotsRecord:
         self.failure = None
 
 
+_SLOTS = JsonStore("models/slots.json", SlotsRecord, "the list of models", mode=0o666)
+
+
 class Slots:
     def __init__(self, state_folder: Path) -> None:
         self._state_folder = state_folder
         self._folder = state_folder / "models"
-        self._file = self._folder / "slots.json"
 
     def path(self, slot: Slot) -> Path:
         return self._folder / f"{slot.sha256}.bsm"
@@ -94,20 +88,11 @@ class Slots:
         return is_locked(self._state_folder)
 
     def read(self) -> SlotsRecord:
-        try:
-            self._file.stat()
-        except FileNotFoundError:
-            return SlotsRecord()
-        except OSError as error:
-            raise UserError(f"Cannot read {self._file}: {error.strerror}.") from error
-        try:
-            table = json.loads(read_text(self._file, _MAX_STATE_BYTES))
-            if table["version"] <= VERSION:
-                return build(SlotsRecord, table, self._folder)
-        except (UserError, ValueError, LookupError, TypeError, RecursionError):
-            log.warning("%s is damaged. Going by the model files beside it.", self._file)
-            return self._from_files()
-        raise UserError(f"{self._file} is from a newer brainswitch. Upgrade this one.")
+        """With no list that can be read, it goes by the model files."""
+        if (record := _SLOTS.read(self._state_folder)) is not None:
+            return record
+        was_set_aside = any(self._folder.glob("slots.json.set-aside-*"))
+        return self._from_files() if was_set_aside else SlotsRecord()
 
     def offer(self, data: bytes, name: str, tickets: tuple[str, ...] = ()) -> Slot:
         """Have `data` tried next. `tickets` are noted as picked up in the same step."""
@@ -158,16 +143,9 @@ class Slots:
         with locked(self._folder):
             state = self.read()
             yield state
-            table = {key: value for key, value in asdict(state).items() if value is not None}
-            data = json.dumps(table, indent=1).encode()
-            if not self._holds(data):
-                write_atomically(self._file, data)
+            if state != _SLOTS.read(self._state_folder):
+                _SLOTS.write(self._state_folder, state)
             self._sweep(state)
-
-    def _holds(self, data: bytes) -> bool:
-        with suppress(OSError):
-            return self._file.read_bytes() == data
-        return False
 
     def _sweep(self, state: SlotsRecord) -> None:
         wanted = {self.path(slot) for slot in state.line_up}

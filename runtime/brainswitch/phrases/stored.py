@@ -1,10 +1,7 @@
 """Which phrases the wearer is offered: the page's, the family's file or the shipped ones."""
 
-import json
 import logging
-import threading
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -24,17 +21,22 @@ from brainswitch.phrases.phrase_file import (
     tree_from,
 )
 from brainswitch.storage.files import write_atomically
+from brainswitch.storage.store import JsonStore
 from brainswitch.text.language import load_language
-from brainswitch.text.reading import read_text
 
 log = logging.getLogger(__name__)
 
-EDITED, PREVIOUS, KEPT = "phrases/edited.toml", "phrases/previous.toml", "phrases/kept.json"
+EDITED, PREVIOUS = "phrases/edited.toml", "phrases/previous.toml"
 """In the state folder."""
-KEPT_VERSION = 1
 MOST_KEPT = 20
 
-_keeping = threading.Lock()
+
+@dataclass(frozen=True)
+class _Kept:
+    sentences: tuple[str, ...] = ()
+
+
+KEPT = JsonStore("phrases/kept.json", _Kept, "the wearer's kept sentences")
 
 
 @dataclass(frozen=True)
@@ -85,25 +87,20 @@ def shipped_phrases(language: str = "en") -> tuple[Item, ...]:
     return tree_from(load_language(language).phrases)
 
 
-def read_phrases(path: Path | None = None) -> tuple[Item, ...]:
-    """A phrase file, or else the shipped English tree."""
-    return read_phrase_file(path) if path else shipped_phrases()
-
-
 def save_phrases(config: Config, items: Sequence[Item]) -> None:
     """Put `items` in force, and keep the tree that they replace."""
     check_tree(items)
     text = format_phrases(items).encode()
     if len(text) > MAX_TOML_BYTES:
         raise UserError("There are too many phrases to store. Remove some menus.")
-    _set_aside(config)
+    _keep_previous(config)
     write_atomically(config.state_folder / EDITED, text)
 
 
 def discard_edits(config: Config) -> None:
     """Put the original tree in force again."""
     original_tree(config)
-    _set_aside(config)
+    _keep_previous(config)
     try:
         (config.state_folder / EDITED).unlink(missing_ok=True)
     except OSError as error:
@@ -112,11 +109,8 @@ def discard_edits(config: Config) -> None:
 
 def kept_phrases(config: Config) -> tuple[str, ...]:
     """The sentences that the wearer chose to keep, newest first."""
-    try:
-        return _read_kept(config.state_folder / KEPT)
-    except UserError as error:
-        log.warning("The kept phrases are left out. %s", error)
-        return ()
+    texts = KEPT.read_or(config.state_folder, _Kept()).sentences
+    return tuple(filter(None, map(tidy, texts)))[:MOST_KEPT]
 
 
 def keep_phrase(config: Config, text: str) -> None:
@@ -153,7 +147,7 @@ def _is_there(path: Path) -> bool:
         return True
 
 
-def _set_aside(config: Config) -> None:
+def _keep_previous(config: Config) -> None:
     try:
         items = read_phrase_file(config.state_folder / EDITED)
     except UserError:  # a damaged tree must not replace a good copy
@@ -161,29 +155,10 @@ def _set_aside(config: Config) -> None:
     write_atomically(config.state_folder / PREVIOUS, format_phrases(items).encode())
 
 
-def _read_kept(path: Path) -> tuple[str, ...]:
-    if not _is_there(path):
-        return ()
-    try:
-        stored = json.loads(read_text(path, MAX_TOML_BYTES))
-    except (ValueError, RecursionError):
-        stored = None
-    match stored:
-        case {"version": version, "sentences": [*texts]} if version == KEPT_VERSION:
-            if all(isinstance(text, str) for text in texts):
-                return tuple(filter(None, map(tidy, texts)))[:MOST_KEPT]
-    raise UserError(f"{path} is damaged, or from a newer brainswitch.")
-
-
 def _rewrite_kept(config: Config, first: tuple[str, ...], without: str) -> None:
-    path = config.state_folder / KEPT
-    with _keeping:
-        try:
-            kept = _read_kept(path)
-        except UserError:
-            kept = ()
-            with suppress(OSError):
-                path.replace(path.with_suffix(".unreadable"))
-        others = [text for text in kept if text.casefold() != without.casefold()]
-        stored = {"version": KEPT_VERSION, "sentences": [*first, *others][:MOST_KEPT]}
-        write_atomically(path, json.dumps(stored, ensure_ascii=False, indent=1).encode())
+    def change(kept: _Kept) -> _Kept:
+        others = (text for text in kept.sentences if tidy(text).casefold() != without.casefold())
+        return _Kept((*first, *others)[:MOST_KEPT])
+
+    # The wearer cannot be asked to keep it again. A carer who deletes one is told of a failure.
+    KEPT.update(config.state_folder, _Kept(), change, retry=bool(first))

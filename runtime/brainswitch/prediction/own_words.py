@@ -1,26 +1,14 @@
 """The wearer's names and past sentences. They stay on the device, and can be erased."""
 
-import json
-import threading
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from brainswitch.errors import UserError
-from brainswitch.storage.files import write_atomically
-from brainswitch.text.reading import read_text
+from brainswitch.storage.store import JsonStore
 
-FILE_NAME = "own-words.json"
-VERSION = 1
 MOST_NAMES, LONGEST_NAME = 200, 60
 MOST_SENTENCES, LONGEST_SENTENCE = 1000, 500
-_MOST_BYTES = 4_000_000
-_ONE_AT_A_TIME = threading.Lock()
-
-
-class NewerStore(UserError):
-    pass
 
 
 @dataclass(frozen=True)
@@ -30,23 +18,28 @@ class OwnWords:
     """Oldest first."""
 
 
+OWN_WORDS = JsonStore("own-words.json", OwnWords, "the wearer's names and words")
+_NONE = OwnWords()
+
+
 class OwnWordsStore:
     """Every method reads or writes the disk, and raises UserError if it cannot."""
 
     def __init__(self, state_folder: Path) -> None:
-        self.path = state_folder / FILE_NAME
-        self._damaged = self.path.with_suffix(".damaged")
+        self._folder = state_folder
+        self.path = state_folder / OWN_WORDS.name
 
     def load(self) -> OwnWords:
-        if not self.path.exists():
-            return OwnWords()
-        return parse_own_words(read_text(self.path, _MOST_BYTES), str(self.path))
+        return OWN_WORDS.read(self._folder) or _NONE
 
     def add(self, sentence: str) -> OwnWords:
         sentence = " ".join(sentence.split())[:LONGEST_SENTENCE]
-        with self._changing() as known:
+
+        def change(known: OwnWords) -> OwnWords:
             said = (*known.sentences, sentence) if sentence else known.sentences
-            return self._save(replace(known, sentences=said[-MOST_SENTENCES:]))
+            return replace(known, sentences=said[-MOST_SENTENCES:])
+
+        return OWN_WORDS.update(self._folder, _NONE, change, retry=True)
 
     def set_names(self, names: Iterable[str]) -> OwnWords:
         tidy = tuple(dict.fromkeys(filter(None, (" ".join(name.split()) for name in names))))
@@ -54,51 +47,15 @@ class OwnWordsStore:
             raise UserError(
                 f"Give at most {MOST_NAMES} names, each of at most {LONGEST_NAME} characters."
             )
-        with self._changing() as known:
-            return self._save(replace(known, names=tidy))
+        return OWN_WORDS.update(self._folder, _NONE, lambda known: replace(known, names=tidy))
 
     def erase(self, keep_names: bool = False) -> OwnWords:
-        with self._changing() as known:
-            self._damaged.unlink(missing_ok=True)
-            return self._save(OwnWords(known.names if keep_names else ()))
-
-    @contextmanager
-    def _changing(self) -> Iterator[OwnWords]:
+        left = OWN_WORDS.update(
+            self._folder, _NONE, lambda known: OwnWords(known.names if keep_names else (), ())
+        )
         try:
-            with _ONE_AT_A_TIME:
-                yield self._load_or_set_aside()
+            OWN_WORDS.delete_set_aside(self._folder)
+            self.path.with_suffix(".damaged").unlink(missing_ok=True)  # as release 0.2.0 named it
         except OSError as error:
-            raise UserError(f"Cannot change {self.path}: {error.strerror}.") from error
-
-    def _load_or_set_aside(self) -> OwnWords:
-        try:
-            return self.load()
-        except UserError as error:
-            if isinstance(error, NewerStore) or isinstance(error.__cause__, OSError):
-                raise
-            self.path.replace(self._damaged)
-            return OwnWords()
-
-    def _save(self, words: OwnWords) -> OwnWords:
-        stored = {"version": VERSION, "names": words.names, "sentences": words.sentences}
-        text = json.dumps(stored, ensure_ascii=False, indent=1)
-        write_atomically(self.path, text.encode(errors="replace"), 0o600)
-        return words
-
-
-def parse_own_words(text: str, source: str) -> OwnWords:
-    damaged = UserError(f"{source} is damaged. Erase the wearer's words to start afresh.")
-    try:
-        stored = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise damaged from error
-    if not isinstance(stored, dict) or not isinstance(stored.get("version"), int):
-        raise damaged
-    if stored["version"] > VERSION:
-        raise NewerStore(f"{source} was written by a newer brainswitch. Update this one.")
-    names, sentences = stored.get("names"), stored.get("sentences")
-    if not isinstance(names, list) or not isinstance(sentences, list):
-        raise damaged
-    if not all(isinstance(item, str) for item in names + sentences):
-        raise damaged
-    return OwnWords(tuple(names), tuple(sentences[-MOST_SENTENCES:]))
+            raise UserError(f"Cannot erase {error.filename}: {error.strerror}.") from error
+        return left

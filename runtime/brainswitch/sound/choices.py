@@ -14,11 +14,6 @@ def outputs() -> list[str]:
     return list(dict.fromkeys(_lasting(name) for name in [*devices_in_use(), *free] if name))
 
 
-def output_in_use() -> str | None:
-    """As `outputs` names it. This does not block."""
-    return next((_lasting(name) for name in devices_in_use() if name), None)
-
-
 def voices() -> dict[str, str]:
     """Values for `voice` and `prompt_voice`, with their names. Any may end in a variant: +f4."""
     rows = [line.split() for line in _printed_by("espeak-ng", "--voices").splitlines()[1:]]

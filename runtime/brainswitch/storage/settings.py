@@ -5,12 +5,10 @@ file, or the new one on trial, and a file that someone has since edited by hand 
 """
 
 import hashlib
-import json
-import logging
 import os
 import stat
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import tomli
@@ -21,11 +19,9 @@ from brainswitch.config.schema import MAX_TOML_BYTES, build
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.storage.files import locked, write_atomically
+from brainswitch.storage.store import JsonStore
 from brainswitch.text.reading import read_text
 
-log = logging.getLogger(__name__)
-
-VERSION = 1
 PENDING_RESTORE = "settings/restoring.zip"
 """In the state folder: a backup that has been accepted, and is yet to be put in place."""
 
@@ -36,7 +32,6 @@ class ModelWouldStopError(UserError):
 
 @dataclass(frozen=True)
 class TrialNote:
-    version: int = VERSION
     last_good: str = ""
     """The whole text of the file."""
     tried: tuple[str, ...] = ()
@@ -45,6 +40,9 @@ class TrialNote:
     strikes: int = 0
     refusal: str = ""
     """Why the last change was taken back."""
+
+
+_NOTE = JsonStore("settings/last-good.json", TrialNote, "the settings to go back to")
 
 
 class SettingsFile:
@@ -59,7 +57,7 @@ class SettingsFile:
         self.is_switch_down = False
         """There is a model, and it does not start."""
         self._state_folder = state_folder
-        self._note_file = state_folder / "settings" / "last-good.json"
+        self._note_folder = (state_folder / _NOTE.name).parent
 
     def text(self) -> str:
         return read_text(self.path, MAX_TOML_BYTES)
@@ -73,16 +71,7 @@ class SettingsFile:
 
     def note(self) -> TrialNote:
         """A note that cannot be read costs only the way back."""
-        if not os.access(self._note_file, os.F_OK):
-            return TrialNote()
-        try:
-            table = json.loads(read_text(self._note_file, 8 * MAX_TOML_BYTES))
-            if table["version"] <= VERSION:
-                return build(TrialNote, table, self._state_folder)
-        except (UserError, ValueError, LookupError, TypeError, RecursionError):
-            pass
-        log.warning("%s is damaged, or from a newer brainswitch.", self._note_file)
-        return TrialNote()
+        return _NOTE.read_or(self._state_folder, TrialNote())
 
     def note_on(self, text: str) -> TrialNote | None:
         """The note, if it is about `text`."""
@@ -110,19 +99,19 @@ class SettingsFile:
 
     def change(self, changes: Changes) -> bool:
         """Check and save them, to be tried at the next start. False if nothing differs."""
-        with locked(self._note_file.parent):
+        with locked(self._note_folder):
             old = self.text()
             return self._try(old, self.changed(old, changes))
 
     def rewire(self, channels: list[str]) -> bool:
         """Save electrodes that the model cannot run on. No trial, which would take them back."""
-        with locked(self._note_file.parent):
+        with locked(self._note_folder):
             old = self.text()
             new = self.changed(old, {"board.channels": channels})
             return self._try(old, new, stops_model=True)
 
     def undo(self) -> bool:
-        with locked(self._note_file.parent):
+        with locked(self._note_folder):
             old = self.text()
             note = self.note_on(old)
             if note is None:
@@ -131,12 +120,12 @@ class SettingsFile:
 
     def mark(self, text: str, on_trial: bool, strikes: int, refusal: str = "") -> None:
         """Store how the trial of `text` stands, unless the file has moved on."""
-        with locked(self._note_file.parent):
+        with locked(self._note_folder):
             if self.text() == text and (note := self.note_on(text)) is not None:
                 self._keep(replace(note, on_trial=on_trial, strikes=strikes, refusal=refusal))
 
     def go_back_from(self, text: str) -> None:
-        with locked(self._note_file.parent):
+        with locked(self._note_folder):
             if self.text() == text and (note := self.note_on(text)) is not None:
                 self._write(note.last_good)
 
@@ -159,18 +148,16 @@ class SettingsFile:
         is_rewired = config.board.channels != self.parse(old).board.channels
         if stops_model or (self.is_switch_down and is_rewired):
             # A failed trial would go back to the electrodes on which the wearer had no switch.
-            self._keep(TrialNote(VERSION, old, (_checksum(new),)))
+            self._keep(TrialNote(old, (_checksum(new),)))
         elif earlier is not None and earlier.on_trial:  # `old` has yet to prove itself
-            self._keep(
-                TrialNote(VERSION, earlier.last_good, (_checksum(old), _checksum(new)), True)
-            )
+            self._keep(TrialNote(earlier.last_good, (_checksum(old), _checksum(new)), True))
         else:
-            self._keep(TrialNote(VERSION, old, (_checksum(new),), True))
+            self._keep(TrialNote(old, (_checksum(new),), True))
         self._write(new)
         return True
 
     def _keep(self, note: TrialNote) -> None:
-        write_atomically(self._note_file, json.dumps(asdict(note), indent=1).encode())
+        _NOTE.write(self._state_folder, note)
 
     def _write(self, text: str) -> None:
         target = self.path.resolve()

@@ -21,21 +21,21 @@ def gathered(readings, items=2, separation=2.0):
 
 
 def test_the_ratio_is_that_of_two_normals_with_a_shared_baseline():
-    readings = np.random.default_rng(0).normal(1, 2, 9)
+    readings = np.random.default_rng(0).normal(0, 1, 9) + 1 + 2.0 * (np.arange(9) % 3 == 1)
     covariance = np.eye(9) + BASELINE_VARIANCE
     trying = multivariate_normal(2.0 * (np.arange(9) % 3 == 1), covariance)
     idle = multivariate_normal(np.zeros(9), covariance)
     expected = trying.logpdf(readings) - idle.logpdf(readings)
-    assert gathered(readings, items=3).throughout(1) == pytest.approx(expected)
+    assert gathered(readings, items=3).lately(1) == pytest.approx(expected)
 
 
 def test_a_rise_in_every_item_is_evidence_for_none():
-    assert gathered([3.0] * 16).throughout(0) < 0
+    assert gathered([3.0] * 16).lately(0) < 0
 
 
 def test_a_late_start_is_not_held_against_the_wearer():
     evidence = gathered([0, 0] * 6 + [3, 0] * 2)
-    assert evidence.throughout(0) < 0 < 4 < evidence.lately(0)
+    assert evidence.lately(0) > 4
 
 
 def test_a_selection_spends_its_evidence():

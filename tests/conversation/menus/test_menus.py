@@ -10,7 +10,7 @@ from brainswitch.conversation.events import Word
 from brainswitch.conversation.menus.navigation import BOARD, Menus, pronounce
 from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.events import Say
-from brainswitch.phrases.stored import read_phrases
+from brainswitch.phrases.stored import shipped_phrases
 from brainswitch.sound.voices import Phrase, Voices
 from brainswitch.text.language import load_language
 from brainswitch.text.phonemes import BY_FREQUENCY, PHONEMES
@@ -44,7 +44,7 @@ def add(menus, espeak):
 
 @pytest.fixture
 def menus():
-    return Menus(read_phrases(), [BOARD], load_language("en"), has_call=False)
+    return Menus(shipped_phrases(), [BOARD], load_language("en"), has_call=False)
 
 
 @pytest.fixture
@@ -110,7 +110,7 @@ def test_espeak_reads_a_built_word_as_that_word():
 
 
 def test_no_shipped_prompt_or_phrase_outlasts_the_time_allowed_for_it(voices, menus):
-    items = list(walk((*read_phrases(), BOARD)))
+    items = list(walk((*shipped_phrases(), BOARD)))
     said = [part for item in items for part in menus.prompt(item)]
     said += [Say(0, item.text, "wearer") for item in items if item.text]
     for each in said:

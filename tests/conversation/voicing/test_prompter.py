@@ -4,6 +4,7 @@ import pytest
 
 from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.conductor import Conductor
+from brainswitch.conversation.context import Context
 from brainswitch.conversation.events import Ask, Move
 from brainswitch.conversation.states import Cause, State
 from brainswitch.conversation.voicing.phonemes import Prompter
@@ -11,7 +12,7 @@ from brainswitch.events import Chime, Cue, Fault, Recovered
 
 
 def cues_s(told):
-    conductor = Conductor({State.QUESTION: Activity(), State.STANDBY: Activity()})
+    conductor = Conductor(Context(), {State.QUESTION: Activity(), State.STANDBY: Activity()})
     prompter, events = Prompter(2.0, conductor), []
     conductor.step(0, [Move(0, Cause.WAKE)])
     for t in range(1, 19):

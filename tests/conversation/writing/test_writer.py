@@ -277,7 +277,7 @@ def test_a_question_closes_a_confirmation(in_a_burst):
     rig.mend_signal()
     rig.run(100, until=Answer)
     assert rig.run(1, until=Layout).page == "letters"
-    assert rig.conductor.memory.draft.strip() == "yes"
+    assert rig.conductor.context.memory.draft.strip() == "yes"
 
 
 def test_a_wearer_with_only_the_board_can_open_it_unaided():
@@ -301,4 +301,4 @@ def test_what_was_erased_cannot_be_brought_back():
     rig.tell(Erase(rig.t))
     rig.events.clear()
     rig.wish = "<delete>"
-    assert rig.run(120, until=Text).text == rig.conductor.memory.draft == ""
+    assert rig.run(120, until=Text).text == rig.conductor.context.memory.draft == ""

@@ -3,6 +3,7 @@
 from importlib.util import find_spec
 from typing import Any
 
+from brainswitch.conversation.choosing import ModelContext
 from brainswitch.conversation.events import Layout, Offer, Screen, Text
 from brainswitch.conversation.states import Cause
 from brainswitch.events import SIGNAL, Event, Fault, Say
@@ -77,7 +78,7 @@ class _Play:
     def _be_the_screen(self) -> None:
         """The terminal shows the offers, whether or not a browser does."""
         context = self._device.pipeline.conductor.context
-        if context is not None and not context.shows_board:
+        if isinstance(context, ModelContext) and not context.shows_board:
             self._device.tell(Screen(self._device.pipeline.t, True))
 
     def _line(self, offer: Offer) -> str:

@@ -4,14 +4,12 @@ import logging
 import math
 
 from brainswitch.config import Config
-from brainswitch.config.interaction import CallSettings, ScanSettings, WakeSettings, YesNoSettings
+from brainswitch.config.interaction import ScanSettings, WakeSettings, YesNoSettings
 from brainswitch.conversation import wake
 from brainswitch.conversation.activity import Activity, Combined
-from brainswitch.conversation.caller import Caller
 from brainswitch.conversation.choosing import ModelContext
 from brainswitch.conversation.conductor import Conductor
 from brainswitch.conversation.question import Question
-from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.conversation.states import Cause, State
 from brainswitch.conversation.wake import CallOffer
 from brainswitch.conversation.wake_effort import CueTone, Effort, Hold, InterruptionCounter, Rhythm
@@ -20,7 +18,6 @@ from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.events import Problem
 from brainswitch.loop import Device
-from brainswitch.text.language import load_language
 
 log = logging.getLogger(__name__)
 
@@ -40,12 +37,12 @@ _WEAK = 1.2  # in separation
 def attach(device: Device) -> None:
     config, model = device.config, device.pipeline.model
     device.pipeline.conductor = built = conductor(config, model)
-    assert built.context is not None
+    assert isinstance(built.context, ModelContext)
     best = _best(built.context)
     if config.wake is not None and State.STANDBY not in built.activities:
         log.warning("%s %s", CANNOT_WAKE.reason, CANNOT_WAKE.remedy)
         device.report("standby", CANNOT_WAKE)
-        words = built.language.words(
+        words = built.context.language.words(
             "Standby is off, because the signal is too weak to wake from it."
         )
         device.call_soon(lambda: device.say(words))
@@ -62,8 +59,7 @@ def attach(device: Device) -> None:
 def conductor(config: Config, model: Model) -> Conductor:
     settings = config.yes_no or YesNoSettings()
     answering = _answering_classes(settings, model)
-    pace = Pace(config.speech.words_per_minute)
-    context = ModelContext(model, load_language(config.language), pace, answering)
+    context = ModelContext(model, config, answering)
     yes, no = (*map(context.action_of, answering), None)[:2]
     assert yes is not None
     activities: dict[State, Activity] = {State.QUESTION: Question(context, settings, yes, no)}
@@ -75,7 +71,7 @@ def conductor(config: Config, model: Model) -> Conductor:
         if watch is None and State.CALLING in activities:
             watch = CallOffer(context, scanner)
         activities[State.SCANNING] = scanner if watch is None else Combined(watch, scanner)
-    first, quiet_s = None, math.inf
+    first, standby_after_s = None, math.inf
     if config.write is not None:
         activities[State.WRITING] = _writer(config, context, can_sleep)
         if config.write.open_on_waking:
@@ -84,12 +80,8 @@ def conductor(config: Config, model: Model) -> Conductor:
             first = State.STANDBY  # from which the wearer can open the board unaided
     if config.wake is not None and can_sleep:
         usual_s = wake.QUIET_SCANNING_S if config.scan or config.write else wake.QUIET_S
-        first, quiet_s = State.STANDBY, config.wake.standby_after_s or usual_s
-    built = Conductor(activities, context, first, quiet_s)
-    built.caller = Caller(
-        config.call or CallSettings(), context.language, context.memory, _can_acknowledge(config)
-    )
-    return built
+        first, standby_after_s = State.STANDBY, config.wake.standby_after_s or usual_s
+    return Conductor(context, activities, first, standby_after_s)
 
 
 def _answering_classes(settings: YesNoSettings, model: Model) -> tuple[str, ...]:
@@ -177,7 +169,8 @@ def _scanner(
 
     _need_speech(config, '[scan] mode = "speech"')
     has_sounds = settings.phonemes and context.language.is_english  # they are those of English
-    ours = [WRITE] * bool(config.write) + [BOARD] * has_sounds + [SLEEP] * can_sleep
+    wanted = {WRITE: config.write is not None, BOARD: has_sounds, SLEEP: can_sleep}
+    ours = [item for item, is_wanted in wanted.items() if is_wanted]
     menus = Menus(phrases_for(config), ours, context.language, config.call is not None)
     return MenuScanner(context, menus, settings)
 
@@ -207,11 +200,6 @@ def _only_writes(config: Config) -> bool:
     """Then a wearer who left the board for a plain press would have nothing, and no way back."""
     types = config.write is not None and config.write.keyboard
     return not (config.scan or config.switch or (config.keyboard and not types))
-
-
-def _can_acknowledge(config: Config) -> bool:
-    ask_pin = None if config.yes_no is None else config.yes_no.button_pin
-    return any(each is not None for each in (config.console, config.status.button_pin, ask_pin))
 
 
 def _need_speech(config: Config, feature: str) -> None:

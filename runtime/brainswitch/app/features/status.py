@@ -22,7 +22,9 @@ BOUNCE_S = 0.05
 FAULT_BLINKS = (True, False)
 PAUSED_BLINKS = (True, *[False] * 7)
 # These last for as long as the set-up does, or have been said in their own words.
-_ONLY_SHOWN = ("screen", "standby", "lights", "memory", "words", "learning", "today", "cap")
+_ONLY_SHOWN = (
+    "screen", "standby", "lights", "memory", "stored-files", "words", "learning", "today", "cap",
+)  # fmt: skip
 NOTHING_OFFERED = Problem(
     "nothing-offered",
     "This model decides only about an item on offer, and nothing is being offered.",

@@ -4,12 +4,13 @@ import asyncio
 import logging
 from collections.abc import Iterable, Iterator
 
+from brainswitch.console.change_settings import keep_as_phrase
 from brainswitch.conversation.events import Written
 from brainswitch.conversation.states import State
 from brainswitch.conversation.writing.writer import Writer
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Problem
-from brainswitch.loop import Device, keep_as_phrase
+from brainswitch.loop import Device
 from brainswitch.phrases.phrase_file import Item
 from brainswitch.phrases.stored import phrases_for
 from brainswitch.prediction import build_pack

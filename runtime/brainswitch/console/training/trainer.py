@@ -19,12 +19,13 @@ from pathlib import Path
 from typing import Any
 
 from brainswitch.calibration.marks import find_recipe
-from brainswitch.console.training.orders import WARM_UP, Order, kind_of
+from brainswitch.calibration.recordings import WARM_UP, kind_of
+from brainswitch.console.training.orders import Order
 from brainswitch.decode.bundle import load_model
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.models.catalogue import describe, describe_model, plain
-from brainswitch.storage.store import recall, write_record
+from brainswitch.storage.store import JsonStore
 from brainswitch.text.labels import preset_for
 
 log = logging.getLogger(__name__)
@@ -37,7 +38,7 @@ _OWN_WORDS = "brainswitch: "
 KILLED = "Training was stopped, perhaps for want of memory. Try fewer recordings, or a laptop."
 Arguments = Callable[[Order], Sequence[str]]
 
-_MODEL, _RESULT = "model.bsm", "result.json"
+_MODEL = "model.bsm"
 _FAILED = "Training failed. Record again, or ask whoever set up the device to look at its log."
 
 
@@ -115,17 +116,19 @@ class Result:
             raise UserError("That is not the name of a training.")
 
 
+_RESULT = JsonStore("training/result.json", Result, "the last training")
+
+
 class Trainer:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.result = recall(folder / _RESULT, Result)
+    def __init__(self, state_folder: Path) -> None:
+        self._state_folder, self.folder = state_folder, state_folder / "training"
+        self.result: Result | None = None
+        with suppress(UserError):  # it can be trained again
+            self.result = _RESULT.read(state_folder)
         self.failure = ""
         self.process: TrainingProcess | None = None
         self._starting = threading.Lock()
         self._is_cancelled = False
-        for path in folder.glob("upload-*"):
-            with suppress(OSError):
-                path.unlink()
         self._sweep()
 
     def model_path(self, result: Result) -> Path:
@@ -159,7 +162,7 @@ class Trainer:
         try:
             answer = self._answer(name, order, arguments)
             result = _result(name, order, answer, load_model(self.folder / f"run-{name}" / _MODEL))
-            write_record(self.folder / _RESULT, result)
+            _RESULT.write(self._state_folder, result)
             self.result = result
         except UserError as error:
             if not self._is_cancelled:
@@ -204,7 +207,7 @@ class Trainer:
 
 @cache
 def trainer_of(state_folder: Path) -> Trainer:
-    return Trainer(state_folder / "training")
+    return Trainer(state_folder)
 
 
 def _result(name: str, order: Order, answer: dict[str, Any], model: Model) -> Result:

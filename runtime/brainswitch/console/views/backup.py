@@ -2,23 +2,20 @@
 
 import asyncio
 from datetime import date
-from typing import TYPE_CHECKING
 
 from aiohttp import web
 
 from brainswitch.config import Config
 from brainswitch.console.change_settings import restart_after, settings_file
-from brainswitch.console.view import Route, View, save_upload
+from brainswitch.console.controller import Controller
+from brainswitch.console.view import Route, View, uploaded
 from brainswitch.errors import UserError
 from brainswitch.storage.backup import MAX_BYTES, pack_backup, read_backup
 from brainswitch.storage.settings import SettingsFile
 
-if TYPE_CHECKING:
-    from brainswitch.console.controller import Controller
-
 
 class Backups(View):
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._restoring = asyncio.Lock()
 
@@ -38,7 +35,6 @@ class Backups(View):
         settings_file(self.device)
         if self._restoring.locked():
             raise UserError("Another backup is being restored. Wait for it to finish.")
-        scratch = self.device.config.state_folder / "settings" / "upload.partial"
         left_out: list[str] = []
 
         def begin(file: SettingsFile) -> bool:
@@ -47,12 +43,8 @@ class Backups(View):
             left_out.extend(begin_restore(file, read_backup(scratch, FILES)))
             return True
 
-        async with self._restoring:
-            await save_upload(request, scratch)
-            try:
-                await restart_after(self.device, begin)
-            finally:
-                scratch.unlink(missing_ok=True)  # no await: the restart must not beat the answer
+        async with self._restoring, uploaded(request, self.device.config.state_folder) as scratch:
+            await restart_after(self.device, begin)
         return web.json_response({"left_out": left_out})
 
 

@@ -2,12 +2,13 @@
 
 import asyncio
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, cast
 
 from aiohttp import web
 
 from brainswitch.calibration.protocol import MAX_TRIALS, load_preset
 from brainswitch.calibration.recordings import describe_protocols
+from brainswitch.calibration.run import Action
 from brainswitch.config.schema import Between
 from brainswitch.console.access import refuse
 from brainswitch.console.view import Route, View, read_body
@@ -54,11 +55,11 @@ class CalibrationView(View):
         return self.done()
 
     async def _steer(self, request: web.Request) -> web.Response:
-        self.controller.calibrating.obey(request.match_info["action"])
+        self.controller.calibrating.obey(cast(Action, request.match_info["action"]))
         return self.done()
 
     async def _download(self, request: web.Request) -> web.StreamResponse:
-        path = await self.controller.library.find(request.match_info["name"])
+        path = await self.controller.recordings.find(request.match_info["name"])
         if path is None:
             return refuse(404, "There is no such recording. The page lists those that exist.")
         headers = {"Content-Type": "application/octet-stream", "Content-Disposition": "attachment"}

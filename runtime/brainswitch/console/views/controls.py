@@ -5,8 +5,8 @@ from typing import Literal
 
 from aiohttp import web
 
-from brainswitch.console.sensitivity import Level
 from brainswitch.console.view import Route, View, read_body
+from brainswitch.models.catalogue import Level
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Controls(View):
         return self.done()
 
     async def _sensitivity(self, request: web.Request) -> web.Response:
-        await self.controller.set_sensitivity((await read_body(request, _Sensitivity)).sensitivity)
+        self.controller.set_sensitivity((await read_body(request, _Sensitivity)).sensitivity)
         return self.done()
 
     async def _test_press(self, request: web.Request) -> web.Response:

@@ -1,17 +1,18 @@
 """The guided first day. How far it has got is kept on the device, for any phone to take up."""
 
 import asyncio
-import logging
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from aiohttp import web
 
 from brainswitch.calibration.protocol import load_preset
+from brainswitch.calibration.recordings import SCREENING, kind_of
 from brainswitch.console.change_settings import can_change, change_settings
+from brainswitch.console.controller import Controller
 from brainswitch.console.filled_form import plainly
-from brainswitch.console.training.orders import SCREENING, Order, kind_of
+from brainswitch.console.training.orders import Order
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.console.views.models import Choice, Models
 from brainswitch.console.views.training import Training
@@ -20,14 +21,7 @@ from brainswitch.events import Event, Say
 from brainswitch.loop import Device
 from brainswitch.signal.channels import DEFAULT_LAYOUT, canonical
 from brainswitch.storage.settings import ModelWouldStopError
-from brainswitch.storage.store import recall, write_record
-
-if TYPE_CHECKING:
-    from brainswitch.console.controller import Controller
-
-log = logging.getLogger(__name__)
-
-FILE = "first-day.json"
+from brainswitch.storage.store import JsonStore
 
 Step = Literal[
     "cap",
@@ -57,6 +51,9 @@ class Progress:
     """Recordings from before it was started again, which it leaves alone."""
 
 
+PROGRESS = JsonStore("first-day.json", Progress, "the place in the first day")
+
+
 @dataclass(frozen=True)
 class _Move:
     step: Step
@@ -64,13 +61,10 @@ class _Move:
 
 
 class FirstDay(View):
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
-        self._path = self.device.config.state_folder / FILE
-        self._progress = recall(self._path, Progress) or Progress()
-        self._keeping = asyncio.Lock()
+        self._progress = PROGRESS.read_or(self.device.config.state_folder, Progress())
         self._last_recorded: str | None = None
-        self._saving: asyncio.Task[None] | None = None
 
     def routes(self) -> list[Route]:
         return [
@@ -108,15 +102,15 @@ class FirstDay(View):
         is_on_aac = event.name == "select" and scan is not None and scan.mode != "speech"
         is_spoken = isinstance(event, Say) and event.voice == "wearer"
         if step == "selection" and (is_spoken or is_on_aac):
-            self._move_soon("sentence")
+            self._change(step="sentence")
         elif step == "sentence" and event.name == "written":
-            self._move_soon("done")
+            self._change(step="done")
 
     async def look(self) -> None:
         """Train on a calibration that has just ended, and move on when there is a model of it."""
         training, recorded = self._training, self._just_recorded()
         if recorded is not None:
-            await training.look()
+            await self.controller.recordings.look()
             if recorded in self._recordings():
                 with suppress(UserError):  # the page then offers a button, or the laptop
                     await training.train(Order(self._recordings()))
@@ -125,11 +119,11 @@ class FirstDay(View):
         is_ours = result is not None and set(result.order.recordings) == set(self._recordings())
         if result is not None and is_ours and result.id not in seen:
             if self._progress.step == "screening":
-                await self._change(step="way", seen=(*seen, result.id), ranking=result.ranking)
+                self._change(step="way", seen=(*seen, result.id), ranking=result.ranking)
             else:
-                await self._change(step="verdict", seen=(*seen, result.id))
+                self._change(step="verdict", seen=(*seen, result.id))
         elif (uploaded := self._uploaded()) and uploaded not in seen:
-            await self._change(step="verdict", seen=(*seen, uploaded))
+            self._change(step="verdict", seen=(*seen, uploaded))
 
     def _just_recorded(self) -> str | None:
         name = (self.controller.calibrating.as_json()["outcome"] or {}).get("file")
@@ -144,7 +138,9 @@ class FirstDay(View):
         )
         if not names or not models or (result and result.file_name == models[0]["name"]):
             return None
-        recorded_at = max(each["at"] for each in self._training.listing if each["name"] in names)
+        recorded_at = max(
+            each["at"] for each in self.controller.recordings.listing if each["name"] in names
+        )
         return models[0]["id"] if (models[0]["at"] or 0) > recorded_at else None
 
     @property
@@ -155,7 +151,7 @@ class FirstDay(View):
         """Those that this step has to train on."""
         progress = self._progress
         kind = {"screening": SCREENING, "calibration": progress.way}.get(progress.step)
-        names = (each["name"] for each in self._training.listing)
+        names = (each["name"] for each in self.controller.recordings.listing)
         return tuple(n for n in names if kind and kind_of(n) == kind and n not in progress.earlier)
 
     async def _go(self, request: web.Request) -> web.Response:
@@ -163,9 +159,7 @@ class FirstDay(View):
         way = move.way.lower() or self._progress.way
         if move.way:
             await asyncio.to_thread(load_preset, way)
-        await self._change(
-            step="way" if move.step == "calibration" and not way else move.step, way=way
-        )
+        self._change(step="way" if move.step == "calibration" and not way else move.step, way=way)
         return self.done()
 
     async def _use_layout(self, request: web.Request) -> web.Response:
@@ -179,19 +173,19 @@ class FirstDay(View):
     async def _afresh(self, request: web.Request) -> web.Response:
         """Set aside this step's recordings or, from any other step, start the whole day again."""
         if names := self._recordings():
-            await self._change(earlier=(*self._progress.earlier, *names))
+            self._change(earlier=(*self._progress.earlier, *names))
         else:
-            earlier = tuple(each["name"] for each in self._training.listing)
-            await self._change(step="cap", ranking=(), way="", earlier=earlier)
+            earlier = tuple(each["name"] for each in self.controller.recordings.listing)
+            self._change(step="cap", ranking=(), way="", earlier=earlier)
         return self.done()
 
     async def _use(self, request: web.Request) -> web.Response:
         choice, before = await read_body(request, Choice), self._progress.step
-        await self._change(step="practice")  # first, since a new model restarts the device
+        self._change(step="practice")  # first, since a new model restarts the device
         try:
             await self.controller.view(Models).use(choice.id)
         except UserError:
-            await self._change(step=before)
+            self._change(step=before)
             raise
         return self.done()
 
@@ -213,15 +207,7 @@ class FirstDay(View):
         except UserError as error:
             raise UserError(f"The settings were not changed. {plainly(str(error))}") from error
 
-    def _move_soon(self, step: Step) -> None:
-        self._progress = replace(self._progress, step=step)
-        self._saving = asyncio.create_task(self._change())
-
-    async def _change(self, **changes: Any) -> None:
+    def _change(self, **changes: Any) -> None:
         self._progress = replace(self._progress, **changes)
+        PROGRESS.keep(self.device.config.state_folder, self._progress)
         self.controller.viewers.refresh()
-        async with self._keeping:
-            try:
-                await asyncio.to_thread(write_record, self._path, self._progress)
-            except UserError as error:  # on a full card the day goes on, from memory
-                log.warning("%s", error)

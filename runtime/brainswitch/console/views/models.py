@@ -5,22 +5,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from aiohttp import web
 
+from brainswitch.calibration.recordings import WARM_UP, kind_of
 from brainswitch.console.change_settings import check_can_restart
-from brainswitch.console.training.orders import WARM_UP, Order, kind_of
+from brainswitch.console.controller import Controller
+from brainswitch.console.training.orders import Order
 from brainswitch.console.view import Route, View, read_body, uploaded
 from brainswitch.console.views.training import Training
 from brainswitch.decode.bundle import MAX_BYTES
 from brainswitch.errors import UserError
+from brainswitch.learning.trials import learnt_for
 from brainswitch.loop import Device
 from brainswitch.models.catalogue import Catalogue, plain
 from brainswitch.text.reading import read_bytes
-
-if TYPE_CHECKING:
-    from brainswitch.console.controller import Controller
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,12 @@ class Choice:
 
 
 class Models(View):
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._running = self.device.pipeline.model if isinstance(self.device, Device) else None
         self._catalogue = Catalogue(self.device.config, self._running)
         self.catalogued: dict[str, Any] = {"models": [], "refusal": "", "fixed": ""}
+        self._recordings = controller.recordings
         self._has_learnt = False
 
     def routes(self) -> list[Route]:
@@ -64,14 +65,14 @@ class Models(View):
 
     async def _train_today(self) -> None:
         """Train the running model again, with the newest warm-up."""
-        await self._training.look()
-        warm_ups = [each["name"] for each in self._training.listing if each["kind"] == WARM_UP]
+        await self._recordings.look()
+        warm_ups = [each["name"] for each in self._recordings.listing if each["kind"] == WARM_UP]
         if not warm_ups:
             raise UserError("There is no warm-up yet. Record one under Today.")
         await self._training.train(Order((*await self._basis(), warm_ups[0])))
 
     async def _train_from_use(self) -> None:
-        await self._training.look()
+        await self._recordings.look()
         order = Order(await self._basis(), await self._learnt())
         if not order.learnt:
             raise UserError("Nothing has been kept from daily use. Turn that on under Settings.")
@@ -81,7 +82,7 @@ class Models(View):
     async def _learnt(self) -> tuple[str, ...]:
         if self._running is None:
             return ()
-        paths = await asyncio.to_thread(self._training.recordings.learnt, self._running)
+        paths = await asyncio.to_thread(learnt_for, self.device.config.state_folder, self._running)
         return tuple(path.name for path in paths)
 
     @property
@@ -93,9 +94,9 @@ class Models(View):
         if self._running is None:
             raise UserError("There is no model yet. Follow the steps under First day.")
         noted = await asyncio.to_thread(self._catalogue.recordings_of_running)
-        present = {each["name"] for each in self._training.listing}
+        present = {each["name"] for each in self._recordings.listing}
         names = tuple(name for name in noted if name in present)
-        names = names or await asyncio.to_thread(self._training.recordings.like, self._running)
+        names = names or self._recordings.like(self._running)
         if not names:
             raise UserError("This model's calibrations are not on the device. Record a new one.")
         return names
@@ -118,7 +119,7 @@ class Models(View):
         return self.done()
 
     async def _upload(self, request: web.Request) -> web.Response:
-        async with uploaded(request, self._training.trainer.folder) as path:
+        async with uploaded(request, self.device.config.state_folder) as path:
             await self._add(path, request.query.get("name") or "model.bsm")
         return self.done()
 

@@ -1,16 +1,16 @@
 """The phrase editor. The browser holds the draft, and sends it with the tree that it began from."""
 
 import asyncio
-import secrets
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from aiohttp import web
 
 from brainswitch.console.change_settings import check_can_restart
-from brainswitch.console.view import Route, View, read_body, save_upload
+from brainswitch.console.controller import Controller
+from brainswitch.console.view import Route, View, read_body, uploaded
 from brainswitch.conversation.events import Erase
 from brainswitch.errors import UserError
 from brainswitch.phrases import phrase_file, stored
@@ -19,10 +19,6 @@ from brainswitch.phrases.board_import import import_boards
 from brainswitch.phrases.editing import as_json, differences, from_json, merged
 from brainswitch.phrases.phrase_file import Item
 from brainswitch.prediction.own_words import OwnWordsStore
-from brainswitch.text.language import load_language
-
-if TYPE_CHECKING:
-    from brainswitch.console.controller import Controller
 
 MOST_TREES_BYTES = 4_000_000
 MOST_NAMES_BYTES = 200_000
@@ -52,7 +48,7 @@ class _Sentence:
 
 
 class Phrases(View):
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._config = self.device.config
         self._words = OwnWordsStore(self._config.state_folder)
@@ -95,23 +91,10 @@ class Phrases(View):
 
     async def _import(self, request: web.Request) -> web.Response:
         """Changes nothing: the carer sees the result as a draft."""
-        folder, as_one_menu = self._config.state_folder, request.query.get("as") == "menu"
-        scratch = folder / f".boards-{secrets.token_hex(8)}.partial"
-
-        def sweep() -> None:
-            for path in folder.glob(".boards-*.partial"):
-                path.unlink(missing_ok=True)
-
-        def read() -> Answer:
-            found = import_boards(scratch, load_language(self._config.language), as_one_menu)
-            return {"items": as_json(found.items), "notes": found.notes}
-
-        async with self._importing:
-            try:
-                await save_upload(request, scratch)
-                return web.json_response(await asyncio.to_thread(read))
-            finally:
-                await asyncio.to_thread(sweep)
+        language, as_one_menu = self.device.context.language, request.query.get("as") == "menu"
+        async with self._importing, uploaded(request, self._config.state_folder) as scratch:
+            found = await asyncio.to_thread(import_boards, scratch, language, as_one_menu)
+        return web.json_response({"items": as_json(found.items), "notes": found.notes})
 
     async def _export(self, request: web.Request) -> web.Response:
         kind = request.match_info["kind"]

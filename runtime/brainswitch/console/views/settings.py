@@ -5,12 +5,13 @@ import logging
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from aiohttp import web
 
 from brainswitch.config.outputs import SpeechSettings
 from brainswitch.console.change_settings import can_change, restart_after, settings_file
+from brainswitch.console.controller import Controller
 from brainswitch.console.filled_form import FilledForm, plainly
 from brainswitch.console.settings_form import Choices
 from brainswitch.console.view import Route, View, read_body
@@ -22,9 +23,6 @@ from brainswitch.sound.speaker import Speaker
 from brainswitch.sound.voices import Phrase
 from brainswitch.storage.settings import ModelWouldStopError, SettingsFile
 from brainswitch.text.language import load_language
-
-if TYPE_CHECKING:
-    from brainswitch.console.controller import Controller
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +51,7 @@ class _Test:
 
 
 class Settings(View):
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._start = secrets.token_hex(4)
         self._sound_choices: tuple[Choices, Choices] | None = None

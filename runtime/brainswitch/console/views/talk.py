@@ -2,23 +2,21 @@
 
 import time
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from aiohttp import web
 
+from brainswitch.console.change_settings import keep_as_phrase
+from brainswitch.console.controller import Controller
 from brainswitch.console.history import StoredHistory
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.conversation.events import Ask, Called, Erase, Standby, tidy_question
 from brainswitch.conversation.states import Cause, State
 from brainswitch.errors import UserError
 from brainswitch.events import Event
-from brainswitch.loop import keep_as_phrase
-from brainswitch.storage.store import BackgroundSaver
+from brainswitch.storage.store import JsonStore
 
-if TYPE_CHECKING:
-    from brainswitch.console.controller import Controller
-
-HISTORY_FILE = "history.json"
+HISTORY = JsonStore("history.json", StoredHistory, "the list of what happened lately")
 STORE_EVERY_S = 60.0
 """Presses come too often to write each one to an SD card."""
 
@@ -39,17 +37,15 @@ class _Question:
 
 
 class Talk(View):
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._history, self._conductor = controller.history, self.device.pipeline.conductor
-        path = self.device.config.state_folder / HISTORY_FILE
-        self._saver = BackgroundSaver(path, StoredHistory(), lambda problem: None)
-        self._history.restore(self._saver.latest)
+        self._kept = HISTORY.read_or(self.device.config.state_folder, StoredHistory())
+        self._history.restore(self._kept)
         self._called_s = self._history.newest_s("called") or time.monotonic()
         self._stored_s = time.monotonic()
         self._efforts: Any = None
-        self.device.add_job("history", self._saver.keep)
-        self.device.cleanup.callback(self._close)
+        self.device.cleanup.callback(self._store)
 
     def routes(self) -> list[Route]:
         return [
@@ -61,7 +57,7 @@ class Talk(View):
 
     def state(self) -> dict[str, Any]:
         conductor = self._conductor
-        memory, home = conductor.memory, conductor.machine.home
+        memory, home = self.device.context.memory, conductor.machine.home
         return {
             **self._history.as_json(),
             "called_at_s": None if memory.call is None else self._called_s,
@@ -93,12 +89,9 @@ class Talk(View):
 
     def _store(self) -> None:
         self._stored_s, stored = time.monotonic(), self._history.stored()
-        if (stored.recent, stored.said) != (self._saver.latest.recent, self._saver.latest.said):
-            self._saver.set(stored)
-
-    def _close(self) -> None:
-        self._store()
-        self._saver.flush()
+        if (stored.recent, stored.said) != (self._kept.recent, self._kept.said):
+            self._kept = stored
+            HISTORY.keep(self.device.config.state_folder, stored)
 
     async def _ask(self, request: web.Request) -> web.Response:
         question = tidy_question((await read_body(request, _Question)).question)

@@ -2,20 +2,18 @@
 
 import asyncio
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from aiohttp import web
 
 from brainswitch.calibration.days import Day, Today, read_days
 from brainswitch.calibration.drill_sessions import DrillSession, Practice, WarmUp
 from brainswitch.calibration.events import Finished
+from brainswitch.console.controller import Controller
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.errors import UserError
 from brainswitch.loop import Device
 from brainswitch.text.language import load_language
-
-if TYPE_CHECKING:
-    from brainswitch.console.controller import Controller
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class _Start:
 
 
 class TodayView(View):
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._today = Today(self.device) if isinstance(self.device, Device) else None
         self._practice: dict[str, Any] | None = None

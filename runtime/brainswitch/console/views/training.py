@@ -3,18 +3,16 @@
 import asyncio
 import time
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from aiohttp import web
 
 from brainswitch.console.access import refuse
-from brainswitch.console.training.orders import Order, Recordings
+from brainswitch.console.controller import Controller
+from brainswitch.console.training.orders import Order
 from brainswitch.console.training.trainer import KILLED, is_trainer_installed, trainer_of
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.errors import UserError
-
-if TYPE_CHECKING:
-    from brainswitch.console.controller import Controller
 
 NOT_INSTALLED = "This device cannot train, since the trainer is not installed on it. Use a laptop."
 
@@ -22,11 +20,9 @@ _LISTED = 40
 
 
 class Training(View):
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self.trainer = trainer_of(self.device.config.state_folder)
-        self.recordings = Recordings(self.device.config.state_folder)
-        self.listing: list[dict[str, Any]] = []
         self.is_installed = is_trainer_installed()
 
     def routes(self) -> list[Route]:
@@ -40,7 +36,7 @@ class Training(View):
         process, result = self.trainer.process, self.trainer.result
         training = {
             "installed": self.is_installed,
-            "recordings": self.listing[:_LISTED],
+            "recordings": self.controller.recordings.listing[:_LISTED],
             "progress": process and process.progress,
             "failure": self.trainer.failure,
             "was_killed": self.trainer.failure == KILLED,
@@ -49,17 +45,16 @@ class Training(View):
         }
         return {"training": training}
 
-    async def look(self) -> None:
-        self.listing = await asyncio.to_thread(self.recordings.listing)
-
     async def train(self, order: Order, more: tuple[str, ...] = ()) -> None:
         if not self.is_installed:
             raise UserError(NOT_INSTALLED)
         if (mains_hz := self.device.config.board.mains_hz) is not None:
             more = (f"--mains={mains_hz}", *more)
-        recordings = self.recordings  # not the view, which would keep an old device in memory
+        folder = (
+            self.device.config.state_folder
+        )  # not the view, which would keep an old device in memory
         await asyncio.to_thread(
-            self.trainer.start, order, lambda order: [*more, *recordings.arguments(order)]
+            self.trainer.start, order, lambda order: [*more, *order.arguments(folder)]
         )
 
     async def _start(self, request: web.Request) -> web.Response:

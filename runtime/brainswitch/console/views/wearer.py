@@ -2,8 +2,9 @@
 
 import asyncio
 import time
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from brainswitch.console.controller import Controller
 from brainswitch.console.view import Route, View
 from brainswitch.console.viewers import Reply, Viewers
 from brainswitch.console.wearer_display import WearerDisplay
@@ -12,15 +13,12 @@ from brainswitch.events import Event, Problem, Score
 from brainswitch.loop import Device
 from brainswitch.signal.stream import Block
 
-if TYPE_CHECKING:
-    from brainswitch.console.controller import Controller
-
 _LOOK_S = 1.0
 _TICK_S = 0.08
 
 
 class WearerScreen(View):
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._display = WearerDisplay(self.device)
         self._screens = Viewers(self._display.as_json, self._heard)

@@ -41,13 +41,11 @@ class Evidence:
         self.forget()
         self._readings.extend(idle)
 
-    def throughout(self, item: int) -> float:
-        """The log likelihood ratio of trying at every offer of `item` against never trying."""
-        tries = [reading for offered, reading in self._readings if offered == item]
-        return self._log_ratio(tries, [reading for _, reading in self._readings])
-
     def lately(self, item: int) -> float:
-        """The same, from whichever pass the wearer most likely began at."""
+        """The log likelihood ratio of trying at every offer of `item` against never trying.
+
+        It counts from whichever pass the wearer most likely began at.
+        """
         values = [reading for _, reading in self._readings]
         places = [place for place, (offered, _) in enumerate(self._readings) if offered == item]
         ratios = (

@@ -97,7 +97,9 @@ class StepSource(_AacSource):
         self._pulse_s = pulse_s
         busy_s = max(self._delay_s + scale.end_s, pulse_s + _OPEN_S)
         busy_s += scale.hop_s if scale.cued else _LET_GO_S
-        self._step_s = Pace(interval_s=settings.interval_s).step_s(scale, busy_s)
+        self._step_s = Pace(interval_s=settings.interval_s).step_s(
+            busy_s, scale.hop_s, scale.trained_step_s
+        )
         self._most_offers = min(settings.passes, MOST_IN_A_ROW)
         self._offers = 0
         self._advance = False
@@ -177,7 +179,7 @@ class SensorSource(_AacSource):
         was_faulty = self._too_fast or self._is_still
         self._too_fast = self._is_still = False
         self._still_s = 0.0
-        return [Recovered(t, _SOURCE)] * was_faulty
+        return [Recovered(t, _SOURCE)] if was_faulty else []
 
     def _follow(self, t: float) -> list[Event]:
         self._reader = None

@@ -1,7 +1,29 @@
 """The probability of each item, and of wanting none, after the readings so far.
 
-Each item has its own filter of the levels, as they would be if that item were wanted. So does
-"idle", which explains readings that rise together as drift: only standing out is evidence.
+This is a mixture of Kalman filters. A hypothesis `h` is that the wearer wants one of the items, or
+(the last) is idle. An offer asks `asked[h]` of them: action 0 is to rest, and action `1 + c` is to
+try with class `c`. They then do action `a` with probability `lapses[asked[h], a]`, and class `c`
+reads (see levels.py)
+
+    y[c] = x[h, a, c] . m[h, c] + spill[a, c] + noise,      noise ~ N(0, R)
+    x[h, a, c] = (1, 1 if a == 1 + c, P(tried with c at the last offer | h))
+
+where the levels (rest, rise, carry) are believed to be N(m[h, c], P[h, c]). After each offer:
+
+    e[h, a] = y - spill[a] - x[h, a] . m[h]                 the error of each explanation
+    fit[h, a] = N(e[h, a]; 0, R + diag(x' P x))
+    w[h, a] = lapses[asked[h], a] fit[h, a] / Z[h]          what was done; Z makes it sum to 1
+    p[h] <- p[h] Z[h] / sum(p Z)                            Bayes' rule
+    K[h, a, c] = P x / (x' P x + R[c, c])                   the Kalman gain
+    m[h] += sum_a w K e,      P[h] -= sum_a w K (P x)'
+
+The idle hypothesis has filters too, and explains readings that rise together as drift. So only
+standing out from the other offers is evidence for an item.
+
+Shapes, with H = items + 1, C classes, A = C + 1 actions and L = 3 levels:
+
+    readings (C,)      mean (H, C, L)      covariance (H, C, L, L)
+    inputs (H, A, C, L)      errors (H, A, C)      fits, done (H, A)
 """
 
 from dataclasses import dataclass
@@ -32,7 +54,7 @@ class TransitionRates:
 
 
 def lapse_table(actions: int) -> Floats:
-    """Asked x done."""
+    """P(action done | action asked for), as asked x done."""
     table = np.full((actions, actions), STRAY / (actions - 1))
     table[1:, 0] = MISSED
     np.fill_diagonal(table, 0.0)
@@ -49,6 +71,7 @@ class Belief:
         self.sure = (1 - idle) * self._prior
         """That each item is wanted, by a wearer who is taking part."""
         self._dormant = idle * self._prior
+        """That the wearer is idle, split by the item that they would want on joining in."""
         self._filters: tuple[Floats, Floats] | None = None
         self._scales = levels.scales
         self._in_use = np.array([True, *levels.usable])
@@ -72,50 +95,57 @@ class Belief:
 
     def update(self, t: float, actions: Actions, readings: Floats, rested: bool) -> int:
         """Returns the action that the readings look most like. `rested`: a pause came first."""
-        levels = self._levels
+        levels, count = self._levels, len(self._levels.scales)
         mean, covariance = self._aged(t)
         weights = np.append(self.sure, self.idle)
         readings = self._clipped(readings, np.tensordot(weights, mean, 1), covariance)
-        count = len(levels.scales)
-        # Hypotheses x actions x classes x levels.
+
+        # Predict the readings under each hypothesis and action: x, e, P x and x' P x.
         inputs = np.ones((len(weights), count + 1, count, 3))
         inputs[..., RISE] = np.eye(count + 1)[:, 1:]
         inputs[..., CARRY] = 0.0 if rested else self._tried[:, None]
         errors = readings - levels.spill - np.einsum("hacl,hcl->hac", inputs, mean)
-        # What is stored about a class that reads badly would mislead more than it told.
+        # Leave out a weak class until it is asked for: its stored levels would mislead.
         self._in_use[actions] = True
         errors *= self._in_use[1:]
         inputs *= self._in_use[1:, None]
         leverage = np.einsum("hckl,hacl->hack", covariance, inputs)
-        doubt = np.einsum("hack,hack->hac", leverage, inputs)
-        fits = likelihoods(errors, levels.noise + doubt[..., None] * np.eye(count))
+        level_variance = np.einsum("hack,hack->hac", leverage, inputs)
+
+        # Weigh what the wearer may have done: fit, Z and w.
+        fits = likelihoods(errors, levels.noise + level_variance[..., None] * np.eye(count))
         asked = np.append(actions, 0)
         done = fits * lapse_table(count + 1)[asked]
         evidence = done.sum(axis=1)
         done /= evidence[:, None]
         heard = int(np.argmax(weights @ fits * self._in_use))
+
+        # Test for drift with the prior weights: the posterior can always find an item that
+        # explains a shift.
         misses = errors[np.arange(len(asked)), asked]
         miss = weights @ misses
         surprise = miss / np.sqrt(np.diag(levels.noise) + weights @ (misses - miss) ** 2)
 
-        total = doubt + np.diag(levels.noise)
-        gains = leverage / total[..., None]
+        # Update each hypothesis's filters, and then its probability.
+        total_variance = level_variance + np.diag(levels.noise)
+        gains = leverage / total_variance[..., None]
         mean += np.einsum("ha,hack,hac->hck", done, gains, errors)
         covariance -= np.einsum("ha,hack,hacl->hckl", done, gains, leverage)
+        covariance[..., REST, REST] += _JUMP_VARIANCE * levels.seems_shifted(surprise)
         levels.bound(mean)
         self._tried = done[:, 1:]
         self._weigh(evidence / (weights @ evidence))
 
+        # Hand the mixture's moments to the levels, from which the next choice will start.
         weights = np.append(self.sure, self.idle)
-        # Judged by the belief as it was, or an item could always be found to explain a shift away.
-        covariance[..., REST, REST] += _JUMP_VARIANCE * levels.seems_shifted(surprise)
-        own_errors = errors * np.sqrt(1 - doubt / total)
-        scatter = np.einsum("h,ha,hac,had->cd", weights, done, own_errors, own_errors)
+        residuals = errors * np.sqrt(1 - level_variance / total_variance)
+        scatter = np.einsum("h,ha,hac,had->cd", weights, done, residuals, residuals)
         levels.learn(t, *_merged(weights, mean, covariance), scatter)
         self._change_minds(mean)
         return heard
 
     def _aged(self, t: float) -> tuple[Floats, Floats]:
+        """Each hypothesis's filters at `t`. After a gap they all start again from the levels."""
         levels = self._levels
         if levels.is_stale(t):
             levels.catch_up(t)
@@ -131,10 +161,10 @@ class Belief:
         return self._filters
 
     def _clipped(self, readings: Floats, mean: Floats, covariance: Floats) -> Floats:
-        """A reading that nothing explains may be the resting level that has jumped."""
-        reach = _OUTLIER * np.sqrt(np.diag(self._levels.noise))
-        lowest = mean[:, REST] + self._levels.spill.min(axis=0) - reach
-        clipped: Floats = np.clip(readings, lowest, mean[:, REST] + mean[:, RISE] + reach)
+        """Limit a reading that no action explains, and allow that the resting level has jumped."""
+        margin = _OUTLIER * np.sqrt(np.diag(self._levels.noise))
+        lowest = mean[:, REST] + self._levels.spill.min(axis=0) - margin
+        clipped: Floats = np.clip(readings, lowest, mean[:, REST] + mean[:, RISE] + margin)
         covariance[..., REST, REST] += _JUMP_VARIANCE * (clipped != readings)
         return clipped
 
@@ -143,14 +173,15 @@ class Belief:
         self._dormant = np.maximum(self._dormant * ratios[-1], 1e-12)
 
     def _change_minds(self, mean: Floats) -> None:
+        """Move probability between hypotheses, as the wearer may between two offers."""
         rates = self._rates
         begun, dropped = rates.begin * self._dormant, rates.drop_out * self.sure
         rethought = rates.think_again * self.sure
         arrived = begun + rethought.sum() * self._prior
         self.sure = self.sure - dropped - rethought + arrived
         self._dormant = self._dormant - begun + dropped
-        # Probability that moves brings along the levels that it had learnt. But only a little of
-        # them: a wearer who is wrongly taken for idle would otherwise never be heard again.
+        # Pull each filter toward the common levels, by the share of probability that has arrived.
+        # Cap that pull, or a wearer who is wrongly taken for idle would never be heard again.
         common = self._levels.mean
         pull = np.minimum(arrived / self.sure, _MOST_PULL)
         mean[:-1] += pull[:, None, None] * (common - mean[:-1])
@@ -165,6 +196,7 @@ def likelihoods(errors: Floats, covariance: Floats) -> Floats:
 
 
 def _merged(weights: Floats, mean: Floats, covariance: Floats) -> tuple[Floats, Floats]:
+    """The mean (C, L) and covariance (C, L, L) of the whole mixture."""
     common = np.tensordot(weights, mean, 1)
     apart = mean - common
     return common, np.tensordot(weights, covariance + apart[..., None] * apart[..., None, :], 1)

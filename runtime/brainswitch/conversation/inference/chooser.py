@@ -40,7 +40,7 @@ class Chooser:
     ) -> None:
         self.items, self.belief, self.strategy = items, belief, strategy
         self._offer = self._planned = None
-        # Whoever has just chosen may well have been trying.
+        # Leave a rest after the last offer: whoever has just chosen may have been trying.
         self._start_t = max(start_t, self._until_t + self._rest_s)
         self._in_a_row = np.zeros(len(items), np.int64)
         self._waited = np.zeros(len(items), np.int64)
@@ -62,6 +62,7 @@ class Chooser:
             return said
         actions, rested = offer.plan.actions, offer.listen_t - self._until_t > _CARRY_S
         heard = self.belief.update(t, actions, readings, rested)
+        # Count an effort only if a rest was heard since the last, so that one long burst is one.
         counted = (actions == heard) & (heard > 0) & self._has_let_go
         self.efforts += counted
         self._has_let_go = (self._has_let_go & ~counted) | (heard == 0)

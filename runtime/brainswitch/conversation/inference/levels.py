@@ -1,7 +1,16 @@
 """How this wearer reads today, learnt from the offers that they answer.
 
-A class's reading is `rest + rise * trying + carry * tried last time + noise`. The three levels are
-uncertain and drift, so each has a Kalman filter. An *action* is 0 for rest, or 1 + a class's place.
+Class `c` reads, in spreads of its prompted rest in training,
+
+    y[c] = rest[c] + rise[c] * trying + carry[c] * tried last time + spill[action, c] + noise
+
+An *action* is 0 for rest, or 1 + a class's place. The three levels are uncertain, so each class has
+a Kalman filter of them, which belief.py updates. Over `s` seconds with no reading, rest wanders as
+a random walk, and rise and carry return to their trained values `m0`:
+
+    m <- m0 + k (m - m0),      P <- k P k + (1 - k^2) P0,      k = exp(-s / _FORGET_S)
+
+Shapes, with C classes: mean (C, 3), covariance (C, 3, 3), noise (C, C), spill (C + 1, C).
 """
 
 import math
@@ -52,7 +61,7 @@ class Levels:
             [[0.0] * count] + [[s.others.get(o.class_name, 0.0) for s in scales] for o in scales]
         )
         """Actions x classes: what an effort adds to the readings of the other classes."""
-        # Classes that answer each other's efforts share their noise too.
+        # Correlate the noise of two classes as far as each responds to the other's efforts.
         shared = np.clip(self.spill[1:] / self._first[:, RISE], 0, 0.9)
         shared = np.minimum(shared, shared.T)
         np.fill_diagonal(shared, 1.0)
@@ -93,7 +102,7 @@ class Levels:
         covariance[..., REST, REST] += np.minimum(_REST_VARIANCE_PER_S * seconds, room)
 
     def catch_up(self, t: float) -> None:
-        """After a time with no offers, the resting level is placed by the rest that came since."""
+        """Update the resting level from unprompted rest, after a time with no offers."""
         self.drift(t, self.mean, self.covariance)
         seconds, level = min(t - self._learnt_t, self.recent.seconds), self.unprompted_rest()
         if level is not None:
@@ -118,11 +127,11 @@ class Levels:
         self.noise += np.diag(np.maximum(_LEAST_NOISE - np.diag(self.noise), 0))
 
     def seems_shifted(self, surprise: Floats) -> NDArray[np.bool_]:
-        """For each class: have readings kept missing to one side? Lapses do not do that."""
+        """For each class, whether the errors keep to one side: a shift's do, and lapses' do not."""
         self._bias += (surprise - self._bias) / _BIAS_MEMORY
         return np.abs(self._bias) > _MOST_BIAS
 
     def bound(self, mean: Floats) -> None:
-        """An idle wearer must not teach it that an effort looks like rest."""
+        """Limit each rise in place, or an idle wearer would teach it that efforts are rest."""
         least = np.maximum(self._first[:, RISE] / 2, LEAST_RISE)
         np.clip(mean[..., RISE], least, MAX_SEPARATION + 1, out=mean[..., RISE])

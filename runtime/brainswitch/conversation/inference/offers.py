@@ -48,13 +48,15 @@ def timing(plan: OfferPlan, scales: Sequence[ReadingScale], pace: Pace) -> Timin
     """A free-running model is read after the prompt ends; a cued one is locked to its start,
     or to a tone that follows it where the wearer could not have known what was coming."""
     spoken_s = sum(pace.speech_s(part.text) for part in plan.prompt)
-    reading_s = max(scale.end_s for scale in scales)
+    reading_s, hop_s = max(scale.end_s for scale in scales), scales[0].hop_s
     if scales[0].cued:
         cue_s = 0.0 if plan.next_label is not None else spoken_s + _GET_READY_S
-        end_s = pace.step_s(scales[0], max(spoken_s, cue_s + reading_s) + scales[0].hop_s)
+        end_s = pace.step_s(
+            max(spoken_s, cue_s + reading_s) + hop_s, hop_s, scales[0].trained_step_s
+        )
         return Timing(cue_s, cue_s, end_s, end_s)
-    find_s = FIND_S * plan.is_group
-    end_s = pace.step_s(scales[0], spoken_s + find_s + reading_s)
+    find_s = FIND_S if plan.is_group else 0.0
+    end_s = pace.step_s(spoken_s + find_s + reading_s, hop_s, None)
     return Timing(spoken_s, spoken_s + find_s, end_s - find_s, end_s)
 
 

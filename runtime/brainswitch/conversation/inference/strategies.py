@@ -1,4 +1,13 @@
-"""Ways to choose the next offer. None asks for an effort straight after an effort."""
+"""Ways to choose the next offer. None asks for an effort straight after an effort.
+
+An offer splits the items into groups, one for each action. With `q[a]` the probability of the items
+that it asks action `a` of, what it is expected to tell is the mutual information
+
+    I(q) = sum_a q[a] E[log2 p(y | a) - log2 sum_b q[b] p(y | b)],      y ~ p(y | a)
+
+where p(y | a) is the density of the readings, lapses included. The expectation is a mean over a
+fixed lattice of points. Offers are compared by I(q) for each second that they take.
+"""
 
 import math
 from collections.abc import Sequence
@@ -102,7 +111,8 @@ class FixedOrder:
 
     def plan(self, belief: Belief, load: EffortLoad) -> OfferPlan:
         now, self._made = self._next, (self._cursor, self._next)
-        # Chosen a step early, at no cost: this reading cannot change the order among the others.
+        # Choose the next item now, so that it can be announced: this offer's reading cannot change
+        # the order among the others.
         self._next = self._promising(belief, now)
         while self._next == now:
             self._cursor = self._next = (self._cursor + 1) % len(self._plans)
@@ -125,7 +135,7 @@ class MostInformative:
     def __init__(self, levels: Levels, pace: Pace) -> None:
         self.levels, self._pace = levels, pace
 
-    def claims(self, shares: Floats, waited: Actions) -> Floats:
+    def priorities(self, shares: Floats, waited: Actions) -> Floats:
         """How much each item deserves to be told from the others."""
         return shares
 
@@ -139,10 +149,11 @@ class MostInformative:
         levels = self.levels
         channel = InformationChannel(levels.rises, levels.spill, levels.noise)
         idle = min(belief.idle, _MOST_IDLE)
-        weights = self.claims(belief.shares, load.waited)
+        weights = self.priorities(belief.shares, load.waited)
         weights = weights * (1 - idle) / weights.sum()
         can_wait = (weights < self.UNLIKELY) & (load.waited == 0)
-        # Only offers that differ can tell a wearer who is trying from a resting level that is high.
+        # Alternate efforts and rests while the wearer may be idle: only offers that differ can tell
+        # trying from a resting level that is high.
         most_in_a_row = MOST_IN_A_ROW if belief.idle < _MOST_IDLE else 1
         rested = self.candidates(weights, load.in_a_row // most_in_a_row + can_wait, channel)
         plans = [replace(plan, rest_first_s=load.rest_owed_s) for plan in rested]

@@ -88,7 +88,8 @@ class Menus:
         path, word = self._place.path, self._place.word
         items = path[-1].items if path else (*self.phrases, *self._ours)
         speak = (SPEAK,) if word and path == (BOARD,) else ()
-        return (*[CALL] * self._has_call, *speak, *items, BACK, UNDO)
+        call = (CALL,) if self._has_call else ()
+        return (*call, *speak, *items, BACK, UNDO)
 
     @property
     def title(self) -> str:
@@ -136,7 +137,9 @@ class Menus:
         if item.phoneme is not None:
             word = (*place.word, item.phoneme)[:LONGEST_WORD]
             return replace(place, path=(BOARD,), word=word), [_echo(t, word)]
-        events = [Say(t, item.text, "wearer"), *[Called(t, item.text)] * item.urgent]
+        events: list[Event] = [Say(t, item.text, "wearer")]
+        if item.urgent:
+            events.append(Called(t, item.text))
         return replace(place, path=(), came_from=place.path), events
 
     def _undo(self, t: float) -> list[Event]:
@@ -147,8 +150,10 @@ class Menus:
         while any(item.urgent for item in self.items) and self._place.path:
             self._place = self._history.pop()[0] if self._history else replace(self._place, path=())
         if undone.action in VOICED:
-            call_off = [Acknowledge(t, by_carer=False)] * (undone.urgent or undone is CALL)
-            return [Say(t, self._words("Sorry, I did not mean that."), "wearer"), *call_off]
+            events: list[Event] = [Say(t, self._words("Sorry, I did not mean that."), "wearer")]
+            if undone.urgent or undone is CALL:
+                events.append(Acknowledge(t, by_carer=False))
+            return events
         if undone.action == "add" and self._place.word:
             return [_echo(t, self._place.word)]
         return [Say(t, self._words("Undone."))]

@@ -12,6 +12,7 @@ from brainswitch.conversation.events import (
     Layout,
     Move,
     OffersLabelled,
+    PhrasesChanged,
     Queued,
     Select,
 )
@@ -58,7 +59,8 @@ class MenuScanner(Choosing):
                 return said + self._select(t, place, sure)
             if chooser.offers > self._settings.passes * len(self._items):
                 self._open(t, IDLE_PRIOR)
-        if self._is_lit != self.context.shows_menus:
+        mode_changed = self._is_lit != self.context.shows_menus
+        if mode_changed:
             chooser.interrupt()
             chooser.strategy = self._strategy()
             if not self._is_lit:
@@ -69,6 +71,10 @@ class MenuScanner(Choosing):
         super().suspend(t, lasting)
         if lasting:
             self._open(t, IDLE_PRIOR)
+
+    def follow(self, event: Event) -> None:
+        if isinstance(event, PhrasesChanged):
+            self.menus.phrases = event.items
 
     def _is_sure(self, item: Item, sure: float, efforts: int) -> bool:
         confidence = self._settings.confidence

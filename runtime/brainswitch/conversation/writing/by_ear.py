@@ -43,10 +43,12 @@ class ByEar(MostInformative):
         first, last = np.array(self._spans).T
         self._parts = totals[last + 1] > totals[first]
 
-    def claims(self, shares: Floats, waited: Actions) -> Floats:
-        """A wearer who awaits a rare choice looks idle, so its claim grows as it waits."""
-        claims: Floats = shares + self._impatience * np.maximum(waited - _PATIENT_OFFERS, 0) ** 2
-        return claims
+    def priorities(self, shares: Floats, waited: Actions) -> Floats:
+        """Raise a choice's priority as it waits: a wearer who awaits a rare one looks idle."""
+        priorities: Floats = (
+            shares + self._impatience * np.maximum(waited - _PATIENT_OFFERS, 0) ** 2
+        )
+        return priorities
 
     def candidates(
         self, weights: Floats, barred: Actions, channel: InformationChannel
@@ -70,7 +72,9 @@ class ByEar(MostInformative):
     def _say(self, first: int, last: int) -> str:
         if first == last:
             return self._names[first]
-        name = self._names[first] + "," * (self._names[first] == "A")  # or it is read as the word
+        name = self._names[first]
+        if name == "A":  # or it is read as the word
+            name += ","
         return self._words("{first} to {last}", first=name, last=self._names[last])
 
     def _plan(self, lit: Actions, said: str) -> OfferPlan:

@@ -4,7 +4,15 @@ import re
 
 from brainswitch.config.interaction import WriteSettings
 from brainswitch.conversation.choosing import Choosing, ModelContext
-from brainswitch.conversation.events import Called, Layout, Move, OffersLabelled, Text, Written
+from brainswitch.conversation.events import (
+    Called,
+    Erase,
+    Layout,
+    Move,
+    OffersLabelled,
+    Text,
+    Written,
+)
 from brainswitch.conversation.inference.belief import Belief, TransitionRates
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
 from brainswitch.conversation.inference.offers import OfferPlan
@@ -60,7 +68,9 @@ class Writer(Choosing):
             self._board.start(memory.draft)
         said = self._check_screen(t)
         if self._by_ear:
-            said += [*self.context.hint(t), *[Say(t, memory.draft)] * bool(memory.draft)]
+            said += self.context.hint(t)
+            if memory.draft:
+                said.append(Say(t, memory.draft))
         return self._turn_page(t, _IDLE_AT_FIRST, said, SETTLE_S)
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
@@ -68,7 +78,8 @@ class Writer(Choosing):
         said = chooser.listen(t, events)
         if chooser.has_news and (place := self._chosen()) is not None:
             return said + self._take(t, place)
-        if self._is_lit == self._by_ear or not self._is_shown:
+        mode_changed = self._is_lit == self._by_ear
+        if mode_changed or not self._is_shown:
             news = self._check_screen(t)
             chooser.interrupt()
             chooser.strategy = self._strategy()
@@ -85,12 +96,13 @@ class Writer(Choosing):
 
     def leave(self, move: Move) -> list[Event]:
         was_missed, self._misses_screen = self._misses_screen, False
-        return [Recovered(move.t, SOURCE)] * was_missed
+        return [Recovered(move.t, SOURCE)] if was_missed else []
 
-    def erase(self) -> None:
-        self._board = Board(self._board.pages)
-        self._begin(0.0, _IDLE_AT_FIRST)
-        self._is_shown = False
+    def follow(self, event: Event) -> None:
+        if isinstance(event, Erase):
+            self._board = Board(self._board.pages)
+            self._begin(0.0, _IDLE_AT_FIRST)
+            self._is_shown = False
 
     @property
     def _by_ear(self) -> bool:
@@ -136,7 +148,7 @@ class Writer(Choosing):
             board.close_page()
         said: list[Event] = [Chime(t, "click")]
         if board.page.kind == "confirm":
-            read_back = f"{page.draft}. " * (choice == SPEAK)
+            read_back = f"{page.draft}. " if choice == SPEAK else ""
             said = [Say(t, read_back + self._names.questions[choice])] if self._by_ear else said
             return self._turn_page(t, max(belief.idle, _IDLE_TO_CONFIRM), said, SETTLE_S / 2)
         if self._by_ear:
@@ -193,7 +205,9 @@ class Writer(Choosing):
             actions = [context.best_action()] if self._by_ear else context.levels.best_first()
             return FixedOrder(
                 [
-                    OfferPlan(name, single(place, 2, action), (Say(0, name),) * self._by_ear)
+                    OfferPlan(
+                        name, single(place, 2, action), (Say(0, name),) if self._by_ear else ()
+                    )
                     for action in actions
                     for place, name in enumerate(names)
                 ]
