@@ -191,7 +191,7 @@ def test_a_restore_takes_only_what_is_known_and_works_and_says_what_it_left(pi):
         Backup(
             {"keyboard": True, "speech.volume": 0.5, "console": True, "state_folder": "other"},
             [("bad", model_bytes("bad", verdict="unusable")), ("torn", model_bytes("torn")[:-9])],
-            {"console-token.json": b"{}", "../out.json": b"{}", KEPT.name: b"not JSON"},
+            {"console-token.json": b"{}", "../out.json": b"{}", KEPT.name: b'{"version": 2}'},
         ),
     )
     for words in ("may not change", "USB keyboard", "model bad", "model torn", "kept sentences"):
@@ -244,7 +244,7 @@ KILLED = """
 import os, sys
 from pathlib import Path
 from brainswitch.config import load_config
-from brainswitch.console.backing_up import FILES, begin_restore, finish_restore
+from brainswitch.console.backups import FILES, begin_restore, finish_restore
 from brainswitch.storage.backup import read_backup
 from brainswitch.storage.settings import SettingsFile
 from support.killer import arm

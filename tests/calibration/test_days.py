@@ -12,7 +12,6 @@ from brainswitch.calibration.coach import Tally
 from brainswitch.calibration.days import MODEL_ID_DIGITS, Day, Timestamp, add_day, read_days
 from brainswitch.config import load_config
 from brainswitch.decode.model import Response
-from brainswitch.errors import UserError
 from brainswitch.models.admission import bare_device
 from support.models import quick_model
 
@@ -63,20 +62,12 @@ def test_days_are_kept_in_order_with_or_without_a_date(tmp_path):
     assert read_days(tmp_path) == [replace(day(), responses={}), undated]
 
 
-@pytest.mark.parametrize("text", ["", "[]", '{"version": 1, "days": [{"when": 3}]}'])
-def test_a_damaged_record_is_set_aside(tmp_path, text):
+@pytest.mark.parametrize("text", ['{"version": 2}', '{"version": 1, "days": [{"when": 3}]}'])
+def test_a_damaged_or_newer_record_is_set_aside(tmp_path, text):
     (tmp_path / "days.json").write_text(text)
-    with pytest.raises(UserError, match="damaged"):
-        read_days(tmp_path)
     add_day(tmp_path, day())
-    assert (read_days(tmp_path), (tmp_path / "days.damaged").read_text()) == ([day()], text)
-
-
-def test_a_newer_record_is_left_alone(tmp_path):
-    (tmp_path / "days.json").write_text('{"version": 2}')
-    with pytest.raises(UserError, match="newer"):
-        add_day(tmp_path, day())
-    assert (tmp_path / "days.json").read_text() == '{"version": 2}'
+    assert read_days(tmp_path) == [day()]
+    assert (tmp_path / "days.json.set-aside-1").read_text() == text
 
 
 @pytest.mark.parametrize("is_same_model", [True, False])

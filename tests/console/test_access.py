@@ -84,10 +84,12 @@ def test_the_token_is_private_lasting_and_different_on_each_device(tmp_path):
         ("", "damaged"),
     ],
 )
-def test_a_bad_token_file_is_refused(tmp_path, text, words):
+def test_a_bad_token_file_gives_way_to_a_new_token(tmp_path, text, words):
     (tmp_path / TOKEN.name).write_text(text)
     with pytest.raises(UserError, match=words):
-        ensure_token(tmp_path)
+        read_token(tmp_path)
+    assert ensure_token(tmp_path) == read_token(tmp_path)
+    assert (tmp_path / f"{TOKEN.name}.set-aside-1").read_text() == text
 
 
 def test_a_foreign_host_or_origin_is_refused(rig):
@@ -122,14 +124,13 @@ def test_a_busy_port_is_a_fault_that_heals_while_the_switch_works(tmp_path, monk
             assert "console" not in [fault["source"] for fault in rig.state()["faults"]]
 
 
-def test_a_damaged_token_keeps_the_page_shut_until_it_is_deleted(tmp_path, monkeypatch):
+def test_a_token_that_cannot_be_opened_keeps_the_page_shut_until_it_can(tmp_path, monkeypatch):
     monkeypatch.setattr(server, "RETRY_S", 0.05)
     path = tmp_path / "state" / TOKEN.name
-    path.parent.mkdir()
-    path.write_text("{")
+    path.mkdir(parents=True)
     with running(tmp_path, quick_model(), console=LOCKED) as rig:
         assert eventually(lambda: rig.device.faults.get("console")).code == "console-token"
         assert not rig.heard("console")
-        path.unlink()
+        path.rmdir()
         assert request(rig.url).status == 401
         assert json.loads(path.read_text())["version"] == 1

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from brainswitch.console import viewers
 from brainswitch.console.history import History
 from brainswitch.conversation.events import Word
+from brainswitch.errors import UserError
 from brainswitch.events import Fault, Press, Recovered, Say
 from brainswitch.models.catalogue import SENSITIVITY
 from support.console import request, running
@@ -53,9 +54,13 @@ def test_a_newer_sensitivity_file_does_not_stop_the_switch(tmp_path, caplog):
     assert "newer brainswitch" in caplog.text
 
 
-def test_a_sensitivity_that_cannot_be_saved_says_so(rig, tmp_path):
-    (tmp_path / "state" / SENSITIVITY.name).mkdir(parents=True)
-    assert "lost at a restart" in rig.post("/api/sensitivity", 400, sensitivity=1)["error"]
+def test_a_sensitivity_that_cannot_be_saved_is_used_and_is_a_fault(rig, monkeypatch):
+    def full(path, data, mode):
+        raise UserError("No space left on device.")
+
+    monkeypatch.setattr("brainswitch.storage.store.write_atomically", full)
+    assert rig.post("/api/sensitivity", sensitivity=1)["model"]["sensitivity"] == 1
+    assert "sensitivity" in eventually(lambda: rig.device.faults.get("memory")).reason
 
 
 def test_bad_requests_name_their_cause_and_change_nothing(rig):

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from brainswitch.console import calibrating
-from brainswitch.console.views.first_day import FILE
+from brainswitch.console.views.first_day import PROGRESS
 from brainswitch.signal.channels import DEFAULT_LAYOUT
 from brainswitch_tools.simulator.follower import ScanFollower, Sentence
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
@@ -141,6 +141,6 @@ def test_it_is_taken_up_after_a_restart_and_an_unusable_model_is_not_offered(
 @pytest.mark.parametrize("text", ["", '{"version": 2}', '{"version": 1, "step": "tea"}'])
 def test_a_damaged_or_newer_place_starts_from_the_cap(tmp_path, monkeypatch, text):
     (tmp_path / "state").mkdir()
-    (tmp_path / "state" / FILE).write_text(text)
+    (tmp_path / "state" / PROGRESS.name).write_text(text)
     with household(tmp_path, monkeypatch, speed=1) as home:
         assert home.state()["first_day"]["step"] == "cap"

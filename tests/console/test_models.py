@@ -192,7 +192,7 @@ def test_a_choice_of_recordings_becomes_the_trainers_arguments(tmp_path):
     for name in names:
         (recordings.folder / name).touch()
     imagery, alpha, _, today = names
-    arguments = recordings.arguments(Order((today, imagery)))
+    arguments = Order((today, imagery)).arguments(tmp_path)
     assert "left+right" in arguments
     assert arguments[-3:] == [
         f"--today={recordings.folder / today}",
@@ -201,7 +201,7 @@ def test_a_choice_of_recordings_becomes_the_trainers_arguments(tmp_path):
     ]
     for chosen, words in [((imagery, alpha), "different ways"), ((today,), "warm-up alone")]:
         with pytest.raises(UserError, match=words):
-            recordings.arguments(Order(chosen))
+            Order(chosen).arguments(tmp_path)
 
 
 @pytest.mark.parametrize("folder", ["/var/lib/x/", "C:\\Users\\Ana María\\Temp\\"])

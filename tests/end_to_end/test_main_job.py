@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from brainswitch.boards.pump import Layout, StreamDecoder
+from brainswitch.boards.pump import PacketLayout, StreamDecoder
 from brainswitch.pipeline import Pipeline
 from brainswitch.sound.voices import Phrase
 from brainswitch_tools.recordings import write_recording
@@ -80,7 +80,7 @@ def stream():
 
 
 def events_from(chunks):
-    model, decoder = quick_model(), StreamDecoder(Layout.over_dongle(8), started_s=0)
+    model, decoder = quick_model(), StreamDecoder(PacketLayout.over_dongle(8), started_s=0)
     pipeline = Pipeline(model, model.channels, 250)
     blocks = [block for chunk in chunks for block in decoder.feed(chunk, now_s=0)]
     return [event for block in blocks for event in pipeline.step(block)]

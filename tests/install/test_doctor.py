@@ -193,3 +193,17 @@ def test_the_service(config, tmp_path, monkeypatch, changes, words):
     pretend(monkeypatch, tmp_path, "systemctl", "\n".join(map("=".join, said.items())))
     assert words in str(doctor.service(replace(config, state_folder=paths.LIVE / paths.STATE)))
     assert doctor.service(config).status != "ok"
+
+
+def test_an_upgrade_can_probe_a_runtime_of_release_0_2_0_or_before(tmp_path):
+    (old := tmp_path / "brainswitch" / "provision").mkdir(parents=True)
+    (old.parent / "__init__.py").touch()
+    (old / "probe.py").write_text(
+        "import json, sys\n"
+        'print(json.dumps({"check": "config", "status": "ok", "detail": sys.argv[1]}))'
+    )
+    (python := tmp_path / "python").write_text(
+        f'#!/bin/sh\nPYTHONPATH="{tmp_path}" exec "{sys.executable}" "$@"\n'
+    )
+    python.chmod(0o755)
+    assert findings.probe(python, Path("its.toml"))["config"].detail == "its.toml"

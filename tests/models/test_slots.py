@@ -16,7 +16,7 @@ from gpiozero import OutputDevice
 from brainswitch.cli import main
 from brainswitch.errors import UserError
 from brainswitch.models import slots
-from brainswitch.models.probation import MAX_STRIKES
+from brainswitch.models.supervisor import MAX_STRIKES
 from brainswitch.pipeline import Pipeline
 from support.devices import model_bytes
 from support.environment import brainswitch
@@ -133,12 +133,12 @@ def test_a_damaged_list_of_slots_is_rebuilt(pi, text):
     assert json.loads((pi.state / "models/slots.json").read_text())["previous"]
 
 
-def test_a_newer_list_of_slots_is_refused_and_left_alone(pi):
+def test_a_newer_list_of_slots_is_set_aside_and_the_wearer_keeps_their_model(pi):
     pi.give("old")
     (pi.state / "models/slots.json").write_text('{"version": 2}')
-    with pytest.raises(UserError, match="newer brainswitch"):
-        pi.slots.offer(model_bytes("new"), "new.bsm")
-    assert len(list(pi.state.glob("models/*.bsm"))) == 1
+    assert pi.boots() == "old"
+    assert "set-aside" in [each.code for each in pi.events if each.name == "fault"]
+    assert (pi.state / "models/slots.json.set-aside-1").read_text() == '{"version": 2}'
 
 
 def test_a_full_card_does_not_stop_the_device(pi, monkeypatch):
@@ -182,8 +182,8 @@ def test_a_named_file_runs_as_it_is_and_loads_none_of_this(pi, capsys):
 
 CHANGE_USER = """
 import fcntl, os, pathlib, sys
-from brainswitch.provision.owner import become_owner
-from brainswitch.storage.slots import Slots
+from brainswitch.install.owner import become_owner
+from brainswitch.models.slots import Slots
 folder = pathlib.Path(sys.argv[1])
 os.setuid(int(sys.argv[2]))
 become_owner(folder, ["rollback", "--json"])

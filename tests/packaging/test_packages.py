@@ -18,7 +18,7 @@ from support.packages import Venv, borrow
 
 OWN_WHEEL = """
 import pathlib, sys
-from brainswitch.provision.wheel import own_wheel
+from brainswitch.install.wheel import own_wheel
 pathlib.Path(sys.argv[1]).write_bytes(own_wheel())
 """
 

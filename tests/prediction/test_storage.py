@@ -1,4 +1,3 @@
-import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -62,21 +61,13 @@ def test_own_words_are_kept_bounded_and_erased(tmp_path, monkeypatch):
     assert not any(b"Ann" in path.read_bytes() for path in store.path.parent.iterdir())
 
 
-@pytest.mark.parametrize("text", ["", "[]", '{"version": 1, "names": [1], "sentences": []}'])
-def test_a_damaged_store_is_set_aside_until_erased(tmp_path, text):
+@pytest.mark.parametrize(
+    "text", ['{"version": 2}', '{"version": 1, "names": [1], "sentences": []}']
+)
+def test_a_damaged_or_newer_store_is_set_aside_until_erased(tmp_path, text):
     store = OwnWordsStore(tmp_path)
     store.path.write_text(text)
-    with pytest.raises(UserError, match="damaged"):
-        store.load()
     assert store.add("hello").sentences == ("hello",)
-    assert (tmp_path / "own-words.damaged").read_text() == text
+    assert (tmp_path / "own-words.json.set-aside-1").read_text() == text
     store.erase()
-    assert not (tmp_path / "own-words.damaged").exists()
-
-
-def test_a_newer_store_is_left_alone(tmp_path):
-    store = OwnWordsStore(tmp_path)
-    store.path.write_text(text := json.dumps({"version": 2}))
-    with pytest.raises(UserError, match="newer"):
-        store.add("hello")
-    assert store.path.read_text() == text
+    assert list(tmp_path.iterdir()) == [store.path]

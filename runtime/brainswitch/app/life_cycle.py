@@ -5,27 +5,68 @@ import gc
 import logging
 import os
 import time
-from contextlib import ExitStack, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Protocol
 from urllib.parse import urlsplit
 
 from brainswitch.app.assemble import assembled, run_until_stopped
 from brainswitch.app.settings_trial import SettingsTrial, check_settings
 from brainswitch.config import Config, load_config
 from brainswitch.console.change_settings import allow_changes
+from brainswitch.decode.known_answer import load_verified
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.events import Event
 from brainswitch.loop import BaseDevice, Device, Output
-from brainswitch.models.supervisor import ModelSource, NamedFile
 from brainswitch.outputs.service import is_supervised, notify
 from brainswitch.storage.settings import PENDING_RESTORE, SettingsFile
 
 log = logging.getLogger(__name__)
 
 _POLL_S = 0.5
+Build = Callable[[Model], Device]
+
+
+class ModelSource(Protocol):
+    def serving(self) -> AbstractContextManager[None]:
+        """Held for the whole run."""
+
+    def start(self, build: Build) -> Device | None:
+        """A device on the best model that starts, or None if there is no model yet."""
+
+    def rehearse(self, build: Build) -> None:
+        """Fail as `start` would, but settle nothing."""
+
+    def has_news(self) -> bool:
+        """Whether another model has been asked for since `start`."""
+
+    def ended(self, crashed: bool) -> None: ...
+
+
+class NamedFile:
+    """The one file of `[model] path`."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def serving(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def start(self, build: Build) -> Device:
+        return build(load_verified(self._path))
+
+    def rehearse(self, build: Build) -> None:
+        self.start(build)
+
+    def has_news(self) -> bool:
+        return False
+
+    def ended(self, crashed: bool) -> None:
+        """A named file is never on trial."""
 
 
 def run_device(config_path: Path, config: Config, show: Output) -> None:

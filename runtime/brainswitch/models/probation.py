@@ -8,18 +8,15 @@ import asyncio
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 from brainswitch.errors import UserError
 from brainswitch.events import SIGNAL
-from brainswitch.loop import BaseDevice, Device
-from brainswitch.models.slots import Slot, Slots
+from brainswitch.loop import BaseDevice
 
 log = logging.getLogger(__name__)
 
 TRIAL_S = 10.0
 _TICK_S = 0.25
-MAX_STRIKES = 3
 
 
 @contextmanager
@@ -43,32 +40,3 @@ async def follow_trial(
         if good_s >= TRIAL_S:
             return await asyncio.to_thread(passed)
         await asyncio.to_thread(hold_strike, is_good)
-
-
-def is_struck_out(slot: Slot) -> bool:
-    return slot.on_trial and slot.strikes >= MAX_STRIKES
-
-
-class Probation:
-    """Does nothing for a model that has passed."""
-
-    def __init__(self, slots: Slots, slot: Slot) -> None:
-        self._slots = slots
-        self._stored = self.slot = slot
-
-    def hold_strike(self, held: bool) -> None:
-        if self._stored.on_trial:
-            self._store(replace(self.slot, strikes=self.slot.strikes + held))
-
-    async def follow(self, device: Device) -> None:
-        if self._stored.on_trial:
-            await follow_trial(device, self.hold_strike, self._pass)
-
-    def _pass(self) -> None:
-        self._store(replace(self.slot, on_trial=False, strikes=0))
-
-    def _store(self, slot: Slot) -> None:
-        if slot != self._stored:
-            self._stored = slot
-            with despite_storage():
-                self._slots.update(slot)

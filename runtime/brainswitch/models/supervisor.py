@@ -1,20 +1,18 @@
-"""Where a run gets its model: one named file, or the best deployed one that starts."""
+"""The deployed models: takes up a new one, and goes back if that does not start."""
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Protocol
 
 from brainswitch.config import Config
-from brainswitch.decode.known_answer import load_verified
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.loop import Device
 from brainswitch.models.admission import load_slot
 from brainswitch.models.pickup import Pickup
-from brainswitch.models.probation import MAX_STRIKES, Probation, despite_storage, is_struck_out
+from brainswitch.models.probation import despite_storage, follow_trial
 from brainswitch.models.slots import Slot, Slots, SlotsRecord
 from brainswitch.text.language import load_language
 from brainswitch.text.printing import printable
@@ -23,44 +21,36 @@ log = logging.getLogger(__name__)
 
 Build = Callable[[Model], Device]
 NO_MODEL = "There is no model yet. Send one with `brainswitch deploy`, or name one as [model] path."
+MAX_STRIKES = 3
 
 
-class ModelSource(Protocol):
-    def serving(self) -> AbstractContextManager[None]:
-        """Held for the whole run."""
-
-    def start(self, build: Build) -> Device | None:
-        """A device on the best model that starts, or None if there is no model yet."""
-
-    def rehearse(self, build: Build) -> None:
-        """Fail as `start` would, but settle nothing."""
-
-    def has_news(self) -> bool:
-        """Whether another model has been asked for since `start`."""
-
-    def ended(self, crashed: bool) -> None: ...
+def is_struck_out(slot: Slot) -> bool:
+    return slot.on_trial and slot.strikes >= MAX_STRIKES
 
 
-class NamedFile:
-    """The one file of `[model] path`."""
+class Probation:
+    """Does nothing for a model that has passed."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, slots: Slots, slot: Slot) -> None:
+        self._slots = slots
+        self._stored = self.slot = slot
 
-    def serving(self) -> AbstractContextManager[None]:
-        return nullcontext()
+    def hold_strike(self, held: bool) -> None:
+        if self._stored.on_trial:
+            self._store(replace(self.slot, strikes=self.slot.strikes + held))
 
-    def start(self, build: Build) -> Device:
-        return build(load_verified(self._path))
+    async def follow(self, device: Device) -> None:
+        if self._stored.on_trial:
+            await follow_trial(device, self.hold_strike, self._pass)
 
-    def rehearse(self, build: Build) -> None:
-        self.start(build)
+    def _pass(self) -> None:
+        self._store(replace(self.slot, on_trial=False, strikes=0))
 
-    def has_news(self) -> bool:
-        return False
-
-    def ended(self, crashed: bool) -> None:
-        """A named file is never on trial."""
+    def _store(self, slot: Slot) -> None:
+        if slot != self._stored:
+            self._stored = slot
+            with despite_storage():
+                self._slots.update(slot)
 
 
 class Deployed:

@@ -46,6 +46,7 @@ _CODES = {
     translatable("The sound is not working. Check the speaker."): "no-audio audio-stuck no-voice",
     translatable("The memory card is full."): "disk-full",
     translatable("Something could not be saved. Please look at the page."): "cannot-write",
+    translatable("Something is wrong. Please look at the page."): "set-aside",
     translatable("The page cannot be opened. Check the network."): (
         "console-address console-busy console-token"
     ),
