@@ -102,8 +102,14 @@ class Say(Event):
     voice: Literal["prompt", "wearer"] = "prompt"
     phonemes: bool = False
     """`text` is in espeak-ng's phoneme notation."""
-    spoken: str | None = field(default=None, repr=False, compare=False)
-    """What the voice is given, if it would misread `text`."""
+    spoken: str | None = field(default=None, compare=False)
+    """What the voice is given, if not `text`."""
+
+    def as_json(self) -> dict[str, Any]:
+        record = Event.as_json(self)
+        if self.voice == "wearer":
+            record["spoken"] = self.spoken or self.text
+        return record
 
 
 @dataclass(frozen=True, slots=True)

@@ -39,10 +39,11 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).press("Enter")
 
 
-def test_a_save_restarts_the_device_and_the_standard_tree_is_no_edit(rig):
+def test_a_save_needs_no_restart_and_the_standard_tree_is_no_edit(rig):
     assert save(rig, shipped_phrases(), tree("Tea"))["source"] == "page"
     assert phrases_for(rig.device.config) == tree("Tea")
-    eventually(rig.device.restart_asked.is_set)
+    assert eventually(lambda: rig.heard("phrases-changed"))[0].items == tree("Tea")
+    assert not rig.device.restart_asked.is_set()
     assert save(rig, tree("Tea"), shipped_phrases())["source"] == "shipped"
 
 
@@ -67,7 +68,10 @@ def test_a_faulty_or_outdated_draft_changes_nothing(rig):
 
 def test_a_calibration_is_not_cut_short_by_a_save(rig):
     rig.post("/page/calibration/start", protocol="imagery")
-    assert "calibration" in save(rig, shipped_phrases(), tree("Tea"), 400)["error"]
+    save(rig, shipped_phrases(), tree("Tea"))
+    eventually(lambda: rig.heard("phrases-changed"))
+    assert rig.state()["calibration"]
+    assert not rig.device.restart_asked.is_set()
 
 
 def test_two_carers_names_are_both_kept(rig):

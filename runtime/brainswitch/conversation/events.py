@@ -171,6 +171,14 @@ class Erase(Event):
 
 
 @dataclass(frozen=True, slots=True)
+class WordsChanged(Event):
+    """A carer has changed the wearer's stored names or words."""
+
+    name = "words-changed"
+    noteworthy = False
+
+
+@dataclass(frozen=True, slots=True)
 class PhrasesChanged(Event):
     """These are now the top menu's phrases and menus."""
 

@@ -96,7 +96,7 @@ class StateMachine:
         self.deadlines_t = {first: math.inf}
         """Of every state in force, whether on top or beneath."""
         self._usual = usual
-        self._allowed = allowed
+        self.allowed = allowed
 
     def __contains__(self, state: State) -> bool:
         return state in self.deadlines_t
@@ -121,7 +121,7 @@ class StateMachine:
         if target == BACK:
             return self._change((source,), None)
         entered = self._usual if target == USUAL else State(target)
-        if entered not in self._allowed:
+        if entered not in self.allowed:
             return None
         layer = _LAYER_OF[entered]
         is_descent = _LAYER_OF[source] > layer

@@ -15,7 +15,9 @@ def plain_line(event: Event) -> str:
     elif isinstance(event, Score):
         detail = "  ".join(f"{name} {score:.2f}" for name, score in event.scores.items())
     else:
-        detail = " ".join(str(v) for k, v in event.as_json().items() if k not in ("event", "t"))
+        detail = " ".join(
+            str(v) for k, v in event.as_json().items() if k not in ("event", "t", "spoken")
+        )
     return printable(f"{event.t:8.1f} s  {event.name:<9} {detail}".rstrip())
 
 

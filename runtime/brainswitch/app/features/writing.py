@@ -2,10 +2,13 @@
 
 import asyncio
 import logging
+import threading
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future
+from pathlib import Path
 
 from brainswitch.console.change_settings import keep_as_phrase
-from brainswitch.conversation.events import Written
+from brainswitch.conversation.events import Erase, PhrasesChanged, WordsChanged, Written
 from brainswitch.conversation.states import State
 from brainswitch.conversation.writing.writer import Writer
 from brainswitch.errors import UserError
@@ -13,13 +16,14 @@ from brainswitch.events import Event, Problem
 from brainswitch.loop import Device
 from brainswitch.phrases.phrase_file import Item
 from brainswitch.phrases.stored import phrases_for
-from brainswitch.prediction import build_pack
+from brainswitch.prediction import Pack, build_pack
 from brainswitch.prediction.own_words import OwnWordsStore
 
 log = logging.getLogger(__name__)
 
 _SOURCE = "words"
-_LOOK_S = 5.0
+_builds: dict[tuple[str, Path], Future[Pack | None]] = {}
+"""Those under way. One can take minutes, so it outlasts a device that is built again."""
 
 
 def attach(device: Device) -> None:
@@ -37,41 +41,34 @@ class _Words:
         self._predictor = writer.predictor
         self._has_pack = writer.has_pack
         self._store = OwnWordsStore(device.config.state_folder)
-        self._written: asyncio.Queue[Written] = asyncio.Queue()
-        self._known_stamp: int | None = -1
+        self._news: asyncio.Queue[Event] = asyncio.Queue()
+        self._news.put_nowait(WordsChanged(0.0))
 
     def follow(self, event: Event) -> None:
-        if isinstance(event, Written):
-            self._written.put_nowait(event)
+        while isinstance(event, Erase) and not self._news.empty():
+            self._news.get_nowait()
+        if isinstance(event, Written | WordsChanged | PhrasesChanged | Erase):
+            self._news.put_nowait(event)
 
     async def fetch_pack(self) -> None:
         if self._has_pack:
             return
+        build = _build_of(self._config.language, self._config.state_folder)
         try:
-            pack = await asyncio.to_thread(
-                build_pack, self._config.language, self._config.state_folder
-            )
+            self._predictor.use(await asyncio.wrap_future(build))
         except UserError as error:
             log.warning("%s", error)
-        else:
-            self._predictor.use(pack)
 
     async def keep(self) -> None:
-        while True:
+        while event := await self._news.get():
             try:
-                await self._take_up_changes()
-                await self._save(await asyncio.wait_for(self._written.get(), _LOOK_S))
-            except TimeoutError:
-                continue
+                await (self._save(event) if isinstance(event, Written) else self._take_up_words())
+                self._device.report(_SOURCE, None)
             except UserError as error:
                 reason = "The wearer's words cannot be kept."
                 self._device.report(_SOURCE, Problem("cannot-write", reason, str(error)))
 
-    async def _take_up_changes(self) -> None:
-        """The page may have changed the names, or erased what was learnt."""
-        if (stamp := await asyncio.to_thread(self._stamp)) == self._known_stamp:
-            return
-        self._known_stamp = stamp
+    async def _take_up_words(self) -> None:
         own = await asyncio.to_thread(self._store.load)
         phrases = await asyncio.to_thread(phrases_for, self._config)
         await asyncio.to_thread(self._predictor.know, own.names, [*_texts(phrases)], own.sentences)
@@ -81,16 +78,27 @@ class _Words:
         if written.keep:
             await keep_as_phrase(self._device, written.spelt)
         elif self._config.write.remember:
-            await self._take_up_changes()
             await asyncio.to_thread(self._store.add, written.text)
-            self._known_stamp = await asyncio.to_thread(self._stamp)
-        self._device.report(_SOURCE, None)
 
-    def _stamp(self) -> int | None:
+
+def _build_of(language: str, state_folder: Path) -> Future[Pack | None]:
+    """On a thread that nothing waits for, not even the end of the process."""
+    key = language, state_folder
+    if (build := _builds.get(key)) is not None:
+        return build
+    started = _builds[key] = Future()
+    started.set_running_or_notify_cancel()  # so that a device which stops cannot cancel it
+
+    def work() -> None:
         try:
-            return self._store.path.stat().st_mtime_ns
-        except OSError:
-            return None
+            started.set_result(build_pack(language, state_folder))
+        except Exception as error:
+            started.set_exception(error)
+        finally:
+            del _builds[key]
+
+    threading.Thread(target=work, name="word pack", daemon=True).start()
+    return started
 
 
 def _texts(items: Iterable[Item]) -> Iterator[str]:

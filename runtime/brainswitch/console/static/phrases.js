@@ -186,5 +186,10 @@ addEventListener("beforeunload", (event) => {
   if (isUnsaved() || hasUnsavedNames()) event.preventDefault();
 });
 on("view", () => (isStale = true));
-on("lost", () => (isStale = true)); // every save restarts the device, so another's shows up here
-on("state", () => isStale && currentView() === "phrases" && load());
+on("lost", () => (isStale = true));
+let edition = null; // changes with every save, so that another carer's shows up here
+on("state", ({ phrases_edition }) => {
+  isStale ||= phrases_edition !== edition;
+  edition = phrases_edition;
+  if (isStale && currentView() === "phrases") load();
+});

@@ -1,6 +1,7 @@
 """The phrase editor. The browser holds the draft, and sends it with the tree that it began from."""
 
 import asyncio
+import secrets
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,20 +9,19 @@ from typing import Any
 
 from aiohttp import web
 
-from brainswitch.console.change_settings import check_can_restart
 from brainswitch.console.controller import Controller
 from brainswitch.console.view import Route, View, read_body, uploaded
-from brainswitch.conversation.events import Erase
+from brainswitch.console.views.words import describe_words
+from brainswitch.conversation.events import Erase, PhrasesChanged, WordsChanged
 from brainswitch.errors import UserError
+from brainswitch.events import Event
 from brainswitch.phrases import phrase_file, stored
 from brainswitch.phrases.board_files import MOST_PACKED_BYTES, export_obf, export_obz
 from brainswitch.phrases.board_import import import_boards
 from brainswitch.phrases.editing import as_json, differences, from_json, merged
 from brainswitch.phrases.phrase_file import Item
-from brainswitch.prediction.own_words import OwnWordsStore
 
 MOST_TREES_BYTES = 4_000_000
-MOST_NAMES_BYTES = 200_000
 
 Answer = dict[str, Any]
 
@@ -37,12 +37,6 @@ class _Draft:
 
 
 @dataclass(frozen=True)
-class _Names:
-    base: tuple[str, ...]
-    names: tuple[str, ...]
-
-
-@dataclass(frozen=True)
 class _Sentence:
     text: str
 
@@ -51,7 +45,7 @@ class Phrases(View):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._config = self.device.config
-        self._words = OwnWordsStore(self._config.state_folder)
+        self._edition = secrets.token_hex(4)
         self._importing = asyncio.Lock()
 
     def routes(self) -> list[Route]:
@@ -62,12 +56,19 @@ class Phrases(View):
             Route("POST", "/page/phrases/import", self._import, MOST_PACKED_BYTES),
             Route("GET", "/page/phrases/export/{kind:obz|obf}", self._export),
             Route("POST", "/page/phrases/forget", self._forget),
-            Route("POST", "/page/phrases/names", self._save_names, MOST_NAMES_BYTES),
-            Route("POST", "/page/phrases/erase", self._erase),
         ]
 
+    def state(self) -> dict[str, Any]:
+        """A browser reads the phrases again when this changes."""
+        return {"phrases_edition": self._edition}
+
+    def follow(self, event: Event) -> None:
+        if isinstance(event, PhrasesChanged | WordsChanged | Erase):
+            self._edition = secrets.token_hex(4)
+            self.controller.viewers.refresh()
+
     async def _show(self, request: web.Request) -> web.Response:
-        return web.json_response(await asyncio.to_thread(self._describe))
+        return web.json_response(await asyncio.to_thread(self.describe))
 
     async def _save(self, request: web.Request) -> web.Response:
         draft = await read_body(request, _Draft)
@@ -110,40 +111,21 @@ class Phrases(View):
         text = (await read_body(request, _Sentence)).text
         return await self._change(lambda: stored.forget_phrase(self._config, text))
 
-    async def _save_names(self, request: web.Request) -> web.Response:
-        sent = await read_body(request, _Names)
-
-        def save() -> None:
-            """Only what this carer added and removed is applied, so another's changes stay."""
-            mine, base = [*map(phrase_file.tidy, sent.names)], set(sent.base)
-            known = self._stored_words()["names"]
-            kept = [name for name in mine if name in known or name not in base]
-            self._words.set_names([*kept, *(name for name in known if name not in base)])
-
-        return await self._change(save)
-
-    async def _erase(self, request: web.Request) -> web.Response:
-        def erase() -> None:
-            self._words.erase(keep_names=True)
-            self.device.call_soon(lambda: self.device.tell(Erase(self.device.pipeline.t)))
-
-        return await self._change(erase)
-
     async def _change(self, work: Callable[[], Answer | None]) -> web.Response:
-        """`work` answers only if it changed nothing. Otherwise the device starts afresh."""
-        check_can_restart(self.device)
+        """`work` answers only if it changed nothing. Otherwise the menus change in place."""
+        device = self.device
 
         def change() -> Answer:
             with _changing:
                 instead = work()
-                answer = {**self._describe(), **(instead or {})}
-            if instead is None:  # asked from here, since a browser that leaves cancels its handler
-                self.device.call_soon(self.device.restart_asked.set)
-            return answer
+                if instead is None:  # from here, since a browser that leaves cancels its handler
+                    items = stored.phrases_for(self._config)
+                    device.call_soon(lambda: device.tell(PhrasesChanged(device.pipeline.t, items)))
+                return {**self.describe(), **(instead or {})}
 
         return web.json_response(await asyncio.to_thread(change))
 
-    def _describe(self) -> Answer:
+    def describe(self) -> Answer:
         tree, scan = self._tree(), self._config.scan
         return {
             "items": as_json(tree.items),
@@ -152,7 +134,7 @@ class Phrases(View):
             "file": scan.phrases.name if scan and scan.phrases else None,
             "offered": scan is not None and scan.mode == "speech",
             "kept": stored.kept_phrases(self._config),
-            "words": self._stored_words(),
+            "words": describe_words(self._config.state_folder),
             "limits": {
                 "items": phrase_file.MOST_ITEMS,
                 "levels": phrase_file.MOST_LEVELS,
@@ -176,10 +158,3 @@ class Phrases(View):
             return stored.original_tree(self._config).items
         except UserError:
             return None
-
-    def _stored_words(self) -> Answer:
-        try:
-            words = self._words.load()
-        except UserError as error:
-            return {"names": [], "sentences": 0, "problem": str(error)}
-        return {"names": words.names, "sentences": len(words.sentences), "problem": None}

@@ -28,6 +28,7 @@ _NEEDS = {
         "Standby is off, or the wearer could not wake from it.",
     ),
     Cause.WRITE: (State.WRITING, "Writing is off. Turn it on under Settings."),
+    Cause.LEAVE: (State.WRITING, "Writing is off."),
 }
 
 
@@ -51,7 +52,7 @@ class Talk(View):
         return [
             Route("POST", "/api/ask", self._ask),
             Route("POST", "/page/seen", self._seen),
-            Route("POST", "/page/talk/{cause:wake|sleep|write}", self._move),
+            Route("POST", "/page/talk/{cause:wake|sleep|write|leave}", self._move),
             Route("POST", "/page/talk/keep", self._keep),
         ]
 
@@ -67,7 +68,7 @@ class Talk(View):
                 "draft": memory.draft,
                 "asleep": home is State.STANDBY,
                 "writing": home is State.WRITING,
-                "can_sleep": State.STANDBY in conductor.activities,
+                "can_sleep": State.STANDBY in conductor.machine.allowed,
                 "can_write": State.WRITING in conductor.activities,
                 "efforts": self._efforts,
             },
@@ -109,7 +110,7 @@ class Talk(View):
         self.controller.need_switch()
         cause = Cause(request.match_info["cause"])
         needed, refusal = _NEEDS[cause]
-        if needed not in self._conductor.activities:
+        if needed not in self._conductor.machine.allowed:
             raise UserError(refusal)
         self.device.move(cause)
         return self.done()
