@@ -59,7 +59,7 @@ class _Feed:
         self.device = Device(config, self, pipeline)
         attach_interactions(self.device)
         assert isinstance(pipeline.conductor.context, ModelContext)
-        pipeline.conductor.context.shows_board = True
+        pipeline.conductor.context.shows_board = config.offers_in_force.by in (None, "screen")
         self._lines, self._show = lines, show
         self._announcer = Announcer(config.status, self.device.context.language)
         # Shown from the feed and not as an output, so that a reader who has left ends the run.

@@ -162,6 +162,7 @@ class Today:
         if day is not self.day:
             self.day, pipeline = day, self._device.pipeline
             responses = pipeline.model.responses | (day.responses if day else {})
-            self._device.tell(ResponsesMeasured(pipeline.t, responses))
             is_failing = day is not None and day.verdict == "not working"
+            self._device.context.calling.is_checked = day is not None
+            self._device.tell(ResponsesMeasured(pipeline.t, responses, is_working=not is_failing))
             self._device.report(SOURCE, _NOT_WORKING if is_failing else None)

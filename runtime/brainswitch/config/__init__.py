@@ -8,6 +8,7 @@ from brainswitch.config.board import BoardSettings
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.config.interaction import (
     CallSettings,
+    OffersSettings,
     ScanSettings,
     WakeSettings,
     WriteSettings,
@@ -56,6 +57,8 @@ class Config:
     """Keep the raw EEG. See docs/files.md#raw-recordings."""
     flicker: FlickerSettings | None = None
     """LEDs for an `ssvep` model. They can cause seizures. See docs/outputs.md#flicker-leds."""
+    offers: OffersSettings = OffersSettings()
+    """Sight or ear, and the time for each offer. See docs/conversation.md#sight-or-ear."""
     wake: WakeSettings | None = None
     """Start in standby, and return to it by itself. See docs/conversation.md#standby."""
     call: CallSettings | None = None
@@ -83,6 +86,15 @@ class Config:
             if pin in owners:
                 raise UserError(f"{owners[pin]} and {place} both use pin {pin}. Change one.")
             owners[pin] = place
+
+    @property
+    def offers_in_force(self) -> OffersSettings:
+        """With what `[write]` and `[scan]` say where `[offers]` is silent."""
+        is_by_ear = self.write is not None and self.write.by == "ear"
+        return OffersSettings(
+            self.offers.by or ("ear" if is_by_ear else None),
+            self.offers.interval_s or (self.scan.interval_s if self.scan else None),
+        )
 
     def pins(self) -> list[tuple[str, int]]:
         """Every GPIO pin in use, with the key that names it: `pin`, `*_pin` or `*pins`."""

@@ -20,6 +20,16 @@ _MODES_OF_KEY = {
 
 
 @dataclass(frozen=True)
+class OffersSettings:
+    by: Literal["screen", "ear", "both"] | None = None
+    """How the wearer follows menus and writing. Unset: as `[write] by` says, if that is "ear";
+    otherwise by sight while their screen is showing, and by ear while it is not."""
+    interval_s: Annotated[float, Between(0.5, 60)] | None = None
+    """The least time for each offer, in menus, writing, questions, waking and calling. Unset:
+    `[scan] interval_s`, or else what the model needs."""
+
+
+@dataclass(frozen=True)
 class WakeSettings:
     confidence: Confidence = 0.95
     """How sure waking or calling must be. Raise it after false wakes."""
@@ -76,8 +86,7 @@ class ScanSettings:
     passes: Annotated[int, Between(1, 50)] = 20
     """The most passes whose evidence is added up."""
     interval_s: Annotated[float, Between(0.5, 60)] | None = None
-    """`speech` and `step`: the least time for each item. Unset: what the model needs, or a cued
-    model's training step."""
+    """`speech` and `step`: stands for `[offers] interval_s` where that is unset."""
     phrases: Path | None = None
     """`speech`: a phrase file. Unset: the standard phrases. Those saved on the page come before
     both."""
@@ -105,7 +114,7 @@ class ScanSettings:
 @dataclass(frozen=True)
 class WriteSettings:
     by: Literal["screen", "ear"] = "screen"
-    """Whether choices are lit on the wearer's screen, or spoken."""
+    """With "ear", stands for `[offers] by` where that is unset."""
     words: Annotated[int, Between(0, 6)] = 4
     """How many predicted words are offered."""
     open_on_waking: bool = False

@@ -81,6 +81,9 @@ class FilledForm:
                 changes[name] = False
         if "scan.mode" in changes and after["scan.mode"] == "speech":
             changes |= {"scan.items": None, "scan.cue_delay_s": None}
+        for key, older_key in (("offers.by", "write.by"), ("offers.interval_s", "scan.interval_s")):
+            if key in changes:
+                changes[older_key] = None
         if after["language"] != self.values["language"]:
             changes = {f"speech.{name}": None for name in VOICES} | changes
         return changes
@@ -111,7 +114,8 @@ class FilledForm:
 
 def _values(file: SettingsFile, text: str) -> dict[str, Any]:
     """A feature that is off shows what it would come back with."""
-    values = changeable_values(file.parse(text))
+    config = file.parse(text)
+    values = changeable_values(replace(config, offers=config.offers_in_force))
     for name in FEATURES:
         if not values[name]:
             with suppress(UserError):

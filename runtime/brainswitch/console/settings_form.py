@@ -107,6 +107,16 @@ def _voice(languages: Choices, voices: Choices, speakers: Choices) -> Card:
 
 def _conversation() -> list[Card]:
     modes = (("speech", "Spoken phrases"), ("step", "Another device's items"))
+    senses = (
+        (None, "Their screen while it shows, or else the voice"),
+        ("screen", "Their screen"),
+        ("ear", "The voice"),
+        ("both", "Both"),
+    )
+    offers = (
+        _list("offers.by", "The wearer follows", senses),
+        _seconds("offers.interval_s", "Time for each item", None, 2, 3, 4, 5, 6, 8, 10),
+    )
     scanning = (
         _tick("scan", "Choose by scanning", "Items are offered in turn, and the wearer picks one."),
         _list("scan.mode", "What is offered", modes),
@@ -116,17 +126,10 @@ def _conversation() -> list[Card]:
             ((None, "It varies"), *((count, str(count)) for count in range(2, 31))),
             needs={"scan.mode": ["step", "sensor"]},
         ),
-        _seconds(
-            "scan.interval_s",
-            "Time for each item",
-            *(None, 2, 3, 4, 5, 6, 8, 10),
-            needs={"scan.mode": ["speech", "step"]},
-        ),
         _sureness("scan.confidence", "How sure it must be of a choice"),
     )
     writing = (
         _tick("write", "Write letter by letter"),
-        _list("write.by", "The wearer follows", (("screen", "A screen"), ("ear", "The voice"))),
         _list("write.words", "Words suggested", [(n, str(n or "None")) for n in range(7)]),
         _tick("write.open_on_waking", "Open the letters on waking"),
         _tick("write.remember", "Learn the wearer's words", "They are kept on this device."),
@@ -152,6 +155,7 @@ def _conversation() -> list[Card]:
         OutputTest("bell", "Test the bell", {"call": [True], "call.pin": _ANY_PIN}),
     )
     return [
+        Card("Sight and pace", offers),
         Card("Scanning", scanning),
         Card("Writing", writing),
         Card("Call", call, call_tests),

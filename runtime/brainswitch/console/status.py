@@ -44,6 +44,7 @@ _WEARER_NEEDS = (
     "offers",
     "offers-needed",
     "lights",
+    "strength",
     "standby",
 )
 WINDOW_S = 2.0

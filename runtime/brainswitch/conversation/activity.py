@@ -22,6 +22,13 @@ class Activity:
         """Whether the wearer seems to be in the middle of choosing something."""
         return False
 
+    def start(self, t: float) -> list[Event]:
+        """The device has started, in whichever state, and its memory has been read."""
+        return []
+
+    def take_over(self, earlier: "Activity") -> None:
+        """Go on from where `earlier` was, in the device that this one replaces."""
+
     def enter(self, move: Move | None) -> list[Event]:
         """With None, the device has just started in this state."""
         return []
@@ -43,7 +50,7 @@ class Activity:
         return []
 
     def follow(self, event: Event) -> None:
-        """Hears of each change to the wearer's words or phrases, whatever the state."""
+        """Hears of each change to the wearer's words, phrases or levels, whatever the state."""
 
 
 class Combined(Activity):
@@ -57,6 +64,9 @@ class Combined(Activity):
     @property
     def is_busy(self) -> bool:
         return any(part.is_busy for part in self._parts)
+
+    def start(self, t: float) -> list[Event]:
+        return [event for part in self._parts for event in part.start(t)]
 
     def enter(self, move: Move | None) -> list[Event]:
         return [event for part in self._parts for event in part.enter(move)]

@@ -26,6 +26,8 @@ class Rules:
     rates: TransitionRates = TransitionRates()
     impatience: float = 0.0
     """By how much `give_up` falls with each round."""
+    least_noise: float = 0.0
+    prior: tuple[float, float] = (1.0, 1.0)
 
 
 class BinaryChoice(Choosing):
@@ -34,14 +36,19 @@ class BinaryChoice(Choosing):
     def __init__(self, context: ModelContext, options: tuple[str, str], rules: Rules) -> None:
         super().__init__(context)
         self._options, self._rules = options, rules
-        self._most_offers = 2 * max(rules.most_rounds, EFFORTS_TO_SPEAK)
+
+    @property
+    def _most_offers(self) -> int:
+        return 2 * max(self._rules.most_rounds, EFFORTS_TO_SPEAK)
 
     def conclude(self, t: float, option: str | None, confidence: float) -> list[Event]:
         raise NotImplementedError
 
     def put(self, t: float, wait_s: float, plans: Sequence[OfferPlan]) -> list[Event]:
         levels, rules = self.context.levels, self._rules
-        belief = Belief(levels, np.ones(2), rules.idle_prior, rules.rates)
+        belief = Belief(
+            levels, np.array(rules.prior), rules.idle_prior, rules.rates, rules.least_noise
+        )
         self.chooser.begin(t + wait_s, self._options, belief, FixedOrder(plans))
         offer_s = max(timing(plan, levels.scales, self.context.pace).end_s for plan in plans)
         self.limit_s = wait_s + self._most_offers * offer_s + _SLACK_S
@@ -54,7 +61,7 @@ class BinaryChoice(Choosing):
             return said + chooser.offer(t)
         place, sure = chooser.leader()
         if sure >= rules.confidence and chooser.efforts[place] >= EFFORTS_TO_SPEAK:
-            known = OffersLabelled(t, tuple(chooser.known(place)))
+            known = OffersLabelled(t, tuple(chooser.labelled(place)))
             return [*self.conclude(t, self._options[place], round(sure, 4)), known]
         # Only after whole rounds, so that the second option has had its chance.
         rounds, is_mid_round = divmod(chooser.offers, 2)

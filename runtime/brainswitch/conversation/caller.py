@@ -1,14 +1,12 @@
 """Sounds the wearer's call, again and again, until someone comes."""
 
 import math
-from collections import deque
 
 from brainswitch.conversation.context import Context
 from brainswitch.conversation.events import Acknowledge, Called, CallEnded, Queued, Ring
 from brainswitch.events import Chime, Event
 
 RINGS_WITH_NO_WAY_TO_ANSWER = 5
-_MOST_AT_ONCE = 50
 
 
 class Caller:
@@ -18,7 +16,8 @@ class Caller:
         # With no page and no button nobody can say that they came, so then it gives up.
         self._most_rings = math.inf if context.can_answer_calls else RINGS_WITH_NO_WAY_TO_ANSWER
         self._rings = 0
-        self._earlier: deque[str] = deque(maxlen=_MOST_AT_ONCE)
+        self.standing: list[Called] = []
+        """The calls that nobody has answered, oldest first."""
         self._next_t = 2.0  # a call from before a restart rings once the speaker is up
 
     def pass_time(self, seconds: float) -> None:
@@ -27,17 +26,16 @@ class Caller:
     def step(self, t: float, events: list[Event]) -> list[Event]:
         """What to add to `events`."""
         memory, added, is_said = self._context.memory, [], False
+        if memory.call is not None and not self.standing:  # from before a restart
+            self.standing.append(Called(t, memory.call))
         for event in events:
             if isinstance(event, Called):
-                if memory.call is not None:
-                    self._earlier.append(memory.call)
-                memory.call, self._next_t, self._rings = event.about or memory.call or "", t, 0
-                is_said = event.about is not None
-            elif isinstance(event, Acknowledge) and memory.call is not None:
-                if event.by_carer or not self._earlier:
-                    added += self._end(t, event.by_carer)
-                else:  # Undo takes back one call, and not those that nobody has answered yet
-                    memory.call = self._earlier.pop()
+                # Its own phrase has just been said, but not those of any earlier calls.
+                is_said = event.about is not None and not memory.call
+                self._stand([*self.standing, event])
+                self._next_t, self._rings = t, 0
+            elif isinstance(event, Acknowledge) and self.standing:
+                added += self._take_back(t, event.taken_back)
         if memory.call is None or t < self._next_t:
             return added
         if self._rings >= self._most_rings:
@@ -45,6 +43,21 @@ class Caller:
         self._rings += 1
         self._next_t = t + self._settings.repeat_s
         return [*added, Ring(t), *self._sounds(t, is_said)]
+
+    def _stand(self, calls: list[Called]) -> None:
+        self.standing, about = calls, ""
+        for text in (call.about for call in calls if call.about):
+            if text not in about:
+                stop = "." if about[-1:].isalnum() else ""
+                about = f"{about}{stop} {text}".lstrip()
+        self._context.memory.call = about
+
+    def _take_back(self, t: float, call: Called | None) -> list[Event]:
+        others = [each for each in self.standing if each is not call]
+        if call is None or not others:
+            return self._end(t, by_carer=call is None)
+        self._stand(others)
+        return []
 
     def _sounds(self, t: float, is_said: bool) -> list[Event]:
         words = self._language.words
@@ -59,6 +72,6 @@ class Caller:
 
     def _end(self, t: float, by_carer: bool) -> list[Event]:
         self._context.memory.call = None
-        self._earlier.clear()
+        self.standing = []
         told = [Queued(t, self._language.words("Someone has heard your call."))]
         return [CallEnded(t, by_carer), *(told if by_carer else [])]

@@ -9,13 +9,17 @@ from brainswitch.conversation.events import ResponsesMeasured, Screen
 from brainswitch.conversation.inference.chooser import Chooser
 from brainswitch.conversation.inference.levels import Levels
 from brainswitch.conversation.inference.readings import ReadingScale, scale_of
-from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.decode.abilities import abilities, effort_first
-from brainswitch.decode.model import Model
+from brainswitch.decode.model import Model, Response
 from brainswitch.events import Event, Say, Score
 from brainswitch.text.labels import named_hz
 
 MOST_CLASSES = 4
+TOO_WEAK_UNDER = 0.8
+"""The separation under which noise gives about as many answers as the wearer does."""
+WAKES_FROM = 1.0
+"""The separation from which a wearer can be expected to wake the device within two minutes."""
+_LEAST_RISE_TODAY = 0.75  # of training's; expecting this of a full rise loses 6% of its evidence
 _CLEARLY_BETTER = 1.5  # times the separation
 _STRONG = 2.5
 _PROMISING_LIFT = 2.0
@@ -32,7 +36,10 @@ class ModelContext(Context):
         self.model, self.named_classes = model, named_classes
         self.levels = Levels(self._scales(model))
         self.shows_menus = self.shows_board = False
-        """Whether the wearer can see the offers, which are otherwise spoken."""
+        """Whether the wearer follows the offers by sight alone. Otherwise they are spoken."""
+        self.separation = self.levels.scales[self.best_action() - 1].separation
+        """Of the best class, on held-out trials."""
+        self.can_wake = self.separation >= WAKES_FROM
 
     def note_gap(self, lasting: bool) -> None:
         self.levels.break_off(lasting)
@@ -41,10 +48,19 @@ class ModelContext(Context):
         if isinstance(event, Score):
             self.levels.follow(event)
         elif isinstance(event, Screen):
-            self.shows_menus = self.shows_board = event.showing
+            super().follow(event)
+            self.shows_menus = self.shows_board = event.showing and self.by in (None, "screen")
         elif isinstance(event, ResponsesMeasured):
-            today = replace(self.model, responses=self.model.responses | event.responses)
-            self.levels.adopt(self._scales(today))
+            self._take_warm_up(event)
+
+    def _take_warm_up(self, today: ResponsesMeasured) -> None:
+        trained = self.model.responses
+        measured = replace(self.model, responses=trained | today.responses)
+        best = self.levels.scales[self.best_action() - 1].class_name
+        separation = scale_of(measured, best).separation if today.is_working else 0.0
+        self.can_wake = min(self.separation, separation) >= WAKES_FROM
+        limited = {name: _limited(each, measured.responses[name]) for name, each in trained.items()}
+        self.levels.adopt(self._scales(replace(self.model, responses=limited)))
 
     def action_of(self, class_name: str) -> int:
         return [scale.class_name for scale in self.levels.scales].index(class_name) + 1
@@ -84,10 +100,26 @@ class ModelContext(Context):
         return [scale_of(model, name) for name in used]
 
 
+def _limited(trained: Response, today: Response) -> Response:
+    """Today's response, kept so near training's that a spoilt warm-up cannot hide an effort.
+
+    A dozen trials with a loose lead can show any spread or rise. The offers teach the rest.
+    """
+    shift = min(max(today.idle_mean - trained.idle_mean, -trained.spread), trained.spread)
+    rise = trained.active_mean - trained.idle_mean
+    rise = min(max(today.active_mean - today.idle_mean, _LEAST_RISE_TODAY * rise), rise)
+    return replace(
+        trained,
+        idle_mean=trained.idle_mean + shift,
+        active_mean=trained.idle_mean + shift + rise,
+        others={name: mean + shift for name, mean in trained.others.items()},
+        free_mean=None if trained.free_mean is None else trained.free_mean + shift,
+    )
+
+
 class Choosing(Activity):
-    def __init__(self, context: ModelContext, pace: Pace | None = None) -> None:
-        self.context = context
-        self.pace = pace or context.pace
+    def __init__(self, context: ModelContext) -> None:
+        self.context, self.pace = context, context.pace
         self.chooser = Chooser(context.levels, self.pace)
 
     @property

@@ -11,19 +11,45 @@ Each hop, `Conductor.step` does these in order:
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.caller import Caller
 from brainswitch.conversation.context import Context
-from brainswitch.conversation.events import Ask, Erase, Move, PhrasesChanged, Queued, Select, Text
+from brainswitch.conversation.events import (
+    Ask,
+    Erase,
+    Move,
+    PhrasesChanged,
+    Queued,
+    ResponsesMeasured,
+    Select,
+    Text,
+)
 from brainswitch.conversation.signal_faults import FaultTracker
 from brainswitch.conversation.states import EXCHANGES, HOMES, Cause, Change, State, StateMachine
-from brainswitch.events import SIGNAL, Event, Fault, Paused, Press, Recovered, Release, Resumed, Say
+from brainswitch.events import (
+    SIGNAL,
+    Event,
+    Fault,
+    Paused,
+    Press,
+    Problem,
+    Recovered,
+    Release,
+    Resumed,
+    Say,
+)
 
 CARRY_OVER_S = 3.0
 """How long the last effort of a question, a waking or a letter may go on raising the score."""
 MOST_OVERTIME_S = 300.0
 """How long standby waits for a selection that is under way."""
+CANNOT_WAKE = Problem(
+    "cannot-wake",
+    "The signal is too weak to wake the device with, so it stays awake, and calling is slower.",
+    "Check the cap and do a warm-up. If that does not help, record more and train again.",
+)
 _ALWAYS = (State.AWAKE, State.FAULT, State.PAUSED, State.CALIBRATING)
 _NOTHING = Activity()
 
@@ -76,6 +102,35 @@ class Conductor:
             self._activity(self.machine.conversation_state).wait_for_speech(t, silent_from_t)
         return told
 
+    def take_over(self, earlier: "Conductor") -> None:
+        """Before the first step: go on from where the device that this one replaces had got to."""
+        self.context.calling = replace(earlier.context.calling, is_checked=False)
+        self.caller.standing = earlier.caller.standing
+        if not earlier.activities:  # it had no model, or no conversation
+            return
+        for state in self.activities.keys() & earlier.activities.keys():
+            self.activities[state].take_over(earlier.activities[state])
+        # A writing board that is new, and is all that there is, must not be left out of reach.
+        if self.state is State.WRITING and State.WRITING not in earlier.activities:
+            return
+        self.machine.start_at(earlier.machine.home)
+
+    @property
+    def is_in_exchange(self) -> bool:
+        """Whether a question, a waking or a call is under way, even beneath a brief fault."""
+        return self.machine.conversation_state in EXCHANGES
+
+    def is_busy(self, t: float) -> bool:
+        """Whether the wearer seems to be choosing, or their words are still being spoken."""
+        return self._activity(self.state).is_busy or self.context.speech_schedule.is_protected(t)
+
+    def announce_no_standby(self, t: float) -> list[Event]:
+        words = self.context.language.words
+        text = words("Standby is off, because the signal is too weak to wake from it.")
+        if State.CALLING in self.activities:
+            text += " " + words('To call, try whenever you hear "Call".')
+        return [CANNOT_WAKE.as_fault(t, "standby"), Queued(t, text)]
+
     def pass_time(self, seconds: float) -> None:
         """Time went by with no samples to count it. A pause must still end, and a call repeat."""
         for state in self.machine.deadlines_t.keys() - HOMES:
@@ -94,7 +149,8 @@ class Conductor:
         """Enter the first state, and reopen the writing board if a restart closed it."""
         self._has_begun = True
         self._note_use(t)
-        added = self._activity(self.state).enter(None)
+        added = [event for activity in self.activities.values() for event in activity.start(t)]
+        added += self._activity(self.state).enter(None)
         must_be_woken = self.state is State.STANDBY and self._standby_after_s < math.inf
         if self.context.memory.is_writing and self.state is not State.WRITING and not must_be_woken:
             added.append(Move(t, Cause.WRITE))
@@ -113,10 +169,20 @@ class Conductor:
             return self._move(Move(t, Cause.GOOD_SIGNAL))
         if isinstance(event, Erase):
             self.context.memory.draft, self.context.memory.said = "", {}
-        if isinstance(event, Erase | PhrasesChanged):
+        if isinstance(event, Erase | PhrasesChanged | ResponsesMeasured):
             for activity in self.activities.values():
                 activity.follow(event)
-        return []
+        return self._allow_standby(t) if isinstance(event, ResponsesMeasured) else []
+
+    def _allow_standby(self, t: float) -> list[Event]:
+        """Use standby only for as long as the wearer can be expected to wake from it."""
+        machine, can_wake = self.machine, self.context.can_wake
+        if State.STANDBY not in self.activities or can_wake == (State.STANDBY in machine.allowed):
+            return []
+        machine.allowed ^= {State.STANDBY}
+        if can_wake:
+            return [Recovered(t, "standby")]
+        return self._move(Move(t, Cause.WAKE), only=State.STANDBY) + self.announce_no_standby(t)
 
     def _end_overdue_state(self, t: float) -> list[Event]:
         state = self.machine.overdue(t)
@@ -153,7 +219,7 @@ class Conductor:
         added: list[Event] = []
         for event in events:
             added += self._move(event) if isinstance(event, Move) else [event]
-            if isinstance(event, Select | Text):
+            if isinstance(event, Select) or (isinstance(event, Text) and event.is_use):
                 self._note_use(t)
         return added
 
@@ -168,7 +234,7 @@ class Conductor:
             said += activity.enter(move)
             self.machine.deadlines_t[change.entered] = move.t + (move.limit_s or activity.limit_s)
             # Queue what a new home says, so that it does not cut off a question that lies over it.
-            if change.entered in HOMES and self.machine.conversation_state in EXCHANGES:
+            if change.entered in HOMES and self.is_in_exchange:
                 said = [Queued.of(each) if isinstance(each, Say) else each for each in said]
         self._note_change(move.t, change)
         self._switch_activity(move.t, before, change)

@@ -1,12 +1,26 @@
 """What the conductor and all activities share. Every device has one, with or without a model."""
 
+import math
 from dataclasses import dataclass, field
+from typing import Annotated
 
 from brainswitch.config import Config
-from brainswitch.config.interaction import CallSettings
+from brainswitch.config.interaction import CallSettings, OffersSettings
+from brainswitch.config.schema import Between
+from brainswitch.conversation.events import Screen
 from brainswitch.conversation.speech_schedule import Pace, SpeechSchedule
 from brainswitch.events import Event
 from brainswitch.text.language import load_language
+
+
+@dataclass(frozen=True)
+class WakingRhythm:
+    """So many efforts, with rests as long between them."""
+
+    efforts: Annotated[int, Between(2, 9)]
+    effort_s: Annotated[int, Between(1, 60)]
+    is_new: bool = False
+    """It has replaced another, and the wearer has yet to use it."""
 
 
 @dataclass
@@ -22,20 +36,55 @@ class Memory:
     """How often each phrase of the menus has been said."""
     pause_left_s: float | None = None
     """As last noted. 0 for a pause with no limit."""
+    rhythm: WakingRhythm | None = None
+    cap_off: bool = False
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """Why the wearer cannot call, in words for the carer."""
+
+    code: str
+    reason: str
+    rings: bool = True
+    """False for what a carer has chosen, and so knows of."""
+
+
+@dataclass
+class CallingState:
+    """Whether the wearer can call. Times are by the event loop's clock."""
+
+    obstacle: Obstacle | None = None
+    since_s: float = 0.0
+    is_told: bool = False
+    """It has lasted long enough for the carer to be told."""
+    silenced: str | None = None
+    """The code of an obstacle that a carer has seen."""
+    is_checked: bool = False
+    """Whether there has been a warm-up today."""
+    lights_seen_s: float = -math.inf
 
 
 class Context:
     def __init__(self, config: Config | None = None) -> None:
         """With no config, as for `replay`, it is in English and nobody can answer a call."""
         self.language = load_language(config.language if config else "en")
-        self.pace = Pace(config.speech.words_per_minute) if config else Pace()
+        offers = config.offers_in_force if config else OffersSettings()
+        self.by = offers.by
+        self.pace = Pace(config.speech.words_per_minute, offers.interval_s) if config else Pace()
         self.call_settings = (config and config.call) or CallSettings()
         self.can_answer_calls = config is not None and _can_answer_calls(config)
         self.speech_schedule = SpeechSchedule(self.pace)
         self.memory = Memory()
+        self.calling = CallingState()
+        self.screen_is_showing = False
+        self.can_wake = True
+        """Whether the wearer can be expected to wake the device from standby."""
 
     def follow(self, event: Event) -> None:
         """Hears every event before any activity does."""
+        if isinstance(event, Screen):
+            self.screen_is_showing = event.showing
 
     def note_gap(self, lasting: bool) -> None:
         """The signal has broken off. If `lasting`, the electrodes may not be as they were."""

@@ -1,7 +1,7 @@
 """What the conversation is told, and tells."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from brainswitch.conversation.states import Cause
@@ -50,6 +50,32 @@ class Standby(Event):
 
 
 @dataclass(frozen=True, slots=True)
+class RhythmChanged(Event):
+    """The model in use cannot hear the rhythm that the wearer knows, so this one replaces it."""
+
+    name = "rhythm"
+    efforts: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class CanCall(Event):
+    """The wearer has been unable to call for a minute, or now can again."""
+
+    name = "can-call"
+    can_call: bool
+    code: str | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Cap(Event):
+    """A carer has said that the cap is off, or it is back."""
+
+    name = "cap"
+    off: bool
+
+
+@dataclass(frozen=True, slots=True)
 class Called(Event):
     """The wearer wants the carer."""
 
@@ -71,7 +97,8 @@ class Acknowledge(Event):
 
     name = "acknowledge"
     noteworthy = False
-    by_carer: bool = True
+    taken_back: Called | None = None
+    """The one call that the wearer undoes. None when a carer answers them all."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,6 +157,8 @@ class Layout(Event):
     cells: tuple[Cell, ...]
     title: str = ""
     page: Literal["menu", "letters", "signs", "confirm"] = "menu"
+    sentence: str | None = None
+    """While Speak is being confirmed: exactly what would be said."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -148,6 +177,8 @@ class Text(Event):
     name = "text"
     text: str
     choices: tuple[str, ...]
+    is_use: bool = field(default=False, repr=False, compare=False)
+    """The change was surely the wearer's doing, and so puts off standby."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -234,6 +265,7 @@ class ResponsesMeasured(Event):
     name = "refresh"
     noteworthy = False
     responses: dict[str, Response]
+    is_working: bool = True
 
 
 def tidy_question(typed: str) -> str:

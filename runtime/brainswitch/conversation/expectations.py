@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainswitch.conversation.aac.sources import PRESS_S
-from brainswitch.conversation.choosing import ModelContext
+from brainswitch.conversation.choosing import TOO_WEAK_UNDER, ModelContext
 from brainswitch.conversation.inference.belief import MISSED
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK, MOST_REST_S
 from brainswitch.conversation.inference.offers import FIND_S
 from brainswitch.conversation.inference.strategies import InformationChannel
-from brainswitch.conversation.wake import LEAST_SEPARATION
 from brainswitch.decode.model import Model
 
 _BITS_A_CHARACTER = 1.7  # of everyday English, by the predictor
@@ -35,7 +34,7 @@ def expectations(model: Model) -> Expectations | None:
     """None if the model is too weak to converse with at all."""
     context = ModelContext(model)
     levels, scale = context.levels, context.levels.scales[context.best_action() - 1]
-    if scale.separation < LEAST_SEPARATION:
+    if scale.separation < TOO_WEAK_UNDER:
         return None
     offer_s = scale.trained_step_s or scale.end_s
     # The resting level is not known exactly, and no one offer can say more than a lapse allows.

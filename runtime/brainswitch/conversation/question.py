@@ -4,10 +4,11 @@ import numpy as np
 
 from brainswitch.config.interaction import YesNoSettings
 from brainswitch.conversation.binary_choice import BinaryChoice, Rules
-from brainswitch.conversation.choosing import ModelContext
+from brainswitch.conversation.choosing import TOO_WEAK_UNDER, ModelContext
 from brainswitch.conversation.events import Answer, Move
 from brainswitch.conversation.inference.belief import TransitionRates
 from brainswitch.conversation.inference.offers import OfferPlan
+from brainswitch.conversation.inference.readings import scale_of
 from brainswitch.conversation.speech_schedule import SETTLE_S
 from brainswitch.conversation.states import Cause
 from brainswitch.decode.abilities import abilities
@@ -16,7 +17,13 @@ from brainswitch.events import Event, Say
 YES, NO = "Yes", "No"
 RELAX, ANSWER = "Relax", "Answer"
 IDLE_PRIOR = 0.4
-_GIVE_UP = 0.985
+_GIVE_UP = 0.94
+_LEAST_NOISE = 0.85
+"""After a quiet spell, rest of the usual size must not pass for an answer."""
+TOO_WEAK_TO_ANSWER = (
+    "This model tells an effort from rest too poorly: it would give answers that the wearer did "
+    "not. Record more calibrations, and train again."
+)
 
 
 class Question(BinaryChoice):
@@ -28,7 +35,12 @@ class Question(BinaryChoice):
     ) -> None:
         """`yes` and `no` are actions."""
         rules = Rules(
-            settings.confidence, IDLE_PRIOR, _GIVE_UP, settings.rounds, TransitionRates(0.005)
+            settings.confidence,
+            IDLE_PRIOR,
+            _GIVE_UP,
+            settings.rounds,
+            TransitionRates(0.005),
+            least_noise=_LEAST_NOISE,
         )
         super().__init__(context, (YES, NO), rules)
         words = context.language.words
@@ -54,9 +66,10 @@ class Question(BinaryChoice):
         text = f"{move.text.strip() or words('Yes or no?')} {self._hint}".strip()
         rehearsal = self.put(t, self.context.pace.speech_s(text) + SETTLE_S / 2, self._plans)
         used = {action for plan in self._plans for action in plan.actions.tolist() if action}
-        if not all(self.context.levels.scales[action - 1].separation for action in used):
-            why = "This model cannot tell an effort from rest. Train a better one."
-            return [Move(t, Cause.ABANDON, text=why)]
+        model, scales = self.context.model, self.context.levels.scales
+        trained = [scale_of(model, scales[action - 1].class_name).separation for action in used]
+        if min(trained) < TOO_WEAK_UNDER:
+            return [Move(t, Cause.ABANDON, text=TOO_WEAK_TO_ANSWER)]
         return [Say(t, text), *rehearsal]
 
     def conclude(self, t: float, option: str | None, confidence: float) -> list[Event]:

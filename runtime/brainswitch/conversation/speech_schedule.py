@@ -48,6 +48,10 @@ class SpeechSchedule:
         self._free_t -= seconds
         self._protected_t -= seconds
 
+    def is_protected(self, t: float) -> bool:
+        """Whether the wearer's words, the alarm or a notice are still sounding."""
+        return t < self._protected_t
+
     def arrange(self, t: float, events: list[Event]) -> float | None:
         """Turns each Say that must wait into a Queued. If the offers must wait too, until when."""
         has_spoken = delays_offers = False

@@ -2,11 +2,13 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
 from brainswitch.conversation.activity import Activity
+from brainswitch.conversation.context import WakingRhythm
 from brainswitch.conversation.inference.levels import Levels
 from brainswitch.conversation.inference.readings import CueReader
 from brainswitch.events import Chime, Event
@@ -17,9 +19,11 @@ Pattern = tuple[tuple[float, float], ...]
 
 _PACES = (0.9, 1.0, 1.1)  # nobody counts seconds exactly
 _READ_S = 1.75  # of each effort, once the signal has had time to answer
+_LEAST_READ_S = 0.75
 _RARE = 2.3  # in deviations of rest
 _WARINESS, _RETRY_S, _WARY_S = 0.3, 75.0, 600.0
 _RUN_ON = 0.4
+_LATELY_S = 10.0  # longer than any rest within a rhythm
 _LEAST_PAST_S = 10.0  # before the rhythm, to show where rest lies
 _WEAKEST = 0.9  # how far under half-way one effort of the rhythm may read
 _SPAN_OF_REST = 0.2  # the variance of the resting level over a pattern, about its usual value
@@ -29,6 +33,10 @@ _BREAKS_A_VOID = 2  # nobody may be trying, so this is slower to complain than a
 class Effort(Protocol):
     def heard(self, t: float, events: list[Event]) -> bool | list[Event]:
         """True once it is heard; until then, what to add to `events`."""
+
+    @property
+    def is_under_way(self) -> bool:
+        """Whether the wearer may have begun."""
 
     def restart(self) -> None: ...
 
@@ -43,9 +51,19 @@ class _FromRecent:
 
     def __init__(self, levels: Levels) -> None:
         self._levels = levels
-        self._bins = 0
+        self._bins = self._judged = 0
         self._starts_t: deque[float] = deque(maxlen=2)
         self._wariness = 0.0
+
+    @property
+    def is_under_way(self) -> bool:
+        """Whether any two seconds lately have read like an effort."""
+        level = self._levels.recent.level(_LATELY_S)
+        if level is None:
+            return False
+        starts_s = np.arange(2.0, _LATELY_S)
+        means = self._means(np.column_stack([starts_s, starts_s - 2]))
+        return bool((means.max(axis=1) - level > np.maximum(0.7 * self._rises(), 1.2)).any())
 
     def restart(self) -> None:
         self._bins = 0
@@ -55,9 +73,9 @@ class _FromRecent:
 
     def heard(self, t: float, events: list[Event]) -> bool | list[Event]:
         recent = self._levels.recent
-        if not recent.is_fresh:
+        if recent.completed == self._judged:
             return []
-        recent.is_fresh = False
+        self._judged = recent.completed
         self._bins = min(self._bins + 1, recent.unbroken)
         # False starts raise the bar for a while, though not for a wearer who tries again at once.
         ages_s = (t - start_t for start_t in self._starts_t)
@@ -93,13 +111,26 @@ class Rhythm(_FromRecent):
         """It listens for the usual effort, and for the best class if that is another."""
         super().__init__(levels)
         self._rows = sorted({0, best_action - 1})
-        scale = levels.scales[best_action - 1]
-        self._effort_s = math.ceil(min(scale.start_s + _READ_S, 1.5 * scale.end_s))
-        count = 5 if scale.separation < 1.3 else 4 if scale.separation < 3.5 else 3
-        starts_s = [2 * self._effort_s * each for each in range(count)]
-        self.pattern: Pattern = tuple((at_s, at_s + self._effort_s) for at_s in starts_s)
-        self.length_s = self.pattern[-1][1]
+        self._scale = scale = levels.scales[best_action - 1]
         self._strictness = min(confidence / 0.95, 1.0)
+        self.best = WakingRhythm(
+            5 if scale.separation < 1.3 else 4 if scale.separation < 3.5 else 3,
+            math.ceil(min(scale.start_s + _READ_S, 1.5 * scale.end_s)),
+        )
+        """The one that suits this model best."""
+        self.use(self.best)
+
+    def can_hear(self, known: WakingRhythm) -> bool:
+        """Whether it will do. A rhythm that the wearer knows is worth more than a better one."""
+        least_s = min(self._scale.start_s + _LEAST_READ_S, self.best.effort_s)
+        is_readable = least_s <= known.effort_s <= 2 * self.best.effort_s
+        return is_readable and known.efforts >= self.best.efforts - 1
+
+    def use(self, rhythm: WakingRhythm) -> None:
+        self._effort_s = rhythm.effort_s
+        starts_s = [2 * rhythm.effort_s * each for each in range(rhythm.efforts)]
+        self.pattern: Pattern = tuple((at_s, at_s + rhythm.effort_s) for at_s in starts_s)
+        self.length_s = self.pattern[-1][1]
 
     def _matches(self, heard_s: float) -> bool:
         recent, scale, length_s = self._levels.recent, self._levels.scales[0], self.length_s
@@ -181,6 +212,10 @@ class CueTone:
         self._reader: CueReader | None = None
         self._next_t: float | None = None
 
+    @property
+    def is_under_way(self) -> bool:
+        return False
+
     def restart(self) -> None:
         self._reader = self._next_t = None
 
@@ -206,7 +241,7 @@ class CueTone:
 class InterruptionCounter(Activity):
     """Goes with whatever listens for efforts that take `needed_s` of good signal."""
 
-    def __init__(self, needed_s: float) -> None:
+    def __init__(self, needed_s: Callable[[], float]) -> None:
         self._needed_s = needed_s
         self._since_t = 0.0
         self._breaks = 0
@@ -216,7 +251,7 @@ class InterruptionCounter(Activity):
         return self._breaks // _BREAKS_A_VOID
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
-        if t - self._since_t > self._needed_s:
+        if t - self._since_t > self._needed_s():
             self._breaks = 0
         return []
 

@@ -7,11 +7,10 @@ from brainswitch.config import Config
 from brainswitch.config.interaction import ScanSettings, WakeSettings, YesNoSettings
 from brainswitch.conversation import wake
 from brainswitch.conversation.activity import Activity, Combined
-from brainswitch.conversation.choosing import ModelContext
-from brainswitch.conversation.conductor import Conductor
+from brainswitch.conversation.choosing import TOO_WEAK_UNDER, ModelContext
+from brainswitch.conversation.conductor import CANNOT_WAKE, Conductor
 from brainswitch.conversation.question import Question
 from brainswitch.conversation.states import Cause, State
-from brainswitch.conversation.wake import CallOffer
 from brainswitch.conversation.wake_effort import CueTone, Effort, Hold, InterruptionCounter, Rhythm
 from brainswitch.decode.abilities import abilities, by_class, class_called, effort_class
 from brainswitch.decode.model import Model
@@ -21,14 +20,9 @@ from brainswitch.loop import Device
 
 log = logging.getLogger(__name__)
 
-CANNOT_WAKE = Problem(
-    "cannot-wake",
-    "This model is too weak for the wearer to wake the device, so it stays awake.",
-    "Record more calibrations, and train again.",
-)
 TOO_WEAK = Problem(
     "too-weak",
-    "This model is too weak for the wearer to call, choose or write.",
+    "This model is too weak for the wearer to answer, call, choose or write.",
     "Record more calibrations, and train again.",
 )
 _WEAK = 1.2  # in separation
@@ -38,18 +32,19 @@ def attach(device: Device) -> None:
     config, model = device.config, device.pipeline.model
     device.pipeline.conductor = built = conductor(config, model)
     assert isinstance(built.context, ModelContext)
-    best = _best(built.context)
-    if config.wake is not None and State.STANDBY not in built.activities:
+    separation, converses = (
+        built.context.separation,
+        bool(config.call or config.scan or config.write),
+    )
+    if config.wake is not None and not built.context.can_wake:
         log.warning("%s %s", CANNOT_WAKE.reason, CANNOT_WAKE.remedy)
-        device.report("standby", CANNOT_WAKE)
-        words = built.context.language.words(
-            "Standby is off, because the signal is too weak to wake from it."
-        )
-        device.call_soon(lambda: device.say(words))
-    elif (config.call or config.scan or config.write) and best < wake.LEAST_SEPARATION:
+        fault, notice = built.announce_no_standby(0.0)
+        device.call_soon(lambda: device.emit([fault]))
+        device.call_soon(lambda: device.tell(notice))
+    if (converses or config.yes_no) and separation < TOO_WEAK_UNDER:
         log.warning("%s %s", TOO_WEAK.reason, TOO_WEAK.remedy)
-        device.report("standby", TOO_WEAK)
-    elif (config.wake or config.call or config.scan or config.write) and best < _WEAK:
+        device.report("strength" if config.wake else "standby", TOO_WEAK)
+    elif (converses or config.wake) and separation < _WEAK:
         log.warning(
             "This model is weak, so waking, calling, scanning and writing will take minutes and "
             "often fail. Record more runs, and train again."
@@ -63,21 +58,31 @@ def conductor(config: Config, model: Model) -> Conductor:
     yes, no = (*map(context.action_of, answering), None)[:2]
     assert yes is not None
     activities: dict[State, Activity] = {State.QUESTION: Question(context, settings, yes, no)}
-    activities |= _standby(config, context) | _long_hold(config, context)
+    confidence = (config.wake or WakeSettings()).confidence
+    effort = _waking_effort(context, confidence)
+    activities |= _standby(config, context, effort, confidence)
     can_sleep = State.STANDBY in activities
-    if config.scan is not None:
-        scanner = _scanner(config, config.scan, context, can_sleep)
-        watch = activities.pop(State.AWAKE, None)
-        if watch is None and State.CALLING in activities:
-            watch = CallOffer(context, scanner)
-        activities[State.SCANNING] = scanner if watch is None else Combined(watch, scanner)
+    scanner = None if config.scan is None else _scanner(config, config.scan, context, can_sleep)
+    listeners: list[Activity] = []
+    if config.call is not None:
+        _need_speech(config, "[call]")
+    if config.call is not None and not _has_menus(config):
+        listeners = _call_listeners(config, context, effort if can_sleep else None, scanner)
+        activities[State.CALLING] = wake.ConfirmingPrompts(
+            context, (wake.CANCEL, wake.CALL), confidence
+        )
+    if scanner is not None:
+        activities[State.SCANNING] = Combined(*listeners, scanner) if listeners else scanner
+    elif listeners:
+        activities[State.AWAKE] = Combined(*listeners)
     first, standby_after_s = None, math.inf
     if config.write is not None:
-        activities[State.WRITING] = _writer(config, context, can_sleep)
+        activities[State.WRITING] = _writer(config, context)
         if config.write.open_on_waking:
             first = State.WRITING
-        elif can_sleep and _only_writes(config) and not abilities(model).makes_own_sounds:
-            first = State.STANDBY  # from which the wearer can open the board unaided
+        elif _only_writes(config) and not abilities(model).makes_own_sounds:
+            # From standby the wearer can open the board unaided. With none, it must be open.
+            first = State.STANDBY if can_sleep else State.WRITING
     if config.wake is not None and can_sleep:
         usual_s = wake.QUIET_SCANNING_S if config.scan or config.write else wake.QUIET_S
         first, standby_after_s = State.STANDBY, config.wake.standby_after_s or usual_s
@@ -108,52 +113,47 @@ def _answering_classes(settings: YesNoSettings, model: Model) -> tuple[str, ...]
     return yes, no
 
 
-def _standby(config: Config, context: ModelContext) -> dict[State, Activity]:
+def _waking_effort(context: ModelContext, confidence: float) -> Effort:
+    if context.levels.scales[0].cued:
+        return CueTone(context.levels)
+    return Rhythm(context.levels, confidence, context.best_action())
+
+
+def _standby(
+    config: Config, context: ModelContext, effort: Effort, confidence: float
+) -> dict[State, Activity]:
     """Whoever is given prompts can turn them off, so menus and writing have a standby too."""
     if config.wake is not None:
         _need_speech(config, "[wake]")
-    if not (config.wake or config.write or _has_menus(config)):
+    if not (config.wake or config.write or _has_menus(config)) or not context.can_wake:
         return {}
-    if _best(context) < wake.LEAST_SEPARATION:
-        return {}
-    confidence = (config.wake or WakeSettings()).confidence
-    is_cued = context.levels.scales[0].cued
-    effort: Effort = (
-        CueTone(context.levels)
-        if is_cued
-        else Rhythm(context.levels, confidence, context.best_action())
-    )
     opens_board = config.write is not None and (config.write.open_on_waking or _only_writes(config))
     options = (wake.WAKE, wake.CANCEL if config.call is None else wake.CALL)
     asleep: Activity = wake.StandbyListener(context, effort, opens_board)
     if isinstance(effort, Rhythm):
-        asleep = Combined(asleep, InterruptionCounter(effort.pattern[-1][1]))
+        asleep = Combined(asleep, InterruptionCounter(lambda: effort.length_s))
     return {
         State.STANDBY: asleep,
         State.WAKING: wake.ConfirmingPrompts(context, options, confidence),
     }
 
 
-def _long_hold(config: Config, context: ModelContext) -> dict[State, Activity]:
-    if config.call is None:
-        return {}
-    _need_speech(config, "[call]")
-    if _has_menus(config):
-        return {}
-    confidence, hold_s = (config.wake or WakeSettings()).confidence, config.call.hold_s
-    challenge = wake.ConfirmingPrompts(context, (wake.CANCEL, wake.CALL), confidence)
-    if not context.levels.scales[0].cued:
-        watch = Combined(
-            wake.EffortListener(Hold(context.levels, hold_s)), InterruptionCounter(hold_s)
-        )
-        return {State.AWAKE: watch, State.CALLING: challenge}
-    if config.scan is not None:
-        return {State.CALLING: challenge}
-    if config.wake is None and not (config.write and _only_writes(config)):
-        raise UserError(
-            "[call] with a cued model needs [wake] or [scan], to offer the call. Add one."
-        )
-    return {}
+def _call_listeners(
+    config: Config, context: ModelContext, known: Effort | None, scanner: Activity | None
+) -> list[Activity]:
+    """The ways to call while awake, for a wearer with no menu. `known` is what wakes standby."""
+    assert config.call is not None
+    hold_s, offer = config.call.hold_s, wake.CallOffer(context, scanner)
+    if context.levels.scales[0].cued:
+        if not (config.scan or config.wake or (config.write and _only_writes(config))):
+            raise UserError(
+                "[call] with a cued model needs [wake] or [scan], to offer the call. Add one."
+            )
+        return [offer]
+    listeners = [wake.EffortListener(Hold(context.levels, hold_s)), offer]
+    if known is not None:  # it still calls on a day when a warm-up has turned standby off
+        listeners.append(wake.EffortListener(known, lambda: not context.can_wake))
+    return [*listeners, InterruptionCounter(lambda: hold_s)]
 
 
 def _scanner(
@@ -175,7 +175,7 @@ def _scanner(
     return MenuScanner(context, menus, settings)
 
 
-def _writer(config: Config, context: ModelContext, can_sleep: bool) -> Activity:
+def _writer(config: Config, context: ModelContext) -> Activity:
     from brainswitch.conversation.writing.writer import Writer
     from brainswitch.prediction import load_pack
 
@@ -184,12 +184,10 @@ def _writer(config: Config, context: ModelContext, can_sleep: bool) -> Activity:
     if config.write.keyboard and config.keyboard is None:
         raise UserError("[write] keyboard = true needs [keyboard]. Add that section.")
     pack = load_pack(config.language, config.state_folder)
-    way_out = Cause.SLEEP if can_sleep and _only_writes(config) else Cause.LEAVE
-    return Writer(context, config.write, pack, way_out)
-
-
-def _best(context: ModelContext) -> float:
-    return context.levels.scales[context.best_action() - 1].separation
+    way_out = Cause.SLEEP if _only_writes(config) else Cause.LEAVE
+    # With [wake], the conductor sends an unused device to standby.
+    sleep_after_s = wake.QUIET_SCANNING_S if config.wake is None else math.inf
+    return Writer(context, config.write, pack, way_out, sleep_after_s)
 
 
 def _has_menus(config: Config) -> bool:

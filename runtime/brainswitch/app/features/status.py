@@ -23,7 +23,7 @@ FAULT_BLINKS = (True, False)
 PAUSED_BLINKS = (True, *[False] * 7)
 # These last for as long as the set-up does, or have been said in their own words.
 _ONLY_SHOWN = (
-    "screen", "standby", "lights", "memory", "stored-files", "words", "learning", "today", "cap",
+    "screen", "standby", "strength", "lights", "memory", "stored-files", "words", "learning", "today", "cap",
 )  # fmt: skip
 NOTHING_OFFERED = Problem(
     "nothing-offered",

@@ -91,15 +91,13 @@ class _AacSource:
 class StepSource(_AacSource):
     """We pulse one jack to advance and the other to select. A tone offers the same item again."""
 
-    def __init__(self, levels: Levels, settings: ScanSettings, pulse_s: float) -> None:
+    def __init__(self, levels: Levels, settings: ScanSettings, pulse_s: float, pace: Pace) -> None:
         super().__init__(levels, settings)
         scale = self._scale
         self._pulse_s = pulse_s
         busy_s = max(self._delay_s + scale.end_s, pulse_s + _OPEN_S)
         busy_s += scale.hop_s if scale.cued else _LET_GO_S
-        self._step_s = Pace(interval_s=settings.interval_s).step_s(
-            busy_s, scale.hop_s, scale.trained_step_s
-        )
+        self._step_s = pace.step_s(busy_s, scale.hop_s, scale.trained_step_s)
         self._most_offers = min(settings.passes, MOST_IN_A_ROW)
         self._offers = 0
         self._advance = False
@@ -233,4 +231,5 @@ def _source(config: Config, settings: ScanSettings, levels: Levels) -> Source:
         return SensorSource(levels, settings)
     if config.keyboard is None and config.switch is not None and config.switch.second_pin is None:
         raise UserError('[scan] mode = "step" needs two jacks. Add second_pin = 27 to [switch].')
-    return StepSource(levels, settings, max(each.pulse_ms for each in contacts) / 1000)
+    pace = Pace(interval_s=config.offers_in_force.interval_s)
+    return StepSource(levels, settings, max(each.pulse_ms for each in contacts) / 1000, pace)

@@ -64,14 +64,25 @@ def lapse_table(actions: int) -> Floats:
 
 class Belief:
     def __init__(
-        self, levels: Levels, prior: Floats, idle: float, rates: TransitionRates = TransitionRates()
+        self,
+        levels: Levels,
+        prior: Floats,
+        idle: float,
+        rates: TransitionRates = TransitionRates(),
+        least_noise: float = 0.0,
     ) -> None:
+        """`least_noise` is the smallest variance that it will take a reading to have."""
         self._levels, self._rates = levels, rates
         self._prior = prior / prior.sum()
         self.sure = (1 - idle) * self._prior
         """That each item is wanted, by a wearer who is taking part."""
         self._dormant = idle * self._prior
         """That the wearer is idle, split by the item that they would want on joining in."""
+        self._least_noise = least_noise
+        self.log_ratios = np.zeros(len(prior))
+        """Of the last readings: each item's log likelihood, less that of an idle wearer."""
+        self.presence = 0.0
+        """The same for wanting any item."""
         self._filters: tuple[Floats, Floats] | None = None
         self._scales = levels.scales
         self._in_use = np.array([True, *levels.usable])
@@ -100,6 +111,8 @@ class Belief:
         weights = np.append(self.sure, self.idle)
         readings = self._clipped(readings, np.tensordot(weights, mean, 1), covariance)
 
+        noise = levels.noise + np.diag(np.maximum(self._least_noise - np.diag(levels.noise), 0))
+
         # Predict the readings under each hypothesis and action: x, e, P x and x' P x.
         inputs = np.ones((len(weights), count + 1, count, 3))
         inputs[..., RISE] = np.eye(count + 1)[:, 1:]
@@ -113,7 +126,7 @@ class Belief:
         level_variance = np.einsum("hack,hack->hac", leverage, inputs)
 
         # Weigh what the wearer may have done: fit, Z and w.
-        fits = likelihoods(errors, levels.noise + level_variance[..., None] * np.eye(count))
+        fits = likelihoods(errors, noise + level_variance[..., None] * np.eye(count))
         asked = np.append(actions, 0)
         done = fits * lapse_table(count + 1)[asked]
         evidence = done.sum(axis=1)
@@ -124,16 +137,18 @@ class Belief:
         # explains a shift.
         misses = errors[np.arange(len(asked)), asked]
         miss = weights @ misses
-        surprise = miss / np.sqrt(np.diag(levels.noise) + weights @ (misses - miss) ** 2)
+        surprise = miss / np.sqrt(np.diag(noise) + weights @ (misses - miss) ** 2)
 
         # Update each hypothesis's filters, and then its probability.
-        total_variance = level_variance + np.diag(levels.noise)
+        total_variance = level_variance + np.diag(noise)
         gains = leverage / total_variance[..., None]
         mean += np.einsum("ha,hack,hac->hck", done, gains, errors)
         covariance -= np.einsum("ha,hack,hacl->hckl", done, gains, leverage)
         covariance[..., REST, REST] += _JUMP_VARIANCE * levels.seems_shifted(surprise)
         levels.bound(mean)
         self._tried = done[:, 1:]
+        self.log_ratios = np.log(evidence[:-1] / evidence[-1])
+        self.presence = float(np.log(self.shares @ evidence[:-1] / evidence[-1]))
         self._weigh(evidence / (weights @ evidence))
 
         # Hand the mixture's moments to the levels, from which the next choice will start.

@@ -13,11 +13,13 @@ from brainswitch.conversation.inference.offers import OfferPlan, TimedOffer
 from brainswitch.conversation.inference.strategies import EffortLoad, FixedOrder, OfferStrategy
 from brainswitch.conversation.speech_schedule import SETTLE_S, Pace
 from brainswitch.events import Event
+from brainswitch.signal.stream import Floats
 
 EFFORTS_TO_SPEAK = 2
 """No answer, call or phrase rests on fewer, each heard apart from the last."""
 MOST_REST_S = 2.0
 _REMEMBERED_OFFERS = 60
+_CLEAR_NATS = 1.0
 _CARRY_S = 3.0  # after which an effort has left nothing in the next reading
 
 
@@ -45,7 +47,7 @@ class Chooser:
         self._in_a_row = np.zeros(len(items), np.int64)
         self._waited = np.zeros(len(items), np.int64)
         self._has_let_go = np.ones(len(items), bool)
-        self._log: deque[tuple[float, float, OfferPlan]] = deque(maxlen=_REMEMBERED_OFFERS)
+        self._log: deque[tuple[TimedOffer, Floats]] = deque(maxlen=_REMEMBERED_OFFERS)
         self.efforts = np.zeros(len(items), np.int64)
         self.offers = self.voids = 0
 
@@ -68,7 +70,7 @@ class Chooser:
         self._has_let_go = (self._has_let_go & ~counted) | (heard == 0)
         self._in_a_row = (self._in_a_row + 1) * (actions > 0)
         self._waited = (self._waited + 1) * (actions == 0)
-        self._log.append((offer.listen_t, offer.until_t, offer.plan))
+        self._log.append((offer, self.belief.log_ratios))
         self._offer, self._until_t = None, offer.until_t
         self.offers, self.voids, self.has_news = self.offers + 1, 0, True
         return said
@@ -102,7 +104,19 @@ class Chooser:
         place = int(self.belief.sure.argmax())
         return place, float(self.belief.sure[place])
 
-    def known(self, place: int) -> list[LabelledOffer]:
-        """What the offers asked of a wearer who wanted this item all along."""
+    def labelled(self, place: int) -> list[LabelledOffer]:
+        """What the offers asked of a wearer who wanted this item, from where they joined in.
+
+        That is the offer from which the evidence for the item, against an idle wearer, is greatest.
+        An earlier one must be clearly better, so that an idle wearer's noise is not labelled.
+        """
+        joined, best, total = len(self._log), 0.0, 0.0
+        for index in reversed(range(len(self._log))):
+            total += self._log[index][1][place]
+            if total > best + _CLEAR_NATS:
+                joined, best = index, total
         names = (None, *(scale.class_name for scale in self._levels.scales))
-        return [LabelledOffer(a, b, names[plan.actions[place]]) for a, b, plan in self._log]
+        return [
+            LabelledOffer(offer.listen_t, offer.until_t, names[offer.plan.actions[place]])
+            for offer, _ in list(self._log)[joined:]
+        ]

@@ -32,7 +32,7 @@ LEAST_RISE = 0.8
 _FIRST_DEVIATIONS = np.array([1.0, 0.45, 0.25])
 _FORGET_S = np.array([math.inf, 3600.0, 3600.0])
 _REST_VARIANCE_PER_S = 0.0015
-_UNPROMPTED_VARIANCE = 0.2
+_UNPROMPTED_VARIANCE = 0.4
 """How far a prompted rest may lie from where unprompted rest says that it should."""
 _NEW_DAY_VARIANCE = 6.0
 _INDEPENDENT_S = 4.0  # of rest, that tell as much of the level as one offer

@@ -22,8 +22,8 @@ class RecentReadings:
         self._gathered: list[list[float]] = []
         self.unbroken = 0
         """How many of the newest bins follow one another with no gap."""
-        self.is_fresh = False
-        """Whether the last hop completed a bin."""
+        self.completed = 0
+        """How many bins there have ever been."""
 
     @property
     def bins(self) -> Floats:
@@ -35,8 +35,7 @@ class RecentReadings:
 
     def add(self, readings: list[float]) -> None:
         self._gathered.append(readings)
-        self.is_fresh = len(self._gathered) == self._hops
-        if not self.is_fresh:
+        if len(self._gathered) < self._hops:
             return
         if self._end == self._store.shape[1]:
             self._store[:, : self._kept] = self.bins
@@ -47,10 +46,11 @@ class RecentReadings:
         self._gathered.clear()
         self._end += 1
         self.unbroken += 1
+        self.completed += 1
 
     def break_off(self, lasting: bool) -> None:
         self._gathered.clear()
-        self.unbroken, self.is_fresh = 0, False
+        self.unbroken = 0
         if lasting:
             self._end = 0
 

@@ -62,16 +62,24 @@ class _Place:
     """Where Back leads from the top."""
 
 
+@dataclass(frozen=True)
+class _Choice:
+    made_at: _Place
+    item: Item
+    call: Called | None
+
+
 class Menus:
     def __init__(
         self, phrases: Sequence[Item], ours: Sequence[Item], language: Language, has_call: bool
     ) -> None:
         """`ours` follow the phrases in the top menu. With `has_call`, Call leads every menu."""
         self.phrases, self._ours = tuple(phrases), tuple(ours)
+        self.can_sleep = True
         self._words = words = language.words
         self._has_call = has_call
         self._place = _Place()
-        self._history: deque[tuple[_Place, Item]] = deque(maxlen=MOST_UNDOS)
+        self._history: deque[_Choice] = deque(maxlen=MOST_UNDOS)
         # Offers name these in English, whatever the wearer hears.
         self._prompts = {
             BACK: words("Back"),
@@ -86,7 +94,7 @@ class Menus:
     @property
     def items(self) -> tuple[Item, ...]:
         path, word = self._place.path, self._place.word
-        items = path[-1].items if path else (*self.phrases, *self._ours)
+        items = path[-1].items if path else self._top()
         speak = (SPEAK,) if word and path == (BOARD,) else ()
         call = (CALL,) if self._has_call else ()
         return (*call, *speak, *items, BACK, UNDO)
@@ -97,7 +105,7 @@ class Menus:
 
     @property
     def undo_is_voiced(self) -> bool:
-        return bool(self._history) and self._history[-1][1].action in VOICED
+        return bool(self._history) and self._history[-1].item.action in VOICED
 
     def name(self, item: Item) -> str:
         return self._prompts.get(item, item.label)
@@ -112,8 +120,9 @@ class Menus:
         elif item.action in ("write", "sleep"):
             events = [Move(t, Cause.WRITE if item.action == "write" else Cause.SLEEP)]
         else:
-            self._history.append((before, item))
             self._place, events = self._do(t, item, before)
+            call = next((each for each in events if isinstance(each, Called)), None)
+            self._history.append(_Choice(before, item, call))
         if self._place.word != before.word:
             events.insert(0, Word(t, "".join(each.ipa for each in self._place.word)))
         return events
@@ -122,6 +131,34 @@ class Menus:
         """For a wearer who comes to the menus afresh. Back returns there."""
         if self._place.path and any(item.urgent for item in self.items):
             self._place = replace(self._place, path=(), came_from=self._place.path)
+
+    def change_phrases(self, phrases: Sequence[Item]) -> None:
+        """The wearer stays in the menu of the same name, or else in the nearest one above it."""
+        self.phrases = tuple(phrases)
+        self._place = self._same_place(self._place)
+        moved = [replace(each, made_at=self._same_place(each.made_at)) for each in self._history]
+        self._history = deque(moved, MOST_UNDOS)
+
+    def take_over(self, earlier: "Menus") -> None:
+        self._place, self._history = earlier._place, earlier._history
+        self.change_phrases(self.phrases)
+
+    def _top(self) -> tuple[Item, ...]:
+        ours = (item for item in self._ours if item is not SLEEP or self.can_sleep)
+        return (*self.phrases, *ours)
+
+    def _same_place(self, place: _Place) -> _Place:
+        return _Place(self._same_path(place.path), place.word, self._same_path(place.came_from))
+
+    def _same_path(self, path: tuple[Item, ...]) -> tuple[Item, ...]:
+        found: list[Item] = []
+        for menu in path:
+            items = found[-1].items if found else self._top()
+            same = [each for each in items if (each.label, each.action) == (menu.label, "open")]
+            if not same:
+                break
+            found.append(same[0])
+        return tuple(found)
 
     def _do(self, t: float, item: Item, place: _Place) -> tuple[_Place, list[Event]]:
         if item.action == "open":
@@ -145,14 +182,16 @@ class Menus:
     def _undo(self, t: float) -> list[Event]:
         if not self._history:
             return [Say(t, self._words("Nothing to undo."))]
-        self._place, undone = self._history.pop()
+        choice = self._history.pop()
+        self._place, undone = choice.made_at, choice.item
         # A wearer who is undoing mistakes must not be left one slip away from an alarm.
         while any(item.urgent for item in self.items) and self._place.path:
-            self._place = self._history.pop()[0] if self._history else replace(self._place, path=())
+            top = replace(self._place, path=())
+            self._place = self._history.pop().made_at if self._history else top
         if undone.action in VOICED:
             events: list[Event] = [Say(t, self._words("Sorry, I did not mean that."), "wearer")]
-            if undone.urgent or undone is CALL:
-                events.append(Acknowledge(t, by_carer=False))
+            if choice.call is not None:
+                events.append(Acknowledge(t, choice.call))
             return events
         if undone.action == "add" and self._place.word:
             return [_echo(t, self._place.word)]

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from brainswitch.config.interaction import ScanSettings
+from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.choosing import Choosing, ModelContext
 from brainswitch.conversation.events import (
     Cell,
@@ -26,7 +27,7 @@ from brainswitch.conversation.inference.strategies import (
     single,
 )
 from brainswitch.conversation.menus.navigation import VOICED, Menus
-from brainswitch.conversation.speech_schedule import SETTLE_S, Pace
+from brainswitch.conversation.speech_schedule import SETTLE_S
 from brainswitch.events import Chime, Event, Rehearse, Say
 from brainswitch.phrases.phrase_file import Item
 
@@ -38,14 +39,15 @@ _MOST_COUNTED = 500
 
 class MenuScanner(Choosing):
     def __init__(self, context: ModelContext, menus: Menus, settings: ScanSettings) -> None:
-        super().__init__(context, Pace(context.pace.words_per_minute, settings.interval_s))
+        super().__init__(context)
         self.menus, self._settings = menus, settings
         self._unconfirmed: list[LabelledOffer] = []
         self._open(0.0, IDLE_PRIOR)
 
     def enter(self, move: Move | None) -> list[Event]:
         t = 0.0 if move is None else move.t
-        self.menus.leave_urgent()
+        if move is not None:
+            self.menus.leave_urgent()
         hint = [] if self.context.shows_menus else self.context.hint(t)
         self._open(t + SETTLE_S, IDLE_PRIOR if move is None else IDLE_PRIOR_UNDER_WAY)
         return [*hint]
@@ -74,7 +76,14 @@ class MenuScanner(Choosing):
 
     def follow(self, event: Event) -> None:
         if isinstance(event, PhrasesChanged):
-            self.menus.phrases = event.items
+            self.menus.change_phrases(event.items)
+        self.menus.can_sleep = self.context.can_wake
+        if self.menus.items != self._items:
+            self._open(event.t + SETTLE_S, IDLE_PRIOR)
+
+    def take_over(self, earlier: Activity) -> None:
+        if isinstance(earlier, MenuScanner):
+            self.menus.take_over(earlier.menus)
 
     def _is_sure(self, item: Item, sure: float, efforts: int) -> bool:
         confidence = self._settings.confidence
@@ -84,7 +93,7 @@ class MenuScanner(Choosing):
         return sure >= confidence and efforts > 0
 
     def _select(self, t: float, place: int, sure: float) -> list[Event]:
-        item, offers = self._items[place], self.chooser.known(place)
+        item, offers = self._items[place], self.chooser.labelled(place)
         known = [] if item.action in ("undo", "back") else self._unconfirmed
         self._unconfirmed = offers
         events = self.menus.choose(t, item)

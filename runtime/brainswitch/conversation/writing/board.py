@@ -35,6 +35,27 @@ class Board:
     def start(self, draft: str) -> None:
         self._trail.clear()
         self.page = self.pages.writing(draft)
+        self.mark_as_sure()
+
+    def mark_as_sure(self) -> None:
+        """All the steps so far were the wearer's own."""
+        self._sure = (self.page, tuple(self._trail), self.last_spoken)
+
+    def go_back_to_sure(self) -> None:
+        self.page, trail, self.last_spoken = self._sure
+        self._trail = deque(trail, _MOST_STEPS)
+        self.close_page()
+
+    def take_over(self, earlier: "Board") -> None:
+        """Its offers were timed by another device's clock, so they can label nothing here."""
+        self.last_spoken, sure_page = earlier.last_spoken, earlier._sure[0]
+        self.start(sure_page.draft)
+        if (earlier.pages.letters, len(earlier.page.slots)) == (
+            self.pages.letters,
+            len(self.page.slots),
+        ):
+            self._trail.extend(replace(step, offers=[]) for step in earlier._trail)
+        self.page = self.pages.writing(earlier.page.draft)
 
     def take(self, place: int, shares: Floats, offers: list[LabelledOffer]) -> None:
         """Any choice but one that has been confirmed."""

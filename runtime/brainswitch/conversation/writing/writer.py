@@ -1,8 +1,13 @@
-"""Writing: offers the board's choices, and speaks a sentence once the wearer has confirmed it."""
+"""Writing: offers the board's choices, and speaks a sentence once the wearer has confirmed it.
+
+Resting is an answer too, so a wearer who has stopped would go on choosing whatever is not lit. Each
+step must therefore show that someone is there, and steps that only noise may have taken are undone.
+"""
 
 import re
 
 from brainswitch.config.interaction import WriteSettings
+from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.choosing import Choosing, ModelContext
 from brainswitch.conversation.events import (
     Called,
@@ -41,13 +46,43 @@ NO_SCREEN = Problem(
 
 _RATES = TransitionRates(begin=0.03, drop_out=0.004, think_again=0.003)
 _IDLE_AT_FIRST, _IDLE_TO_CONFIRM = 0.4, 0.1
+_IDLE_AT_EACH_STEP, _MOST_IDLE_TO_STEP = 0.1, 0.07
+_IDLE_WHILE_WAITING = 0.9
+_NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 0.3, 3.0, 9.0
+"""For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
+_NATS_TO_STOP = 5.0
 _READ_S = 0.6  # to see what has changed
 _MOST_TO_CONFIRM = 24  # offers, after which a wearer who has gone quiet is back at the letters
 
 
+class _Presence:
+    """Sums, in nats, the evidence that the wearer is writing rather than idle."""
+
+    def __init__(self, to_be_sure: float) -> None:
+        self._to_be_sure = to_be_sure
+        self._sum = self._peak = 0.0
+
+    @property
+    def is_sure(self) -> bool:
+        return self._sum >= self._to_be_sure
+
+    @property
+    def has_stopped(self) -> bool:
+        return self._peak - self._sum >= _NATS_TO_STOP
+
+    def add(self, nats: float) -> None:
+        self._sum += nats
+        self._peak = max(self._peak, self._sum)
+
+
 class Writer(Choosing):
     def __init__(
-        self, context: ModelContext, settings: WriteSettings, pack: Pack | None, way_out: Cause
+        self,
+        context: ModelContext,
+        settings: WriteSettings,
+        pack: Pack | None,
+        way_out: Cause,
+        sleep_after_s: float,
     ) -> None:
         super().__init__(context)
         letters = context.language.letters + "'"
@@ -57,6 +92,8 @@ class Writer(Choosing):
         self._board = Board(Pages(predictor, letters, settings.words))
         self._names = Names(context.language)
         self._misses_screen = self._is_shown = False
+        self._presence = _Presence(_NATS_TO_BEGIN)
+        self._sleep_after_s, self._sure_t = sleep_after_s, 0.0
         self._begin(0.0, _IDLE_AT_FIRST)
 
     def enter(self, move: Move | None) -> list[Event]:
@@ -66,6 +103,7 @@ class Writer(Choosing):
             self._board.close_page()
         else:
             self._board.start(memory.draft)
+        self._presence, self._sure_t = _Presence(_NATS_TO_BEGIN), t
         said = self._check_screen(t)
         if self._by_ear:
             said += self.context.hint(t)
@@ -76,8 +114,12 @@ class Writer(Choosing):
     def step(self, t: float, events: list[Event]) -> list[Event]:
         chooser = self.chooser
         said = chooser.listen(t, events)
-        if chooser.has_news and (place := self._chosen()) is not None:
-            return said + self._take(t, place)
+        if chooser.has_news:
+            self._presence.add(chooser.belief.presence)
+            if (place := self._chosen()) is not None:
+                return said + self._take(t, place)
+            if self._presence.has_stopped:
+                return said + self._wait(t)
         mode_changed = self._is_lit == self._by_ear
         if mode_changed or not self._is_shown:
             news = self._check_screen(t)
@@ -95,8 +137,22 @@ class Writer(Choosing):
             self._is_shown = False
 
     def leave(self, move: Move) -> list[Event]:
-        was_missed, self._misses_screen = self._misses_screen, False
-        return [Recovered(move.t, SOURCE)] if was_missed else []
+        events: list[Event] = [Recovered(move.t, SOURCE)] if self._misses_screen else []
+        self._misses_screen = False
+        if move.cause in (Cause.DEADLINE, Cause.SLEEP, Cause.LEAVE):
+            self._board.go_back_to_sure()
+        if (draft := self._board.page.draft) != self.context.memory.draft:
+            self.context.memory.draft = draft
+            events.append(Text(move.t, draft, self._board.page.choices))
+        if move.cause is Cause.LEAVE:
+            self.context.memory.is_writing = False
+            if self._way_out is Cause.SLEEP:  # a carer has led them out, and there is nothing else
+                events.append(Move(move.t, Cause.SLEEP))
+        return events
+
+    def take_over(self, earlier: Activity) -> None:
+        if isinstance(earlier, Writer):
+            self._board.take_over(earlier._board)
 
     def follow(self, event: Event) -> None:
         if isinstance(event, Erase):
@@ -106,12 +162,13 @@ class Writer(Choosing):
 
     @property
     def _by_ear(self) -> bool:
-        return self._settings.by == "ear" or not self.context.shows_board
+        return self.context.by in ("ear", "both") or not self.context.shows_board
 
     def _check_screen(self, t: float) -> list[Event]:
         """With the screen gone, the wearer must still be able to call or leave."""
         was_missed = self._misses_screen
-        self._misses_screen = self._settings.by == "screen" and not self.context.shows_board
+        is_showing = self.context.shows_board or self.context.screen_is_showing
+        self._misses_screen = self.context.by != "ear" and not is_showing
         if self._misses_screen == was_missed:
             return []
         if was_missed:
@@ -127,12 +184,14 @@ class Writer(Choosing):
                 return 0
             is_over = chooser.offers >= _MOST_TO_CONFIRM or (place == 1 and sure >= SURE_OF_STEP)
             return 1 if is_over else None
-        if sure >= SURE_OF_STEP:
+        if chooser.belief.idle > _MOST_IDLE_TO_STEP:
+            return None
+        if chooser.belief.shares[place] >= SURE_OF_STEP:
             return place
         initial = page.choices[place][0]
         if initial in page.choices:
             place = page.choices.index(initial)
-            if chooser.belief.sure[page.family(place)].sum() >= SURE_OF_LETTER_AMONG_WORDS:
+            if chooser.belief.shares[page.family(place)].sum() >= SURE_OF_LETTER_AMONG_WORDS:
                 return place
         return None
 
@@ -142,41 +201,73 @@ class Writer(Choosing):
         if page.kind == "confirm" and choice != DELETE:
             return self._carry_out(t, choice)
         is_plain = len(page.family(place)) == 1  # or which word was meant is not known yet
-        board.take(place, belief.shares, self.chooser.known(place) if is_plain else [])
+        board.take(place, belief.shares, self.chooser.labelled(place) if is_plain else [])
         is_empty_talk = choice == SPEAK and not page.draft.strip()
         if is_empty_talk or (choice == KEEP and not board.last_spoken):
             board.close_page()
+        if self._presence.is_sure:
+            self._note_sure_step(t)
         said: list[Event] = [Chime(t, "click")]
         if board.page.kind == "confirm":
-            read_back = f"{page.draft}. " if choice == SPEAK else ""
+            read_back = f"{self._sentence(page.draft)}. " if choice == SPEAK else ""
             said = [Say(t, read_back + self._names.questions[choice])] if self._by_ear else said
             return self._turn_page(t, max(belief.idle, _IDLE_TO_CONFIRM), said, SETTLE_S / 2)
         if self._by_ear:
             said = [Say(t, self._names.aloud(page, choice) + ".")]
-        return self._turn_page(t, belief.idle, said, _READ_S)
+        return self._turn_page(t, max(belief.idle, _IDLE_AT_EACH_STEP), said, _READ_S)
 
     def _carry_out(self, t: float, control: str) -> list[Event]:
-        board, offers = self._board, self.chooser.known(0)
+        board, offers = self._board, self.chooser.labelled(0)
         done: list[Event]
+        self._note_sure_step(t)
         if control == SPEAK:
-            text = _tidy(board.page.draft)
-            spoken = self.predictor.with_apostrophes(text)
+            text, spoken = _tidy(board.page.draft), self._confirming or ""
             if self._settings.remember:
                 self.predictor.learn(text)
             known = OffersLabelled(t, (*board.finish(), *offers))
             done = [Say(t, text, "wearer", spoken=spoken), Written(t, text, spoken), known]
             return self._turn_page(t, _IDLE_AT_FIRST, done, SETTLE_S)
         board.close_page()
+        board.mark_as_sure()
         if control == CALL:
             done = [Called(t)]
         elif control == KEEP:
             text = _tidy(board.last_spoken)
             kept = Written(t, text, self.predictor.with_apostrophes(text), keep=True)
             done = [kept, Say(t, self.context.language.words("Kept."))]
+        elif self._way_out is Cause.SLEEP and not self.context.can_wake:
+            # With no standby there would be no way back to the board.
+            words = self.context.language.words
+            done = [
+                Say(t, words("Standby is off, because the signal is too weak to wake from it."))
+            ]
         else:
             self.context.memory.is_writing = False
             return [Move(t, self._way_out)]
         return self._turn_page(t, _IDLE_AT_FIRST, done, SETTLE_S)
+
+    def _note_sure_step(self, t: float) -> None:
+        self._board.mark_as_sure()
+        self._presence, self._sure_t = _Presence(_NATS_TO_GO_ON), t
+
+    def _wait(self, t: float) -> list[Event]:
+        """The wearer has stopped: go back to the last step that was surely theirs."""
+        self._presence = _Presence(_NATS_TO_RETURN)
+        if t - self._sure_t >= self._sleep_after_s and self.context.can_wake:
+            return [Move(t, Cause.SLEEP)]
+        before = self._board.page
+        self._board.go_back_to_sure()
+        page = self._board.page
+        if (page.draft, page.choices) == (before.draft, before.choices):
+            self._begin(t, _IDLE_WHILE_WAITING)
+            return []
+        said: list[Event] = []
+        if self._by_ear and page.draft != before.draft:
+            said.append(Say(t, f"{self.context.language.words('Undone.')} {page.draft}".strip()))
+        return self._turn_page(t, _IDLE_WHILE_WAITING, said, _READ_S)
+
+    def _sentence(self, draft: str) -> str:
+        return self.predictor.with_apostrophes(_tidy(draft))
 
     def _turn_page(self, t: float, idle: float, said: list[Event], wait_s: float) -> list[Event]:
         self.context.memory.draft = self._board.page.draft
@@ -185,6 +276,9 @@ class Writer(Choosing):
 
     def _begin(self, start_t: float, idle: float) -> None:
         page = self._board.page
+        # Fixed now, so that a name saved meanwhile cannot change what is being confirmed.
+        is_speak = page.kind == "confirm" and page.choices[0] == SPEAK
+        self._confirming = self._sentence(page.draft) if is_speak else None
         belief = Belief(self.context.levels, page.prior, max(idle, 1e-3), _RATES)
         self.chooser.begin(start_t, page.choices, belief, self._strategy())
 
@@ -192,8 +286,8 @@ class Writer(Choosing):
         page, self._is_shown = self._board.page, True
         title = self._names.questions[page.choices[0]] if page.kind == "confirm" else ""
         return [
-            Text(t, page.draft, page.choices),
-            Layout(t, self._names.cells(page), title, page.kind),
+            Text(t, page.draft, page.choices, is_use=t == self._sure_t),
+            Layout(t, self._names.cells(page), title, page.kind, self._confirming),
         ]
 
     def _strategy(self) -> OfferStrategy:
