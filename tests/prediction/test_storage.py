@@ -71,3 +71,15 @@ def test_a_damaged_or_newer_store_is_set_aside_until_erased(tmp_path, text):
     assert (tmp_path / "own-words.json.set-aside-1").read_text() == text
     store.erase()
     assert list(tmp_path.iterdir()) == [store.path]
+
+
+def test_one_word_is_forgotten_and_the_rest_stay(tmp_path):
+    store = OwnWordsStore(tmp_path)
+    for sentence in ("i need watre, now", "watre", "de l'eau watre", "watres"):
+        store.add(sentence)
+    assert store.forget(" Watre ").sentences == ("i need , now", "de l'eau", "watres")
+    with pytest.raises(UserError, match="not among"):
+        store.forget("watre")
+    for text in ("", "i need", "?"):
+        with pytest.raises(UserError, match="one word"):
+            store.forget(text)

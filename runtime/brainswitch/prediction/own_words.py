@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from brainswitch.errors import UserError
+from brainswitch.prediction.text import sentences_in, without_word
 from brainswitch.storage.store import JsonStore
 
 MOST_NAMES, LONGEST_NAME = 200, 60
@@ -48,6 +49,20 @@ class OwnWordsStore:
                 f"Give at most {MOST_NAMES} names, each of at most {LONGEST_NAME} characters."
             )
         return OWN_WORDS.update(self._folder, _NONE, lambda known: replace(known, names=tidy))
+
+    def forget(self, word: str) -> OwnWords:
+        """Take one word out of the past sentences. Their other words stay."""
+        words = [each for sentence in sentences_in(word) for each in sentence]
+        if len(words) != 1:
+            raise UserError("Give one word to forget.")
+
+        def change(known: OwnWords) -> OwnWords:
+            left = tuple(without_word(sentence, words[0]) for sentence in known.sentences)
+            if left == known.sentences:
+                raise UserError(f"“{words[0]}” is not among the learnt words. Check its spelling.")
+            return replace(known, sentences=tuple(filter(sentences_in, left)))
+
+        return OWN_WORDS.update(self._folder, _NONE, change)
 
     def erase(self, keep_names: bool = False) -> OwnWords:
         left = OWN_WORDS.update(

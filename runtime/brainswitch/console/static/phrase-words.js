@@ -52,10 +52,23 @@ $("phrases-save-names").onclick = async () => {
   setText($("phrases-names-status"), isAsTyped ? "Saved." : "Saved, with someone else's changes.");
 };
 
+$("phrases-forget").onsubmit = async (event) => {
+  event.preventDefault();
+  const field = $("phrases-forget-word");
+  const word = field.value.trim();
+  setText($("phrases-forget-status"), "");
+  const answer = await post("/page/phrases/forget-word", { word });
+  if (!answer) return;
+  showWords(answer);
+  if (field.value.trim() === word) field.value = "";
+  setText($("phrases-forget-status"), `“${word}” is forgotten.`);
+};
+
 $("phrases-erase").onclick = async () => {
   const question =
     "Erase every word and sentence learnt from the wearer's writing, their unfinished sentence and " +
-    "the list of what they said? This cannot be undone. The names, the phrases and the device's log stay.";
+    "the list of what they said? Their words are also removed from the device's log. This cannot be " +
+    "undone. The names and the phrases stay.";
   if (!(await isConfirmed(question, "Erase"))) return;
   const answer = await post("/page/phrases/erase");
   if (answer) showWords(answer);

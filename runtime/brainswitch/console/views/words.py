@@ -27,6 +27,11 @@ class _Names:
     names: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class _Word:
+    word: str
+
+
 def describe_words(state_folder: Path) -> dict[str, Any]:
     try:
         words = OwnWordsStore(state_folder).load()
@@ -39,6 +44,7 @@ class Words(View):
     def routes(self) -> list[Route]:
         return [
             Route("POST", "/page/phrases/names", self._save_names, MOST_NAMES_BYTES),
+            Route("POST", "/page/phrases/forget-word", self._forget_word),
             Route("POST", "/page/phrases/erase", self._erase),
         ]
 
@@ -52,6 +58,10 @@ class Words(View):
             store.set_names([*kept, *(name for name in known if name not in base)])
 
         return await self._change(save, WordsChanged)
+
+    async def _forget_word(self, request: web.Request) -> web.Response:
+        sent = await read_body(request, _Word)
+        return await self._change(lambda store: store.forget(sent.word), WordsChanged)
 
     async def _erase(self, request: web.Request) -> web.Response:
         return await self._change(lambda store: store.erase(keep_names=True), Erase)
