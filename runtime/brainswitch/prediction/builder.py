@@ -1,5 +1,6 @@
 """Turns a language's sources into a pack. The weights were chosen on held-out sentences of ours."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
@@ -17,7 +18,15 @@ from brainswitch.prediction.pack import (
     key_of,
 )
 from brainswitch.prediction.sources import Sources
-from brainswitch.prediction.text import EDGE, EDGE_ID, UNKNOWN_ID, bare, sentences_in
+from brainswitch.prediction.text import (
+    EDGE,
+    EDGE_ID,
+    UNKNOWN_ID,
+    VOWELS,
+    bare,
+    is_elided,
+    sentences_in,
+)
 
 WORD_BYTES = 24
 END_SHARE = 0.12
@@ -32,6 +41,15 @@ PAIR_TILT = 0.85
 DISCOUNTS = (0.8, 1.2, 1.5)
 """Taken from a run that was seen once, twice or more often, and left to shorter runs."""
 DOUBT = 0.5
+ORDINARY_FREQUENCY = 5e-4
+"""In general text, no name is as frequent."""
+
+# Without its apostrophe, none of these is a word in everyday use, as "ill", "id" and "shed" are.
+# "Cant" and "wont" are words, but far rarer than the slip.
+_UNMISTAKABLE = re.compile(
+    r"\w+n't|\w+'ve|i'm|(you|they)'(re|ll|d)|(s?he|t?here|that|what|where|who|how)'s"
+    r"|o'clock|aujourd'hui"
+)
 
 _SHORT_FOR = {
     "n't": "not",
@@ -49,7 +67,7 @@ Runs = Counter[tuple[int, ...]]
 def make_pack(sources: Sources) -> Pack:
     said = [sentence for line in sources.sentences for sentence in sentences_in(line)]
     written = Counter(word for sentence in said for word in sentence)
-    general = _general_frequencies(sources.frequencies, written)
+    general = _general_frequencies(sources, written)
     words = sorted({EDGE, UNKNOWN, *general, *filter(_is_word, written)})
     ids = {word: place for place, word in enumerate(words)}
     sentences = [[ids.get(word, UNKNOWN_ID) for word in sentence] for sentence in said]
@@ -58,7 +76,9 @@ def make_pack(sources: Sources) -> Pack:
     tables = [_discounted(counts) for counts in runs[1:]]
     first, second, pair_shares = _pairs(sources, ids, frequencies)
     alphabet, spelling = count_spellings(words[UNKNOWN_ID + 1 :])
-    usual = _usual_spellings(sources.frequencies, written)
+    optional = [w for w in sorted(written) if _UNMISTAKABLE.fullmatch(w) or is_elided(w)]
+    is_common = [w in written or general.get(w, 0.0) > ORDINARY_FREQUENCY for w in words]
+    is_only_name = _matches(sources.only_names, words)
     stand_ins = _stand_ins(ids)
     return Pack(
         words=np.array([word.encode() for word in words], f"S{WORD_BYTES}"),
@@ -72,7 +92,9 @@ def make_pack(sources: Sources) -> Pack:
         network=train_network(sentences, frequencies, (first, second, pair_shares), stand_ins),
         alphabet=alphabet,
         spelling=spelling,
-        apostrophes=np.array([word.encode() for word in usual], np.bytes_),
+        apostrophes=np.array([word.encode() for word in optional], np.bytes_),
+        is_offensive=_matches(sources.offensive, words),
+        is_ordinary=(_matches(sources.also_names, words) | is_common) & ~is_only_name,
     )
 
 
@@ -80,25 +102,25 @@ def _is_word(word: str) -> bool:
     return bare(word).isalpha() and len(word.encode()) < WORD_BYTES
 
 
-def _general_frequencies(listed: dict[str, float], written: Counter[str]) -> dict[str, float]:
-    # wordfreq lists "weiß" as "weiss", and "j'" as "j". The sentences tell which words those are.
+def _general_frequencies(sources: Sources, written: Counter[str]) -> dict[str, float]:
+    # wordfreq lists "weiß" as "weiss", and "j'" as "j". The sentences tell which words those are,
+    # and the patterns find the other words with ß.
     unfolded = {word.casefold().rstrip("'"): word for word in written}
+    sharp_s = re.compile("|".join(sources.sharp_s).replace("ß", "ss") or "(?!)")
     found: dict[str, float] = defaultdict(float)
-    for spelling, frequency in listed.items():
-        if _is_word(word := spelling if spelling in written else unfolded.get(spelling, spelling)):
+    for spelling, frequency in sources.frequencies.items():
+        word = spelling if spelling in written else unfolded.get(spelling)
+        word = word or sharp_s.sub(lambda match: match[0].replace("ss", "ß", 1), spelling)
+        start, apostrophe, rest = word.partition("'")
+        is_slurred = is_elided(start + apostrophe) and rest[:1] not in VOWELS  # "j'suis"
+        if _is_word(word) and not is_slurred:
             found[word] += frequency
     return found
 
 
-def _usual_spellings(listed: dict[str, float], written: Counter[str]) -> list[str]:
-    """Those with an apostrophe that is hardly ever left out: "don't", but not "we'll"."""
-    return [
-        word
-        for word in sorted(written)
-        if "'" in word
-        and bare(word) not in written
-        and (word.endswith("'") or listed.get(word, 1.0) > 5 * listed.get(bare(word), 0.0))
-    ]
+def _matches(patterns: list[str], words: list[str]) -> NDArray[np.bool_]:
+    whole = re.compile("|".join(patterns) or "(?!)")
+    return np.array([bool(whole.fullmatch(word.removesuffix("'s"))) for word in words])
 
 
 def _stand_ins(ids: dict[str, int]) -> NDArray[np.uint16]:

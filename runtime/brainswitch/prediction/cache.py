@@ -10,7 +10,7 @@ from zipfile import BadZipFile
 
 from brainswitch.errors import UserError
 from brainswitch.prediction.pack import FORMAT, Pack
-from brainswitch.prediction.sources import files_of
+from brainswitch.prediction.sources import WORD_LISTS, files_of
 from brainswitch.text.language import load_language
 
 BUILD_LIMIT_S = 900
@@ -75,7 +75,7 @@ def _folders(state_folder: Path | None) -> list[Path]:
 
 
 def _file_name(language: str) -> str:
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(WORD_LISTS.read_bytes())
     for name in _RECIPE:
         digest.update(Path(__file__).with_name(f"{name}.py").read_bytes())
     for kind, path in files_of(language).items():

@@ -1,7 +1,7 @@
 """The wearer's own words, and the order in which they come."""
 
 from collections import Counter, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from brainswitch.prediction.text import EDGE, sentences_in
 
@@ -16,17 +16,23 @@ _MOST_SHARE = (0.1, 0.15, 0.25, 0.6, 0.9)
 
 class OwnWordCounts:
     def __init__(
-        self, names: Iterable[str] = (), phrases: Iterable[str] = (), said: Iterable[str] = ()
+        self, names: Mapping[str, float], phrases: Iterable[str] = (), said: Iterable[str] = ()
     ) -> None:
-        """Names and phrases are never forgotten. What was `said` comes oldest first."""
-        found = (word for name in names for words in sentences_in(name) for word in words)
-        self._names = list(dict.fromkeys(found))
+        """Names, each with a weight, and phrases are never forgotten. `said` comes oldest first."""
+        self._names = names
         self._said = deque(reversed(_first_that_fit(reversed(list(said)))))
         self._said_words = sum(len(sentence) - 2 for sentence in self._said)
         self._words: Counter[str] = Counter()
         self._places: dict[str, list[tuple[list[str], int]]] = {}
-        for sentence in (*_first_that_fit(phrases), *self._said):
+        kept = _first_that_fit(phrases)
+        self._trusted = {*names, *(word for sentence in kept for word in sentence)}
+        for sentence in (*kept, *self._said):
             self._add(sentence)
+
+    def said_once(self) -> list[str]:
+        """Those that are in no name or phrase, and so may be slips."""
+        counts = dict(self._words)  # copied, since another thread may be learning
+        return [word for word, count in counts.items() if count == 1 and word not in self._trusted]
 
     def learn(self, text: str) -> None:
         for words in sentences_in(text):
@@ -53,9 +59,10 @@ class OwnWordCounts:
                 for word, count in seen[length].items():
                     chances[word] = chances.get(word, 0.0) + share * count / total
                 left -= share
-        share = left * min(_NAME_SHARE * len(self._names), _ALL_NAMES_SHARE)
-        for name in self._names:
-            chances[name] = chances.get(name, 0.0) + share / len(self._names)
+        weights = sum(self._names.values())
+        share = left * min(_NAME_SHARE * weights, _ALL_NAMES_SHARE)
+        for name, weight in self._names.items():
+            chances[name] = chances.get(name, 0.0) + share * weight / weights
         return chances, left - share
 
     def _add(self, sentence: list[str]) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from brainswitch.prediction.network import Network
 from brainswitch.prediction.text import UNKNOWN_ID
 
-FORMAT = 2
+FORMAT = 3
 ID_BITS = 16
 UNKNOWN = "\x01"
 """Stands for every word that the pack lacks. It sorts just after the edge."""
@@ -61,7 +61,11 @@ class Pack:
     spelling: Shares
     """[last but one, last, next] over the alphabet and "any other", for unknown words."""
     apostrophes: NDArray[np.bytes_]
-    """Words that are hardly ever written without their apostrophe."""
+    """Words that may be written without their apostrophe."""
+    is_offensive: NDArray[np.bool_]
+    """By id. Not offered until the wearer has used it."""
+    is_ordinary: NDArray[np.bool_]
+    """By id. Taken for a word even where it is someone's name."""
 
     def id_of(self, word: str) -> int:
         encoded = word.encode(errors="replace")
@@ -69,6 +73,11 @@ class Pack:
             return UNKNOWN_ID
         place = int(self.words.searchsorted(encoded))
         return place if place < len(self.words) and self.words[place] == encoded else UNKNOWN_ID
+
+    def ids_of(self, words: Sequence[str]) -> NDArray[np.intp]:
+        encoded = np.array([word.encode(errors="replace") for word in words], self.words.dtype)
+        places = np.minimum(self.words.searchsorted(encoded), len(self.words) - 1)
+        return np.where(self.words[places] == encoded, places, UNKNOWN_ID)
 
     def spans(self, beginnings: Sequence[str]) -> NDArray[np.intp]:
         """[start, stop] x beginnings: where the words that begin so lie."""

@@ -6,10 +6,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from sys import intern
 
+import tomli
+
 from brainswitch.text.language import load_language
 
 SENTENCES = Path(__file__).with_name("sentences")
 """Sets too long for the language's own file, which every start reads."""
+WORD_LISTS = Path(__file__).with_name("word_lists.toml")
 MOST_WORDS = 40_000
 
 # symspellpy's pair counts are this many times larger than its word counts.
@@ -24,6 +27,11 @@ class Sources:
     """A word, the next, and how often that one follows."""
     pair_frequencies: dict[str, float] = field(default_factory=dict)
     """Of single words, in the text that the pairs come from."""
+    offensive: list[str] = field(default_factory=list)
+    also_names: list[str] = field(default_factory=list)
+    only_names: list[str] = field(default_factory=list)
+    sharp_s: list[str] = field(default_factory=list)
+    """These four are patterns, which WORD_LISTS describes."""
 
 
 def files_of(language: str) -> dict[str, Path]:
@@ -44,6 +52,8 @@ def read_sources(language: str) -> Sources:
     files = files_of(language)
     counts = {word: float(count) for word, count in _rows(files.get("pair_frequencies"))}
     total = sum(counts.values())
+    tables = tomli.loads(WORD_LISTS.read_text("utf-8"))
+    lists = tables.get(load_language(language).code.split("-")[0], {})
     return Sources(
         sentences=[
             *load_language(language).sentences,
@@ -56,6 +66,10 @@ def read_sources(language: str) -> Sources:
             if first in counts
         ],
         pair_frequencies={word: count / total for word, count in counts.items()},
+        offensive=[*tables["all"]["offensive"].split(), *lists.get("offensive", "").split()],
+        also_names=lists.get("also_names", "").split(),
+        only_names=lists.get("only_names", "").split(),
+        sharp_s=lists.get("sharp_s", "").split(),
     )
 
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from brainswitch.conversation.writing.board import LONGEST_DRAFT, Board
-from brainswitch.conversation.writing.pages import DELETE, MOST_CHOICES, Pages
+from brainswitch.conversation.writing.pages import DELETE, MORE, MOST_CHOICES, Names, Pages
 from brainswitch.prediction import Predictor, build_pack
 from brainswitch.text.language import load_language
 
@@ -59,3 +59,42 @@ def test_a_word_that_was_gaining_keeps_its_place_and_its_share_after_its_first_l
     board.take(page.choices.index("y"), shares / shares.sum(), [])
     assert board.page.slots.index("ou ") == page.slots.index("you ")
     assert board.page.prior[board.page.choices.index("ou ")] == pytest.approx(0.3, abs=0.03)
+
+
+def choice_labelled(board, label, kind):
+    cells = Names(load_language()).cells(board.page)
+    (choice,) = (each.item for each in cells if (each.label, each.kind) == (label, kind))
+    return choice
+
+
+@pytest.mark.parametrize("draft", ["i am hot.", "yes,", "why?", "no!", "room 2."])
+def test_a_letter_or_word_after_a_stop_brings_its_space(draft):
+    board = board_of(draft)
+    word = board.page.slots[0]
+    assert word == f" {word.strip()} "
+    assert choice_labelled(board, word.strip(), "word") == word
+    letter = choice_labelled(board, word[1], "letter")
+    assert board.page.choices.index(word) in board.page.family(board.page.choices.index(letter))
+    take(board, letter)
+    assert board.page.draft == f"{draft} {word[1]}"
+
+
+@pytest.mark.parametrize(
+    ("draft", "then"), [("2.", "2.5"), ("take .", "take .5"), ("no.", "no. 5")]
+)
+def test_a_number_stays_whole(draft, then):
+    board = board_of(draft)
+    take(board, MORE)
+    take(board, choice_labelled(board, "5", "letter"))
+    assert board.page.draft == then
+
+
+@pytest.mark.parametrize(
+    ("draft", "name"),
+    [("em", "Émile"), ("zo", "Zoë"), ("anne", "Anne-Marie"), ("anne-", "Anne-Marie")],
+)
+def test_a_name_is_shown_as_typed_and_the_draft_stays_lower_case(draft, name):
+    board = board_of(f"call {draft}", names=["Émile", "Zoë", "Anne-Marie"])
+    take(board, choice_labelled(board, name, "word"))
+    assert board.page.draft.islower()
+    assert board.pages.predictor.with_apostrophes(board.page.draft) == f"call {name} "

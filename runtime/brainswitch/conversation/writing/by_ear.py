@@ -34,7 +34,7 @@ class ByEar(MostInformative):
         self._impatience = np.where(np.array(page.choices) == CALL, _CALL_IMPATIENCE, _IMPATIENCE)
         self._singles = np.eye(count, dtype=bool)
         is_ordered = str.isdigit if page.kind == "signs" else str.isalpha
-        ordered = sum(len(each) == 1 and is_ordered(each) for each in page.choices)
+        ordered = sum(len(each) == 1 and is_ordered(each) for each in map(str.lstrip, page.choices))
         for place in range(count):
             self._singles[place, page.family(place)] = True
         self._spans = [(place, place) for place in range(count)]

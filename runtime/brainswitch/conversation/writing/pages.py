@@ -1,5 +1,6 @@
 """The pages of the writing board: what can be chosen on each, its name, and how likely it is."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -15,6 +16,8 @@ DELETE, SPEAK, MORE, CALL, LEAVE, KEEP = (
 )  # fmt: skip
 MOST_CHOICES = 45
 SIGNS = "0123456789.,?!-"
+_STOPS = (".", ",", "?", "!")
+_STOP_OUTSIDE_NUMBER = re.compile(r"([^\W\d][.,]+|[?!])$")
 
 # Cheap to the writer, and enough to bring each within a few offers.
 _CONTROL_PRIORS = {MORE: 0.005, CALL: 0.008, LEAVE: 0.004}
@@ -34,11 +37,18 @@ class Page:
     """The predicted words in their places, of which some may be empty."""
     chances: dict[str, float] = field(default_factory=dict)
     """Of each predicted word, by the predictor alone."""
+    labels: dict[str, str] = field(default_factory=dict)
+    """Each predicted word as it would be said."""
 
     def family(self, place: int) -> list[int]:
         """A letter, and the predicted words that begin with it."""
         letter = self.choices[place]
-        return [place, *(self.choices.index(w) for w in self.slots if w[:1] == letter)]
+        return [place, *(self.choices.index(w) for w in self.slots if initial_of(w) == letter)]
+
+
+def initial_of(choice: str) -> str:
+    """The choice's first letter, with the space that comes before it after a stop."""
+    return choice[: 2 if choice.startswith(" ") else 1]
 
 
 class Pages:
@@ -59,11 +69,10 @@ class Pages:
     ) -> Page:
         """`doubt` is that the last step was wrong. If that step was a letter of `before`, then
         `shares` carry over what was learnt about the words that begin with it."""
-        carried = {} if before is None or shares is None else _carried(before, shares, draft[-1])
+        carried = {} if before is None or shares is None else _carried(before, shares, draft)
         prediction = self.predictor.predict(draft, self._words + len(carried))
         masses = {**prediction.characters, SPEAK: prediction.end}
-        # The rest of one of the wearer's own words may begin with what is no letter here.
-        chances = {w: chance for w, chance in prediction.words if len(w) > 1 and w[0] in masses}
+        chances = dict(prediction.words)
         carried = {rest: each for rest, each in carried.items() if rest[0] in masses}
         for rest, (_, chance) in carried.items():
             chances[rest] = chance
@@ -77,7 +86,8 @@ class Pages:
         listed = sorted(words, key=words.__getitem__, reverse=True)[: self._words]
         for rest in listed:
             masses[rest] = words[rest]
-            masses[rest[0]] = max(masses[rest[0]] - words[rest], masses[rest[0]] / 100)
+            first = rest[0] if rest[0] in masses else " "  # a name may go on with a hyphen
+            masses[first] = max(masses[first] - words[rest], masses[first] / 100)
         masses |= _CONTROL_PRIORS
         masses[MORE] += sum(masses[each] for each in self._overflow)
         if not draft:
@@ -85,7 +95,17 @@ class Pages:
         slots = self._slots(listed, before if carried else None)
         choices = (*self.letters, " ", *filter(None, slots), DELETE, SPEAK, *_CONTROL_PRIORS)
         prior = _with_delete(choices, masses, doubt)
-        return Page("letters", draft, choices, prior, slots, {w: chances[w] for w in listed})
+        space = " " if draft.endswith(_STOPS) else ""
+        spaced = {each: space + each for each in (*self.letters, *listed)}
+        return Page(
+            "letters",
+            draft,
+            tuple(spaced.get(each, each) for each in choices),
+            prior,
+            tuple(spaced.get(each, each) for each in slots),
+            {spaced[rest]: chances[rest] for rest in listed},
+            {spaced[rest]: self._last_word(draft + spaced[rest]) for rest in listed},
+        )
 
     def signs(self, draft: str, doubt: float, can_keep: bool) -> Page:
         characters = self.predictor.predict(draft, 0).characters
@@ -94,15 +114,23 @@ class Pages:
         usual = sum(masses.values())
         masses |= {KEEP: usual * can_keep * (0.05 if draft else 1), CALL: usual / 50}
         choices = (*SIGNS, *self._overflow, DELETE, KEEP, CALL)
-        return Page("signs", draft, choices, _with_delete(choices, masses, doubt))
+        prior = _with_delete(choices, masses, doubt)
+        spaced = {each: " " + each for each in self._overflow if draft.endswith(_STOPS)}
+        if _STOP_OUTSIDE_NUMBER.search(draft):
+            spaced |= {each: " " + each for each in SIGNS if each.isdigit()}
+        return Page("signs", draft, tuple(spaced.get(each, each) for each in choices), prior)
 
     def confirmation(self, draft: str, doubt: float, control: str) -> Page:
         sure = min(1 - doubt, _MOST_CONVINCED)
         return Page("confirm", draft, (control, DELETE), np.array([sure, 1 - sure]))
 
+    def _last_word(self, draft: str) -> str:
+        return self.predictor.with_apostrophes(draft).split()[-1]
+
     def _slots(self, listed: list[str], before: Page | None) -> tuple[str, ...]:
         """A word that is still on offer stays where it was."""
-        old = [""] * self._words if before is None else [each[1:] for each in before.slots]
+        slots = [""] * self._words if before is None else before.slots
+        old = [each.removeprefix(initial_of(each)) for each in slots]
         kept = [
             rest if rest in listed and rest not in old[:at] else "" for at, rest in enumerate(old)
         ]
@@ -110,17 +138,18 @@ class Pages:
         return tuple(rest or next(fresh, "") for rest in kept)
 
 
-def _carried(before: Page, shares: Floats, letter: str) -> dict[str, tuple[float, float]]:
+def _carried(before: Page, shares: Floats, draft: str) -> dict[str, tuple[float, float]]:
     """The rest of each such word, its share of the letter now, and its chance by the predictor."""
+    letter = draft.removeprefix(before.draft)
     places = before.family(before.choices.index(letter))
     rests = {before.choices[place]: place for place in places[1:]}
     total = shares[places].sum()
     # The page's prior may itself hold evidence, so the predictor's own ratio is rebuilt from it.
     whole = sum(before.chances[rest] for rest in rests) + before.prior[places[0]]
     return {
-        rest[1:]: (min(shares[place] / total, 0.99), before.chances[rest] / whole)
+        rest[len(letter) :]: (min(shares[place] / total, 0.99), before.chances[rest] / whole)
         for rest, place in rests.items()
-        if len(rest) > 2
+        if len(rest) > len(letter) + 1
     }
 
 
@@ -164,7 +193,7 @@ class Names:
 
     def aloud(self, page: Page, choice: str) -> str:
         cell = self._cell(page, choice)
-        return self._signs.get(choice) or (
+        return self._signs.get(choice.lstrip()) or (
             self._letter_name(cell.label) if cell.kind == "letter" else cell.label
         )
 
@@ -178,6 +207,6 @@ class Names:
             return Cell(choice, self._cancel, "control")
         if choice in self._controls:
             return Cell(choice, self._controls[choice], "control")
-        if len(choice) == 1:
-            return Cell(choice, choice, "letter")
-        return Cell(choice, choice and page.draft.rpartition(" ")[2] + choice.strip(), "word")
+        if len(choice.lstrip()) == 1:
+            return Cell(choice, choice.lstrip(), "letter")
+        return Cell(choice, page.labels.get(choice, ""), "word")
