@@ -7,8 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import serial
 
-from brainswitch.boards import make_link, problems
+from brainswitch.boards import clock, dongle, make_link, problems, pump, shield
+from brainswitch.boards import link as links
 from brainswitch.config.board import BoardSettings
 from brainswitch.config.schema import build
 from brainswitch.signal.stream import CYTON_MICROVOLTS_PER_COUNT
@@ -17,8 +19,19 @@ from brainswitch_tools.simulator.board import SimulatedCyton
 from brainswitch_tools.simulator.faults import LASTING, ONCE
 from brainswitch_tools.simulator.firmware import Input
 from brainswitch_tools.simulator.recorded_source import Playback
-from support.boards import assert_reads_exactly, listen, noise
+from support.boards import assert_reads_exactly, cyton, listen, noise, simulated_board
 from support.environment import COMMAND, ROOT, refusal
+from support.pins import eventually
+
+
+@pytest.fixture(autouse=True)
+def _patient(monkeypatch):
+    """To a link, a simulator whose process is kept waiting is a board that has failed."""
+    monkeypatch.setattr(pump, "_TICK_S", 10)
+    monkeypatch.setattr(clock, "_CATCH_UP_S", 60)
+    monkeypatch.setattr(links, "_PATIENCE_S", 60)
+    monkeypatch.setattr(dongle, "_REPLY_S", 60)
+    monkeypatch.setattr(shield, "_REPLY_S", 60)
 
 
 @contextmanager
@@ -55,6 +68,42 @@ def test_it_prints_a_board_section_that_reads_the_synthetic_wearer(flags, lines,
     assert process.returncode == 0
     assert 1 < heard.microvolts.std(axis=1).min() < 200
     assert sum(block.lost for block in heard.blocks) == 1
+
+
+def test_it_does_not_end_before_a_slow_reader_has_taken_the_last_sample():
+    with (
+        simulated_board(noise(seconds=0.2)) as server,
+        serial.Serial(server.port, timeout=60) as port,
+    ):
+        port.write(b"b")
+        eventually(lambda: port.in_waiting == 50 * 33)
+        with server.lock:
+            server._step()
+            server._step()
+        assert not server.finished.is_set()
+        port.read(50 * 33)
+        assert server.finished.wait(60)
+
+
+def test_it_ends_even_if_the_reader_stops_it_on_the_last_sample():
+    board = cyton(noise(seconds=1))
+    board.receive(b"b")
+    board.advance(249 / 250)
+    assert not board.finished
+    board.advance(1 / 250)
+    board.receive(b"s")
+    board.advance(1)
+    assert board.finished
+
+
+def test_an_unasked_stream_uses_up_none_of_the_recording_whatever_is_set_meanwhile():
+    board = cyton(noise(), ["already-streaming"])
+    board.receive(b"x1000110X")
+    assert board.advance(1)
+    assert board.played_s == 0
+    board.receive(b"sb")
+    board.advance(1)
+    assert board.played_s == 1
 
 
 def test_a_daisy_that_is_left_out_does_not_make_the_board_look_stuck():

@@ -74,7 +74,9 @@ class Amplifier:
         if not self.samples_played:
             known[:, 1] = known[:, :3][:, -1]
         self.samples_played += known.shape[1] - 2
-        self.finished = known.shape[1] <= columns[-1]
+        # A client may stop the stream on the last sample, so that no read ever comes up short.
+        used_up = self._position >= self.samples_played and getattr(self.source, "used_up", False)
+        self.finished = used_up or known.shape[1] <= columns[-1]
         self._last = known[:, -2:]
         columns = columns[columns < known.shape[1]]
         early = np.maximum(1 - step - positions[: len(columns)] % 1, 0)

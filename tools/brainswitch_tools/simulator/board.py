@@ -45,7 +45,7 @@ class SimulatedCyton:
         self._replies = b""
         self._busy_s = 0.0
         self._stream = 0
-        self._unasked_stream: int | None = None
+        self._unasked_order: int | None = None
         self._packets_sent = 0
         self._samples_owed = 0.0
         for fault in faults:
@@ -105,10 +105,10 @@ class SimulatedCyton:
         self.faults.begin_due(self.played_s)
         if "board-off" in self.faults:
             self.firmware = Firmware(self.firmware.daisy_fitted, self.firmware.version, self.wifi)
-            self._stream, self._unasked_stream = 0, None
+            self._stream, self._unasked_order = 0, None
         elif self.faults.clear("already-streaming"):
             self.firmware.hear("b")
-            self._unasked_stream = self.firmware.streams_begun
+            self._unasked_order = self.firmware.orders_to_stream
 
     def _stream_for(self, seconds: float) -> bytes:
         if self._stream != self.firmware.streams_begun:
@@ -132,7 +132,7 @@ class SimulatedCyton:
     def _measure(self, samples: int) -> Counts:
         daisy = self.firmware.daisy_in_use
         inputs = self.firmware.inputs[: 16 if daisy else 8]
-        if self._stream == self._unasked_stream:
+        if self.firmware.orders_to_stream == self._unasked_order:
             return np.resize(AWKWARD_COUNTS, (len(inputs), samples))
         averaged, tone_on = daisy and not self.wifi, self.firmware.tone_on
         return self.amplifier.measure(samples, self.rate_hz, inputs, averaged, tone_on)

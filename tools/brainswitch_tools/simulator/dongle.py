@@ -43,6 +43,9 @@ class SimulatedDongle(BoardServer):
     def _send(self, data: bytes) -> int:
         return self._line.send(data)
 
+    def _has_unread(self) -> bool:
+        return self._plugged and self._line.has_unread()
+
 
 def _has_terminals() -> bool:
     try:
@@ -95,6 +98,9 @@ class _Terminal:
     def send(self, data: bytes) -> int:
         return os.write(self._ours, data)
 
+    def has_unread(self) -> bool:
+        return bool(select.select([self._theirs], [], [], 0)[0])
+
     def _close(self) -> None:
         os.close(self._ours)
         os.close(self._theirs)
@@ -138,6 +144,10 @@ class _Loopback:
             if self._client is not None:
                 return self._client.send(data)
         return len(data)
+
+    def has_unread(self) -> bool:
+        """What was sent to a socket outlasts its closing."""
+        return False
 
     def _admit(self, client: socket.socket) -> None:
         if self._client is not None:

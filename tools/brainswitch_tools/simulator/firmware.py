@@ -29,6 +29,8 @@ class Firmware:
         self.mode = _MODES[0]
         self.streaming = False
         self.streams_begun = 0
+        """A change of settings also begins a stream afresh."""
+        self.orders_to_stream = 0
         self._wifi = wifi
         self._unfinished = ""
         self._shield_attached = False
@@ -74,6 +76,7 @@ class Firmware:
             return "Wifi present" if self._shield_attached or self._wifi else absent
         if command in "bs":
             self.streams_begun += command == "b"
+            self.orders_to_stream += command == "b"
             self.streaming = command == "b"
             return None
         if command == "v":

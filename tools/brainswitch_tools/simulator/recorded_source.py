@@ -14,6 +14,10 @@ class Playback:
         self._repeat = repeat
         self._position = 0
 
+    @property
+    def used_up(self) -> bool:
+        return not self._repeat and self._position >= self._microvolts.shape[1]
+
     def read(self, samples: int) -> Floats:
         start, self._position = self._position, self._position + samples
         if self._repeat:

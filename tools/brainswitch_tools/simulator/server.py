@@ -18,7 +18,7 @@ class BoardServer(ABC):
         self.board = board
         self.speed = speed
         self.finished = threading.Event()
-        """Set once the source has ended and all of it is sent, or the server has failed."""
+        """Set once the source has ended and all of it is delivered, or the server has failed."""
         self.lock = threading.RLock()
         """Hold this to touch the board from another thread."""
         self._tick_s = tick_s
@@ -63,6 +63,10 @@ class BoardServer(ABC):
     def _send(self, data: bytes) -> int:
         """How many bytes went. Raises BlockingIOError if none can."""
 
+    def _has_unread(self) -> bool:
+        """Whether closing now would discard what the client has yet to take."""
+        return False
+
     def _skip_backlog(self) -> None:
         """A stream that starts now owes no samples for the time before."""
         self._board_time_s = time.monotonic()
@@ -80,7 +84,7 @@ class BoardServer(ABC):
         self._follow_plug()
         if not self._flush():
             return True
-        if self.board.finished:
+        if self.board.finished and not self._has_unread():
             self.finished.set()
         owed_s = (time.monotonic() - self._board_time_s) * self.speed
         step_s = min(owed_s, _LONGEST_STEP_S)

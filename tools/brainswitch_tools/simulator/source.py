@@ -6,6 +6,8 @@ from brainswitch.signal.stream import Floats
 
 
 class Source(Protocol):
+    """One that knows when it has given its last sample also has `used_up`, a bool."""
+
     channels: tuple[str, ...]
     rate_hz: float
 
