@@ -87,11 +87,14 @@ def test_the_link_reads_the_synthetic_board():
 
 
 def test_the_link_counts_losses_notices_silence_and_connects_again():
-    with simulated_board(noise(seconds=600), faults=["lose-one@1", "silence@3+12"]) as server:
+    def healed(heard):
+        if heard.codes:
+            server.clear("silence")
+        return heard.codes and heard.blocks[-1] is heard[-1]
+
+    with simulated_board(noise(seconds=600), faults=["lose-one@1", "silence@3"]) as server:
         settings = BoardSettings(("C3",), "brainflow", server.port, board_id=0)
-        heard = listen(
-            make_link(settings), lambda heard: heard.codes and heard.blocks[-1] is heard[-1]
-        )
+        heard = listen(make_link(settings), healed)
     assert set(heard.codes) == {"silent"}
     assert sum(block.lost for block in heard.blocks) == 1
 

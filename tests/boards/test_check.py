@@ -1,4 +1,3 @@
-import asyncio
 import json
 import signal
 import subprocess
@@ -15,7 +14,7 @@ from brainswitch_tools.simulator.board import SimulatedCyton
 from brainswitch_tools.simulator.dongle import SimulatedDongle
 from brainswitch_tools.simulator.firmware import Input
 from brainswitch_tools.simulator.wearer import SyntheticWearer
-from support.boards import settings_for, simulated_board
+from support.boards import in_step, run_in_step, settings_for, simulated_board
 from support.environment import COMMAND, brainswitch, json_output, refusal
 
 NAMES = ("C3", "C4", "O1", "O2")
@@ -151,9 +150,9 @@ def test_lost_samples_do_not_hide_the_tone():
         async with ElectrodeMeter(make_link(settings_for(server)), print) as meter:
             return await meter.impedance_kohm(0), meter.lost_share
 
-    with SimulatedDongle(Lossy(SyntheticWearer(NAMES)), 20) as server:
+    with in_step(SimulatedDongle(Lossy(SyntheticWearer(NAMES)), 20)) as server:
         server.board.amplifier.impedance_kohm[0] = 200
-        kohm, lost_share = asyncio.run(measure())
+        kohm, lost_share = run_in_step(measure())
     assert lost_share > 0
     assert kohm == pytest.approx(200, rel=0.08)
 

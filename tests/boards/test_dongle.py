@@ -138,7 +138,8 @@ def test_connecting_leaves_the_test_tone_on(left_by_another_program):
 @pytest.mark.parametrize(("channels", "rate_hz"), [(8, 250), (16, 125)])
 def test_a_stacked_shield_is_named_and_takes_the_stream_only_once(channels, rate_hz):
     recording = noise(channels, rate_hz, seconds=120)
-    with simulated_board(recording, 15, ["shield-stacked"], daisy=True) as server:
+    # The shield boots only once the stream has begun, however long the greeting takes.
+    with simulated_board(recording, 15, ["shield-stacked@0.1"], daisy=True) as server:
         link = make_link(settings_for(server))
         heard = listen(link, lambda heard: heard.samples > 25 * rate_hz or len(heard.codes) > 2)
     assert set(heard.codes) == {"shield-stacked"}

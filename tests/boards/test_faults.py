@@ -19,7 +19,14 @@ from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS, Block
 from brainswitch_tools.simulator.faults import WIFI_ERRORS
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
-from support.boards import SimulatedStream, cyton, listen, settings_for, simulated_board
+from support.boards import (
+    SimulatedStream,
+    cyton,
+    listen,
+    run_in_step,
+    settings_for,
+    simulated_board,
+)
 from support.models import quick_model
 from support.pins import eventually, levels, mock_pins
 
@@ -156,7 +163,7 @@ def follow(script, device):
             await running
         scripted.result()
 
-    asyncio.run(main())
+    run_in_step(main())
 
 
 async def rest_then_press(wearer, next_event, events):

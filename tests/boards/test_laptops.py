@@ -49,11 +49,11 @@ def test_an_unplugging_is_noticed_and_heals(way):
     def healed(heard):
         if heard.codes:
             server.clear("unplugged")
+        elif len(heard) == 1:  # not sooner, since unplugging discards what has yet to be read
+            server.inject("unplugged")
         return heard.codes and heard.blocks[-1] is heard[-1]
 
-    with simulated_board(
-        SyntheticWearer(("C3",)), 10, ["unplugged@2"], wifi=way == "wifi"
-    ) as server:
+    with simulated_board(SyntheticWearer(("C3",)), wifi=way == "wifi") as server:
         heard = listen(make_link(settings_for(server)), healed)
     assert heard.codes[0] == ("silent" if way == "wifi" else "disconnected")
 

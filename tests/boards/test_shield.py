@@ -10,6 +10,7 @@ from support.boards import (
     assert_reads_exactly,
     cyton,
     first_problem,
+    in_step,
     noise,
     settings_for,
     simulated_board,
@@ -83,7 +84,7 @@ class ShieldWithNeighbour(SimulatedShield):
 
 def test_samples_are_taken_only_from_the_shields_address():
     recording = noise(seconds=1)
-    with ShieldWithNeighbour(cyton(recording, wifi=True), 10, ("127.0.0.2", 0)) as server:
+    with in_step(ShieldWithNeighbour(cyton(recording, wifi=True), 10, ("127.0.0.2", 0))) as server:
         assert_reads_exactly(recording, settings_for(server))
         with server.neighbour:
             assert server.neighbour.recv(1) == b""

@@ -5,11 +5,16 @@ with simulated_board(recording, speed=10) as server:  # or any Source
     server.inject("silence")
     server.finished.wait()
 
-A board that runs faster than real time is never late, however busy the machine is.
+A board that runs faster than real time is never late, however busy the machine is. Under
+`run_in_step`, which `listen` uses, a stall of either side does not count against the board.
 """
 
 import asyncio
+import math
+import selectors
+import time
 from contextlib import suppress
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -24,8 +29,12 @@ from brainswitch_tools.simulator.dongle import SimulatedDongle
 from brainswitch_tools.simulator.faults import PlannedFault
 from brainswitch_tools.simulator.recorded_source import Playback
 from brainswitch_tools.simulator.shield import SimulatedShield
+from support.pins import eventually
 
 HALF_A_COUNT = CYTON_MICROVOLTS_PER_COUNT / 2 + 1e-9
+
+_STALL_S = 0.1
+_turns = WeakKeyDictionary()
 
 
 def noise(channels=8, rate_hz=250, seconds=4, seed=0):
@@ -46,8 +55,65 @@ def simulated_board(source, speed=10, faults=(), port=None, **options):
     """A board on a pseudo-terminal, or with `wifi=True` behind a shield on loopback."""
     board = cyton(source, faults, **options)
     if board.wifi:
-        return SimulatedShield(board, speed)
-    return SimulatedDongle(board, speed, port)
+        return in_step(SimulatedShield(board, speed))
+    return in_step(SimulatedDongle(board, speed, port))
+
+
+def in_step(server):
+    """Have `run_in_step` wait for `server`."""
+    step, _turns[server] = server._step, 0
+
+    def counted():
+        caught_up = step()
+        _turns[server] += 1
+        return caught_up
+
+    server._step = counted
+    return server
+
+
+def _let_boards_answer():
+    """The turn under way may have missed a command. The next one has not."""
+    due = {server: turns + 2 for server, turns in list(_turns.items())}
+    eventually(
+        lambda: all(_turns[each] >= due[each] or not each._thread.is_alive() for each in due)
+    )
+
+
+class _PatientSelector(selectors.DefaultSelector):
+    """Lets no timer expire before the boards have had a turn, and keeps a clock without stalls."""
+
+    def __init__(self):
+        super().__init__()
+        self._read_s, self._slept_s, self._stalled_s = time.monotonic(), 0.0, 0.0
+
+    def select(self, timeout=None):
+        self._slept_s = math.inf if timeout is None else timeout
+        ready = super().select(timeout)
+        if not ready and timeout:
+            _let_boards_answer()
+            ready = super().select(0)
+        return ready
+
+    def time(self):
+        now_s = time.monotonic()
+        if (overdue_s := now_s - self._read_s - self._slept_s) > _STALL_S:
+            self._stalled_s += overdue_s
+        self._read_s, self._slept_s = now_s, 0.0
+        return now_s - self._stalled_s
+
+
+def run_in_step(main):
+    """As asyncio.run, but a link's time limits run out only on a board that had its chance."""
+
+    def make_loop():
+        selector = _PatientSelector()
+        loop = asyncio.SelectorEventLoop(selector)
+        loop.time = selector.time
+        return loop
+
+    with asyncio.Runner(loop_factory=make_loop) as runner:
+        return runner.run(main)
 
 
 def settings_for(server, channels=None):
@@ -92,16 +158,17 @@ def listen(link, until, wanted=lambda: 1):
         with suppress(asyncio.CancelledError):
             await task
 
-    asyncio.run(main())
+    run_in_step(main())
     return heard
 
 
 def assert_reads_exactly(recording, settings, **options):
     length = recording.microvolts.shape[1]
-    heard = listen(make_link(settings), lambda heard: heard.samples >= length, **options)
-    np.testing.assert_allclose(heard.microvolts, recording.microvolts, rtol=0, atol=HALF_A_COUNT)
+    link = make_link(settings)
+    heard = listen(link, lambda heard: heard.samples >= length or heard.codes, **options)
     assert heard.codes == []
     assert not any(block.lost for block in heard.blocks)
+    np.testing.assert_allclose(heard.microvolts, recording.microvolts, rtol=0, atol=HALF_A_COUNT)
 
 
 def first_problem(settings):
