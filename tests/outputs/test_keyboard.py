@@ -48,6 +48,7 @@ def test_an_absent_gadget_is_a_fault_that_heals(tmp_path):
         device.touch()
         eventually(lambda: len(reports) == 2)
         keyboard.move(SPACE, True)
+    keyboard._thread.join()  # leaving waits for it only so long
     assert [report and report.code for report in reports] == ["keyboard", None]
     assert device.read_bytes().endswith(report_of([SPACE]) + ALL_UP)
 

@@ -14,6 +14,7 @@ import pytest
 
 from brainswitch.outputs.hid import ALL_UP
 from brainswitch.storage.raw_format import read_raw
+from brainswitch_tools.simulator.recorded_source import Playback
 from brainswitch_tools.simulator.wearer import record_session
 from support.boards import simulated_board
 from support.environment import COMMAND, ROOT, brainswitch, need_program, refusal
@@ -51,7 +52,7 @@ def frozen_in_mid_press(folder, pins, environment, hang_up="default"):
     session = record_session(("right",), channels=channels, run=1, trials=30, idle_s=0)
     config = folder / "config.toml"
     (folder / "hidg0").touch()
-    with simulated_board(session) as board:
+    with simulated_board(Playback(session, repeat=True)) as board:
         config.write_text(f"""
             board = {{ port = "{board.port}", channels = {json.dumps(channels)} }}
             model = {{ path = "{quick_model_file(folder)}", allow_unusable = true }}
