@@ -1,14 +1,17 @@
 """The guided first day, in headless Chromium, on the synthetic wearer."""
 
-import pytest
-from playwright.sync_api import expect
+from functools import partial
 
+import pytest
+
+from brainswitch.calibration.run import CalibrationRun
 from brainswitch.console import calibrating
 from brainswitch.console.views.first_day import PROGRESS
 from brainswitch.signal.channels import DEFAULT_LAYOUT
 from brainswitch_tools.simulator.follower import ScanFollower, Sentence
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from support.console import accessibility_faults
+from support.environment import expect
 from support.first_day import calibration_file, household, jargon_in
 from support.pins import eventually
 
@@ -21,6 +24,11 @@ TRAINING_MS = 200_000
 def patient(monkeypatch):
     """A browser on a loaded machine can be silent for seconds."""
     monkeypatch.setattr(calibrating, "PAUSE_UNWATCHED_S", 60)
+
+
+@pytest.fixture(autouse=True)
+def seeded_cues(monkeypatch):
+    monkeypatch.setattr(calibrating, "CalibrationRun", partial(CalibrationRun, seed=0))
 
 
 class Carer:

@@ -9,7 +9,6 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import mne
 import numpy as np
 import pytest
-from playwright.sync_api import expect
 
 from brainswitch.console import calibrating, controller
 from brainswitch.console.addresses import read_token
@@ -19,6 +18,7 @@ from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train
 from support.console import running
+from support.environment import expect
 from support.models import quick_model
 from support.pins import eventually
 

@@ -3,13 +3,13 @@
 import re
 
 import pytest
-from playwright.sync_api import expect
 
 from brainswitch.console import server
 from brainswitch.console.addresses import read_token
 from brainswitch.console.site import read_site
 from brainswitch.conversation.events import Called
 from support.console import accessibility_faults, request, running
+from support.environment import expect
 from support.models import quick_model
 
 

@@ -3,12 +3,9 @@
 import os
 from pathlib import Path
 
-import pytest
-
 from support import console
 from support.console import accessibility_faults, running
-
-expect = pytest.importorskip("playwright.sync_api").expect
+from support.environment import expect
 
 
 def test_the_stage_is_in_the_wearers_language_even_with_no_model(tmp_path, visit, monkeypatch):

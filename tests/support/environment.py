@@ -34,6 +34,13 @@ def need_module(name):
         missing(name)
 
 
+def expect(*arguments, **options):
+    """Playwright's, imported late so that the tests that need no browser run without it."""
+    from playwright import sync_api
+
+    return sync_api.expect(*arguments, **options)
+
+
 def brainswitch(*arguments, **options):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, text=True, check=False, **options
