@@ -74,6 +74,31 @@ export function shineOn(lights, frequencies_hz, running = true) {
   }
 }
 
+/**
+ * Calls `stop` as soon as anything touches the screen while `areOn()`. A slide, a held finger or a
+ * palm gives no click. If a click does follow, the page has changed under the finger by then, so it
+ * presses nothing, unless the touch began on a button that matches `harmless`.
+ */
+export function stopAtAnyTouch(areOn, stop, harmless) {
+  let stopping = null;
+  const listen = (kind, listener) => document.documentElement.addEventListener(kind, listener, true);
+  listen("pointerdown", ({ isPrimary, target }) => {
+    if (isPrimary) stopping = null;
+    if (!areOn()) return;
+    stopping = { button: target.closest(harmless) };
+    stop();
+  });
+  listen("keydown", () => (stopping = null));
+  listen("click", (event) => {
+    if (!stopping) return;
+    const { button } = stopping;
+    stopping = null;
+    event.preventDefault();
+    event.stopPropagation();
+    button?.click();
+  });
+}
+
 export function countAfresh() {
   frames = new FrameCounter();
   reported = 0;

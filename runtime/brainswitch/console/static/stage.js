@@ -2,7 +2,7 @@
 
 import { post } from "./device.js";
 import { $, element, setText } from "./dom.js";
-import { countAfresh, framesReport, newlyDropped, showLights, tooFast } from "./lights.js";
+import { countAfresh, framesReport, newlyDropped, showLights, stopAtAnyTouch, tooFast } from "./lights.js";
 
 const SHORT_CUE = 18;
 const stage = $("stage");
@@ -46,13 +46,19 @@ $("stage-stop").onclick = () => {
   stage.close();
 };
 
-// Escape ends the flicker at once, but only pauses a calibration.
+// Escape or a touch ends the flicker at once, but only pauses a calibration.
+function stopLights() {
+  accepted = null;
+  showLights([], false);
+  if (state.calibration) steer("pause");
+  else stage.close();
+}
+
+stopAtAnyTouch(() => stage.open && !$("lights").hidden, stopLights, "#stage-stop");
 stage.oncancel = (event) => {
   if (!state.calibration) return;
   event.preventDefault();
-  accepted = null;
-  showLights([], false);
-  steer("pause");
+  stopLights();
 };
 stage.onclose = () => {
   accepted = null;

@@ -2,7 +2,7 @@
 
 import { connect } from "./device.js";
 import { $, element, setList, setText } from "./dom.js";
-import { countAfresh, framesTrouble, newlyDropped, shineOn, showLights, tooFast } from "./lights.js";
+import { countAfresh, framesTrouble, newlyDropped, shineOn, showLights, stopAtAnyTouch, tooFast } from "./lights.js";
 import { showBoard } from "./wearer-board.js";
 
 const STILL = ["paused", "calibrating", "fault", "lost"];
@@ -99,11 +99,8 @@ function setLights(accepted) {
 
 $("epilepsy").onclose = () => setLights($("epilepsy").returnValue === "accept");
 addEventListener("keydown", ({ key }) => key === "Escape" && isAccepted && setLights(false));
-addEventListener("click", ({ target }) => {
-  if (target.closest("dialog, #full-screen")) return;
-  if (isAccepted) setLights(false);
-  else if (target === $("switch-lights")) warn();
-});
+stopAtAnyTouch(() => isAccepted, () => setLights(false), "#full-screen");
+$("switch-lights").onclick = () => (isAccepted ? setLights(false) : warn());
 addEventListener("resize", () => state && show(state));
 
 const offerFullScreen = () => ($("full-screen").hidden = !document.fullscreenEnabled || Boolean(document.fullscreenElement));
