@@ -1,6 +1,7 @@
 """Which phrases the wearer is offered: the page's, the family's file or the shipped ones."""
 
 import logging
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,15 +21,19 @@ from brainswitch.phrases.phrase_file import (
     tidy,
     tree_from,
 )
+from brainswitch.phrases.translating import likeliest_language, translated
 from brainswitch.storage.files import write_atomically
 from brainswitch.storage.store import JsonStore
-from brainswitch.text.language import load_language
+from brainswitch.text.language import languages, load_language
+from brainswitch.text.reading import read_text
 
 log = logging.getLogger(__name__)
 
 EDITED, PREVIOUS = "phrases/edited.toml", "phrases/previous.toml"
 """In the state folder."""
 MOST_KEPT = 20
+_SAVED_IN = re.compile(r"^# Saved in the language: (\S+)$", re.MULTILINE)
+"""A comment, so that the file stays a phrase file that every release reads."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,7 @@ def tree_in_force(config: Config) -> Tree:
     if _is_there(edited):
         for path in (edited, config.state_folder / PREVIOUS):
             try:
-                return Tree(read_phrase_file(path), "page", problems)
+                return Tree(_read_edited(path, config.language), "page", problems)
             except UserError as error:
                 problems = problems or (
                     f"The phrases last saved cannot be read, so earlier ones are in use. {error}",
@@ -90,11 +95,17 @@ def shipped_phrases(language: str = "en") -> tuple[Item, ...]:
 def save_phrases(config: Config, items: Sequence[Item]) -> None:
     """Put `items` in force, and keep the tree that they replace."""
     check_tree(items)
-    text = format_phrases(items).encode()
+    text = as_edited(items, config.language)
     if len(text) > MAX_TOML_BYTES:
         raise UserError("There are too many phrases to store. Remove some menus.")
     _keep_previous(config)
     write_atomically(config.state_folder / EDITED, text)
+
+
+def as_edited(items: Sequence[Item], language: str) -> bytes:
+    """The contents of EDITED."""
+    code = load_language(language).code
+    return f"{format_phrases(items)}\n# Saved in the language: {code}\n".encode()
 
 
 def discard_edits(config: Config) -> None:
@@ -123,6 +134,13 @@ def forget_phrase(config: Config, text: str) -> None:
     _rewrite_kept(config, first=(), without=text)
 
 
+def _read_edited(path: Path, language: str) -> tuple[Item, ...]:
+    items, found = read_phrase_file(path), _SAVED_IN.search(read_text(path, MAX_TOML_BYTES))
+    # Release 0.2.0 did not name it.
+    old = found[1] if found and found[1] in languages() else likeliest_language(items, language)
+    return translated(items, old, language)
+
+
 def _with_kept(top: tuple[Item, ...], texts: Sequence[str], language: str) -> tuple[Item, ...]:
     """A tree that was exported and imported again has the menu already."""
     if not texts:
@@ -149,10 +167,10 @@ def _is_there(path: Path) -> bool:
 
 def _keep_previous(config: Config) -> None:
     try:
-        items = read_phrase_file(config.state_folder / EDITED)
+        items = _read_edited(config.state_folder / EDITED, config.language)
     except UserError:  # a damaged tree must not replace a good copy
         return
-    write_atomically(config.state_folder / PREVIOUS, format_phrases(items).encode())
+    write_atomically(config.state_folder / PREVIOUS, as_edited(items, config.language))
 
 
 def _rewrite_kept(config: Config, first: tuple[str, ...], without: str) -> None:
