@@ -35,8 +35,14 @@ _MEANINGS = {
         "nothing about the wearer's awareness or effort."
     ),
 }
+_TOO_FEW = (
+    "There were too few tries to tell whether it works, so the device will not use it yet. That "
+    "says nothing about the wearer."
+)
 _NOT_BRAIN = "It reads the eyes or muscles, not the brain."
 _MOST_NAMED = 4
+ENOUGH_TRIALS = 20
+"""Of each kind. With fewer, a wearer with a ROC area of 0.75 fails the test as often as not."""
 _FOLDERS = re.compile(r"(?:(?<=\s)|^)(?:[A-Za-z]:)?[\\/](?:[^\\/:]+[\\/])+(?=[\w.-]+\.\w+)")
 FIXED = (
     "This device was set up to run one fixed model file, so the page cannot change its model. "
@@ -58,10 +64,12 @@ def describe(
     classes: Sequence[str], verdict: str, estimate: Mapping[str, Any], brain_signal: bool
 ) -> dict[str, Any]:
     is_few = len(classes) <= _MOST_NAMED
+    too_few = verdict == "unusable" and _has_too_few_trials(estimate)
     return {
         "title": way_title(classes) if is_few else f"{len(classes)} kinds of effort",
         "verdict": verdict,
-        "meaning": _MEANINGS[verdict],
+        "too_few": too_few,
+        "meaning": _TOO_FEW if too_few else _MEANINGS[verdict],
         "figures": " ".join(filter(None, [_figures(estimate), "" if brain_signal else _NOT_BRAIN])),
     }
 
@@ -72,6 +80,12 @@ def plain(message: str, classes: Iterable[str] = ()) -> str:
         if "+" in name:
             message = message.replace(name, f"“{plain_name(name)}”")
     return for_family(_FOLDERS.sub("", message))
+
+
+def _has_too_few_trials(estimate: Mapping[str, Any]) -> bool:
+    """A model from an earlier release has only its number of attempts."""
+    trials = estimate.get("trials")
+    return bool(estimate.get("too_few_trials", isinstance(trials, int) and trials < ENOUGH_TRIALS))
 
 
 def _expected(model: Model) -> str:
@@ -111,7 +125,15 @@ class _Notes:
     """By checksum."""
 
 
-_NOTES = JsonStore("training/models.json", _Notes, "the dates of the models")
+NOTES = JsonStore("training/models.json", _Notes, "the dates of the models")
+
+
+def with_our_notes(theirs: bytes, state_folder: Path) -> bytes:
+    """A backup's notes, joined to ours: a model that stays on the device keeps its own."""
+    notes = NOTES.parse(theirs.decode()).models
+    ours = NOTES.read_or(state_folder, _Notes()).models
+    linked = {checksum: note for checksum, note in ours.items() if note.recordings}
+    return NOTES.encode(_Notes(ours | notes | linked))
 
 
 class Catalogue:
@@ -197,13 +219,13 @@ class Catalogue:
         return notes | new
 
     def _notes(self) -> dict[str, _Note]:
-        return _NOTES.read_or(self._config.state_folder, _Notes()).models
+        return NOTES.read_or(self._config.state_folder, _Notes()).models
 
     def _keep(self, notes: dict[str, _Note]) -> None:
         with suppress(UserError):
             held = {slot.sha256 for slot in self._slots.read().line_up}
             kept = _Notes({checksum: notes[checksum] for checksum in held & notes.keys()})
-            _NOTES.update(self._config.state_folder, kept, lambda _: kept, retry=True)
+            NOTES.update(self._config.state_folder, kept, lambda _: kept, retry=True)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """What a carer could try next."""
 
-from brainswitch_tools.training.cautions import has_too_few_trials
 from brainswitch_tools.training.estimate import USABLE_HIT
 from brainswitch_tools.training.result import Training
 
@@ -21,8 +20,7 @@ def next_steps(training: Training) -> list[str]:
     steps = []
     if verdict == "unusable":
         steps.append("Do not use this model to speak for the wearer.")
-        is_untested = has_too_few_trials(training.held_out, training.trials)
-        steps += [_RECORD] if is_untested else [_CHECK, _SCREEN]
+        steps += [_RECORD] if figures.too_few_trials else [_CHECK, _SCREEN]
     elif verdict == "marginal":
         steps.append("Use yes/no questions or scanning, which ask again until they are sure.")
         if figures.hit < USABLE_HIT:

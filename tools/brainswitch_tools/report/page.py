@@ -47,8 +47,9 @@ def _for_the_carer(training: Training, name: str) -> Iterable[str]:
     model, findings = training.model, training.findings
     yield _tag("h1", f"How well does {name} work?")
     yield _tag("p", f"{model.paradigm}: {', '.join(model.classes)}", "quiet")
-    yield f'<section class="verdict {model.verdict}">'
-    yield _tag("h2", model.verdict.capitalize()) + _tag("p", summary.MEANINGS[model.verdict])
+    verdict = training.estimate.verdict_in_words
+    yield f'<section class="verdict {verdict.replace(" ", "-")}">'
+    yield _tag("h2", verdict.capitalize()) + _tag("p", summary.MEANINGS[verdict])
     yield "</section>"
     if pace := summary.what_to_expect(model):
         yield _tag("h2", summary.EXPECT_HEADING) + _table(pace)
@@ -66,7 +67,7 @@ def _ranking(ranked: Sequence[Training]) -> Iterable[str]:
     rows = [
         (
             way_title(each.model.classes),
-            each.model.verdict,
+            each.estimate.verdict_in_words,
             f"{each.estimate.hit:.0%}",
             f"{each.estimate.false_per_min:.1f}",
             f"{each.estimate.auc:.2f}",

@@ -4,16 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from brainswitch.models.catalogue import ENOUGH_TRIALS
 from brainswitch_tools.dataset.labels import IDLE
 from brainswitch_tools.dataset.trials import Dataset
 from brainswitch_tools.training.chance import SIGNIFICANCE, chance_p_value, in_split_block
-from brainswitch_tools.training.estimate import Estimate
+from brainswitch_tools.training.estimate import Estimate, could_not_pass
 from brainswitch_tools.training.held_out import HeldOut
 from brainswitch_tools.training.trial_scores import TrialScores
 
 _MUCH_WITHHELD = 0.1
-_ENOUGH_TRIALS = 20
-"""Of each kind. With fewer, a wearer with a ROC area of 0.75 fails the test as often as not."""
 
 
 def commonest_fault(dataset: Dataset) -> str:
@@ -23,30 +22,18 @@ def commonest_fault(dataset: Dataset) -> str:
     return "".join(f"{each.reason} {each.remedy}" for each, _ in dataset.faults().most_common(1))
 
 
-def could_not_pass(held_out: HeldOut, trials: TrialScores) -> bool:
-    """Whether even perfect scores for these trials would not have been shown to beat chance."""
-    perfect = trials.targets[:, None] == np.arange(trials.values.shape[1])
-    return chance_p_value(held_out, replace(trials, values=perfect * 1.0)) >= SIGNIFICANCE
-
-
-def has_too_few_trials(held_out: HeldOut, trials: TrialScores) -> bool:
-    """Whether an unusable verdict may say more of the recordings' length than of the wearer."""
-    fewest = np.unique(trials.targets, return_counts=True)[1].min()
-    return bool(fewest < _ENOUGH_TRIALS) or could_not_pass(held_out, trials)
-
-
 def cautions(figures: Estimate, held_out: HeldOut, trials: TrialScores) -> list[str]:
     dataset = held_out.dataset
     found = _of_order(figures, held_out, trials)
-    if figures.verdict == "unusable" and could_not_pass(held_out, trials):
+    if figures.too_few_trials and could_not_pass(held_out, trials):
         found.append(
             "There are too few separate trials for even a perfect wearer to beat chance, so the "
             "verdict says nothing of this one. Record at least 10 of each class, mixed in time."
         )
-    elif figures.verdict == "unusable" and has_too_few_trials(held_out, trials):
+    elif figures.too_few_trials:
         found.append(
             "There is too little data to tell whether this way in can work: a modest signal needs "
-            f"at least {_ENOUGH_TRIALS} trials of each kind to show. Record more, and train on all."
+            f"at least {ENOUGH_TRIALS} trials of each kind to show. Record more, and train on all."
         )
     if figures.verdict != "unusable" and _mixes_up_classes(held_out, trials):
         found.append(

@@ -1,12 +1,13 @@
 """The held-out figures, with 95% intervals, and the verdict that follows from them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import stats
 
 from brainswitch.decode.model import Verdict
+from brainswitch.models.catalogue import ENOUGH_TRIALS
 from brainswitch_tools.training.chance import SIGNIFICANCE, chance_p_value, in_blocks
 from brainswitch_tools.training.held_out import HeldOut
 from brainswitch_tools.training.presses import Tally
@@ -40,6 +41,8 @@ class Estimate:
     withheld: float
     folds: int
     in_blocks: bool
+    too_few_trials: bool = False
+    """It is unusable, but that may say more of the recordings' length than of the wearer."""
 
     @property
     def verdict(self) -> Verdict:
@@ -47,6 +50,10 @@ class Estimate:
             return "unusable"
         good = self.hit >= USABLE_HIT and self.false_per_min <= self.false_per_min_budget
         return "usable" if good else "marginal"
+
+    @property
+    def verdict_in_words(self) -> str:
+        return "too few tries" if self.too_few_trials else self.verdict
 
 
 def estimate(
@@ -80,7 +87,19 @@ def estimate(
         withheld=dataset.withheld,
         folds=len(held_out.folds),
         in_blocks=in_blocks(trials.targets, dataset.run[trials.first_rows]),
+        too_few_trials=p_value >= SIGNIFICANCE and _are_too_few(held_out, trials),
     )
+
+
+def could_not_pass(held_out: HeldOut, trials: TrialScores) -> bool:
+    """Whether even perfect scores for these trials would not have been shown to beat chance."""
+    perfect = trials.targets[:, None] == np.arange(trials.values.shape[1])
+    return chance_p_value(held_out, replace(trials, values=perfect * 1.0)) >= SIGNIFICANCE
+
+
+def _are_too_few(held_out: HeldOut, trials: TrialScores) -> bool:
+    fewest = np.unique(trials.targets, return_counts=True)[1].min()
+    return bool(fewest < ENOUGH_TRIALS or could_not_pass(held_out, trials))
 
 
 def wolpaw_bits(accuracy: float, choices: int) -> float:

@@ -37,11 +37,12 @@ class Screening:
         ]
 
     def as_text(self) -> str:
-        lines = [f"{'Way in':<32} {'Verdict':<9} Hits  False/min  ROC area"]
+        lines = [f"{'Way in':<32} {'Verdict':<13} Hits  False/min  ROC area"]
         for each in self.ranked:
             model, figures = each.model, each.estimate
             lines.append(
-                f"{model.paradigm + ': ' + ', '.join(model.classes):<32} {model.verdict:<9} "
+                f"{model.paradigm + ': ' + ', '.join(model.classes):<32} "
+                f"{figures.verdict_in_words:<13} "
                 f"{figures.hit:4.0%} {figures.false_per_min:10.1f} {figures.auc:9.2f}"
                 + ("" if model.brain_signal else "  not a brain signal")
             )

@@ -16,6 +16,7 @@ MEANINGS = {
         "Use it with confirmation: yes/no or scanning."
     ),
     "unusable": "It was not shown to beat chance. Its presses may mean nothing.",
+    "too few tries": "There are too few trials to tell whether it works. Record more.",
 }
 EXPECT_HEADING = "What to expect, on a day like this one"
 
@@ -101,6 +102,7 @@ def figures(estimate: Estimate) -> list[tuple[str, str]]:
 
 def as_text(training: Training) -> str:
     model, findings = training.model, training.findings
+    verdict = training.estimate.verdict_in_words
     rows = [*findings.rows, *figures(training.estimate)]
     pace = [f"  {name:<14} {value}" for name, value in what_to_expect(model)]
     expected = [f"{EXPECT_HEADING}:", *pace, ""] if pace else []
@@ -112,7 +114,7 @@ def as_text(training: Training) -> str:
     ]
     return "\n".join(
         [
-            f"Verdict: {model.verdict}. {MEANINGS[model.verdict]}",
+            f"Verdict: {verdict}. {MEANINGS[verdict]}",
             "",
             # A paradigm's own figures are what it was trained for, so they lead.
             *(measured + expected if findings.rows else expected + measured),

@@ -27,6 +27,8 @@ const ADVICE = {
   marginal: "You can go on with it. Recording some more, after a rest, may improve it.",
   unusable: "Check the electrodes and record some more after a rest, or try another way in. Many people do badly with one and well with another.",
 };
+const RECORD_MORE = "Record some more, after a rest if need be. The new tries are added to these.";
+const TOO_FEW = "There were too few tries to judge any of these. Go back and record more, or choose one for a full calibration.";
 const NO_TRAINER = "The trainer is not installed on this device, so a laptop does this part.";
 const CUT_SHORT = " If the recording was cut short, record more.";
 const RANKED = "Best first. These were short tries, so luck plays a part: the next step tests one properly.";
@@ -142,7 +144,7 @@ function showWays() {
   const others = (presets ?? [])
     .filter(({ name, audience }) => audience === "family" && name !== "screening" && !ranked.some((way) => way.preset === name))
     .map(({ name, title, description }) => ({ preset: name, title, figures: `${description}${ranked.length ? " Not tried." : ""}` }));
-  show("day-ranking-text", ranked.length, ranked[0]?.verdict === "unusable" ? NONE_STOOD_OUT : RANKED);
+  show("day-ranking-text", ranked.length, ranked.every((way) => way.too_few) ? TOO_FEW : ranked[0].verdict === "unusable" ? NONE_STOOD_OUT : RANKED);
   setList($("day-ways"), [...ranked, ...others], (way, index) => {
     const choose = element("button", way.verdict && !index ? "primary" : "", "Choose this");
     choose.ariaLabel = `Choose this: ${way.title}`;
@@ -158,7 +160,7 @@ function showVerdict({ training: { result }, shelf }) {
   setList($("day-verdict"), model ? [{ model, warnings: candidate?.warnings ?? [] }] : [], ({ model, warnings }) =>
     element("div", "stack", element("div", "well", ...verdictOf(model)), ...cautions(warnings)),
   );
-  const advice = model ? ADVICE[model.verdict] : "There is no model yet.";
+  const advice = !model ? "There is no model yet." : model.too_few ? RECORD_MORE : ADVICE[model.verdict];
   show("day-advice", advice, advice);
   show("day-fixed", candidate && shelf.fixed, shelf.fixed);
   show("day-use", model && model.verdict !== "unusable" && !(candidate && shelf.fixed), candidate ? "Use this model" : "Go on");

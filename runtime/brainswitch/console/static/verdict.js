@@ -3,10 +3,11 @@
 import { upload } from "./device.js";
 import { element, setText } from "./dom.js";
 
-const WORDS = { usable: "Usable", marginal: "Marginal", unusable: "Unusable" };
+const WORDS = { usable: "Usable", marginal: "Marginal", unusable: "Unusable", "too-few": "Too few tries" };
 
-export function verdictOf({ title, verdict, meaning, expect, figures }, brief = false) {
-  const badge = verdict ? element("span", `badge ${verdict}`, WORDS[verdict]) : "";
+export function verdictOf({ title, verdict, too_few, meaning, expect, figures }, brief = false) {
+  const kind = too_few ? "too-few" : verdict;
+  const badge = kind ? element("span", `badge ${kind}`, WORDS[kind]) : "";
   return [
     element("div", "row", element("h3", "grow", title), badge),
     brief ? "" : element("p", "", meaning),
