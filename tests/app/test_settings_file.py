@@ -27,7 +27,8 @@ from brainswitch.errors import UserError
 from brainswitch.install.settings_files import first_config, with_boot_settings
 from brainswitch.phrases.stored import EDITED, KEPT, keep_phrase, kept_phrases
 from brainswitch.storage import paths
-from brainswitch.storage.backup import Backup, pack_backup, read_backup
+from brainswitch.storage.backup import Backup, Calibration, pack_backup, read_backup
+from brainswitch.storage.restore import last_outcome
 from brainswitch.storage.settings import PENDING_RESTORE, SettingsFile
 from brainswitch.text.language import load_language
 from support.devices import Pi, model_bytes
@@ -269,7 +270,13 @@ for line in sys.stdin:
 def test_a_kill_at_any_step_leaves_the_old_state_or_the_new(pi, tmp_path, action):
     def state_of(each):
         model, config = each.boots(), load_config(each.config)
-        return model, config.speech.volume, config.status.speak_faults, kept_phrases(config)
+        settings = config.speech.volume, config.status.speak_faults
+        outcome = last_outcome(each.state)
+        is_told = outcome is not None and outcome.state == "restored"
+        has_calibration = (each.state / "calibrations" / "a.bdf").exists()
+        assert is_told == has_calibration == (model == "new")
+        assert not (each.state / PENDING_RESTORE).exists()
+        return model, *settings, kept_phrases(config)
 
     pi.give("old")
     keep_phrase(load_config(pi.config), "Old.")
@@ -277,7 +284,8 @@ def test_a_kill_at_any_step_leaves_the_old_state_or_the_new(pi, tmp_path, action
     if action == "restore":
         changes = {"speech.volume": 0.5, "status.speak_faults": False}
         kept = b'{"version": 1, "sentences": ["New."]}'
-        backup = Backup(changes, [("new", model_bytes("new"))], {KEPT.name: kept})
+        calibration = Calibration("a.bdf", 0, 1, lambda: [b"a"])
+        backup = Backup(changes, [("new", model_bytes("new"))], {KEPT.name: kept}, [calibration])
         (action := tmp_path / "backup.zip").write_bytes(pack_backup(backup))
         new = ("new", 0.5, False, ("New.",))
     found, pipes = [], {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}

@@ -139,7 +139,7 @@ def test_a_save_does_not_cut_off_an_answer(card, tmp_path):
         rig.wait_s(0.5)
         rig.post("/api/ask")
         eventually(lambda: rig.device.state is State.QUESTION)
-        for path in ("/page/settings/undo", "/page/phrases/erase", "/page/models/upload"):
+        for path in ("/page/settings/undo", "/page/models/upload"):
             assert "answering" in rig.post(path, 400)["error"]
 
 

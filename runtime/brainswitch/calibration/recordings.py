@@ -35,13 +35,16 @@ class Recordings:
         self.folder = state_folder / FOLDER
         self.listing: list[dict[str, Any]] = []
         """Newest first, as of the last `look`."""
+        self.last_begun = ""
+        """The name of the last `new_path`, without its ending."""
 
     def new_path(self, protocol_name: str) -> Path:
         """A Pi's clock can repeat itself, so the time alone is not enough."""
         stem = f"{protocol_name}-{time.strftime('%Y%m%d-%H%M%S')}"
         stems = (f"{stem}-{number}" if number > 1 else stem for number in count(1))
         free = (s for s in stems if not any((self.folder / (s + e)).exists() for e in ENDINGS))
-        return self.folder / f"{next(free)}.bdf"
+        self.last_begun = next(free)
+        return self.folder / f"{self.last_begun}.bdf"
 
     async def look(self) -> None:
         self.listing = await asyncio.to_thread(self.read)

@@ -6,7 +6,7 @@ replaced in one step. So a power cut at any moment leaves the old line-up or the
 
 import hashlib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -79,6 +79,12 @@ class Slots:
 
     def path(self, slot: Slot) -> Path:
         return self._folder / f"{slot.sha256}.bsm"
+
+    def files_changed_by(self, models: Iterable[bytes]) -> list[str]:
+        """All that offering `models` may write or remove, by their places in the state folder."""
+        new = (self.path(Slot(hashlib.sha256(data).hexdigest(), "")) for data in models)
+        paths = (*self._model_files(), *new)
+        return [_SLOTS.name, *(path.relative_to(self._state_folder).as_posix() for path in paths)]
 
     def serving(self) -> AbstractContextManager[None]:
         """Held by a run, so that others can tell whether anything will try a new model."""

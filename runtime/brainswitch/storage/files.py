@@ -4,8 +4,9 @@ The kernel lets go of a lock when its process dies, so none is ever stale.
 """
 
 import os
+import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
@@ -15,7 +16,7 @@ _FOR_EVER_S = 86_400.0
 
 
 def write_atomically(
-    path: Path, data: bytes, mode: int = 0o666, exact_mode: int | None = None
+    path: Path, data: bytes | Iterable[bytes], mode: int = 0o666, exact_mode: int | None = None
 ) -> None:
     """Leave `path` either as it was or holding all of `data`, whenever the power goes.
 
@@ -26,7 +27,7 @@ def write_atomically(
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.touch(mode)
         with partial.open("wb") as file:
-            file.write(data)
+            file.writelines([data] if isinstance(data, bytes) else data)
             file.flush()
             os.fsync(file.fileno())
         if exact_mode is not None:
@@ -35,9 +36,21 @@ def write_atomically(
         _replace(partial, path)
         sync_folder(path.parent)
     except OSError as error:
-        with suppress(OSError):  # what stopped the write may stop this too
-            partial.unlink()
         raise UserError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
+    finally:
+        with suppress(OSError):  # what stopped the write may stop this too
+            if partial.exists():
+                partial.unlink()
+
+
+def link_or_copy(path: Path, new: Path) -> None:
+    """Raises OSError."""
+    try:
+        os.link(path, new)
+    except OSError:  # FAT has no links
+        shutil.copy2(path, new)
+        with new.open("r+b") as file:
+            os.fsync(file.fileno())
 
 
 def _replace(new: Path, path: Path) -> None:

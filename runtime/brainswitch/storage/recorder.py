@@ -12,6 +12,7 @@ from brainswitch.config.outputs import RecordingSettings
 from brainswitch.signal.stream import Block
 from brainswitch.storage.raw_format import SUFFIX, RawWriter
 
+FOLDER, PREFIX = "recordings", "raw"
 KEEP_FREE_BYTES = 50_000_000  # for the log, new models and the system itself
 _HEADROOM_BYTES = 4096
 
@@ -42,6 +43,8 @@ class Recorder:
         self.folder.mkdir(0o700, parents=True, exist_ok=True)
         if shutil.disk_usage(self.folder).free < KEEP_FREE_BYTES:
             raise OSError(errno.ENOSPC, "the disk is full")
+        if self._writer is not None and not self._writer.path.exists():  # deleted from the page
+            self.close()
         for take in items:
             writer = self._writer_for(take)
             if take.block.lost and writer.samples:
@@ -68,17 +71,21 @@ class Recorder:
             or writer.size_bytes + needed_bytes > self._max_file_bytes
         ):
             self.close()
-            path = make_room(self.folder, "raw", self._max_bytes - self._max_file_bytes)
+            path = make_room(self.folder, PREFIX, self._max_bytes - self._max_file_bytes)
             writer = self._writer = RawWriter(path, self._rate_hz, self._channels)
         return writer
 
 
+def numbered_files(folder: Path, prefix: str) -> list[tuple[int, Path]]:
+    """Ours, oldest first. Numbered, because a Pi with no network does not know the date."""
+    own_name = re.compile(rf"{prefix}-(\d+)-\d{{8}}-\d{{6}}\{SUFFIX}")
+    matches = ((own_name.fullmatch(path.name), path) for path in folder.glob("*"))
+    return sorted((int(match[1]), path) for match, path in matches if match)
+
+
 def make_room(folder: Path, prefix: str, room_bytes: int) -> Path:
     """Delete our oldest files until the rest fit in `room_bytes`, and name the next."""
-    # Numbered, because a Pi with no network does not know the date.
-    own_name = re.compile(rf"{prefix}-(\d+)-\d{{8}}-\d{{6}}\{SUFFIX}")
-    matches = ((own_name.fullmatch(path.name), path) for path in folder.iterdir())
-    files = sorted((int(match[1]), path) for match, path in matches if match)
+    files = numbered_files(folder, prefix)
     for _, path in reversed(files):
         room_bytes -= path.stat().st_size
         if room_bytes < 0:

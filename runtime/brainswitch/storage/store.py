@@ -105,7 +105,7 @@ class JsonStore(Generic[Record]):
         """For a change that must not happen at all if it cannot be stored. Raises UserError."""
         backlog = _backlog(folder)
         with backlog.lock:
-            self._write(folder, self.encode(record))
+            self.put(folder, self.encode(record))
             backlog.unsaved.pop(self, None)
         backlog.notify()
 
@@ -129,14 +129,31 @@ class JsonStore(Generic[Record]):
                 self.keep(folder, record)
         return record
 
+    def drop_unsaved(self, folder: Path) -> None:
+        """For when the file has been replaced by one that is to stand."""
+        backlog = _backlog(folder)
+        with backlog.lock:
+            backlog.unsaved.pop(self, None)
+
     def delete_set_aside(self, folder: Path) -> None:
         """Also what a power cut left of a write. Raises OSError."""
         path = folder / self.name
-        for pattern in (f"{path.name}.set-aside-*", f".{path.name}.*.partial"):
-            for copy in path.parent.glob(pattern):
-                copy.unlink()
+        with _backlog(folder).lock:
+            for pattern in (f"{path.name}.set-aside-*", f".{path.name}.*.partial"):
+                for copy in path.parent.glob(pattern):
+                    copy.unlink()
 
-    def _write(self, folder: Path, data: bytes) -> None:
+    def erase_earlier(self, folder: Path) -> None:
+        """Leave nothing older than the newest record, even on a full card. Raises OSError."""
+        backlog = _backlog(folder)
+        with backlog.lock:
+            save_now(folder)
+            if self in backlog.unsaved:
+                (folder / self.name).unlink(missing_ok=True)
+            self.delete_set_aside(folder)
+
+    def put(self, folder: Path, data: bytes) -> None:
+        """Replace the file, and leave what is unsaved as it is. Raises UserError."""
         try:
             self.peek(folder)
         except UserError as error:
@@ -179,7 +196,7 @@ def save_now(folder: Path) -> Problem | None:
         for store in list(backlog.unsaved):
             data = backlog.unsaved.pop(store)
             try:
-                store._write(folder, data)
+                store.put(folder, data)
             except UserError as error:
                 backlog.unsaved.setdefault(store, data)  # unless a newer one came meanwhile
                 reason = f"This would be lost in a power cut: {store.title}."

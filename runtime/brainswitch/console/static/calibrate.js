@@ -1,4 +1,4 @@
-// Choosing and starting a calibration, and downloading what it recorded.
+// Choosing and starting a calibration, and downloading or deleting what was recorded.
 
 import { get, post } from "./device.js";
 import { $, element, setList, setText } from "./dom.js";
@@ -6,13 +6,16 @@ import { allowLights, warnOfEpilepsy } from "./stage.js";
 import { on } from "./shell.js";
 
 const GROUPS = { family: "Ways in", research: "Research" };
+const KEPT_IN_USE = { raw: "Raw recordings", learnt: "Trials learnt from use" };
 
+let listed = null;
 let protocols = null;
 let loading = false;
 
 const chosen = () => protocols?.find(({ name }) => name === $("protocol").value);
 const address = (file) => `/api/calibrations/${encodeURIComponent(file)}`;
 
+$("files-box").ontoggle = listFiles;
 $("protocol").onchange = describe;
 $("start").onsubmit = async (event) => {
   event.preventDefault();
@@ -29,13 +32,38 @@ export function showCalibrate({ outcome, saving, files }) {
   if (!protocols && !loading) loadProtocols();
   $("outcome").hidden = !outcome && !saving;
   setText($("outcome-text"), outcome?.text ?? "Saving…");
-  $("outcome-next").hidden = !outcome?.file;
+  $("outcome-next").hidden = !files.some(({ name }) => name === outcome?.file);
   if (outcome?.file) $("outcome-file").href = address(outcome.file);
-  $("files-box").hidden = !files.length;
-  setList($("files"), files, ({ name, bytes }) => {
-    const link = Object.assign(element("a", "", name), { href: address(name), download: name });
-    return element("li", "", link, element("span", "hint", `${(bytes / 1e6).toFixed(1)} MB`));
-  });
+  const names = JSON.stringify(files.map(({ name }) => name));
+  if (names !== listed) listFiles();
+  listed = names;
+}
+
+// Asked for, since the state holds only the newest.
+async function listFiles() {
+  const stored = $("files-box").open && (await get("/page/recordings"));
+  if (!stored) return;
+  const kinds = Object.keys(KEPT_IN_USE).filter((kind) => stored[kind]);
+  const rows = [...stored.files, ...kinds.map((kind) => ({ all: kind, name: KEPT_IN_USE[kind], bytes: stored[kind] }))];
+  setList($("files"), rows.length ? rows : [null], (row) => (row ? fileRow(row) : element("li", "hint", "There are none.")));
+}
+
+function fileRow({ all, name, bytes }) {
+  const title = all ? name : Object.assign(element("a", "", name), { href: address(name), download: name });
+  const remove = Object.assign(element("button", "", "Delete"), { ariaLabel: `Delete ${name}` });
+  remove.onclick = () => {
+    const dialog = $("files-confirm");
+    setText($("files-question"), all ? `Delete all the ${name.toLowerCase()}?` : `Delete ${name}?`);
+    dialog.returnValue = "";
+    dialog.onclose = async () => {
+      if (dialog.returnValue !== "delete") return;
+      const isDone = await (all ? post(`/page/recordings/delete/${all}`) : post("/page/recordings/delete", { name }));
+      if (isDone) listFiles();
+      $("files-box").firstElementChild.focus();
+    };
+    dialog.showModal();
+  };
+  return element("li", "row", element("span", "grow", title, " ", element("span", "hint", `${(bytes / 1e6).toFixed(1)} MB`)), remove);
 }
 
 async function loadProtocols() {
@@ -60,3 +88,4 @@ function describe() {
 }
 
 on("state", showCalibrate);
+on("lost", () => (listed = null));

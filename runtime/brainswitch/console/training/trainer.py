@@ -128,6 +128,7 @@ class Trainer:
         self.failure = ""
         self.process: TrainingProcess | None = None
         self._starting = threading.Lock()
+        self._order = Order()
         self._is_cancelled = False
         self._sweep()
 
@@ -141,8 +142,20 @@ class Trainer:
                 raise UserError("A training is already under way. Let it finish, or cancel it.")
             name = secrets.token_hex(6)
             self._begin(name, arguments(order))
-            self.failure, self._is_cancelled = "", False
+            self._order, self.failure, self._is_cancelled = order, "", False
         threading.Thread(target=self._follow, args=(name, order, arguments), daemon=True).start()
+
+    def delete(self, paths: Sequence[Path]) -> None:
+        """Recordings, unless any is being trained on. This blocks."""
+        with self._starting:
+            in_use = (*self._order.recordings, *self._order.learnt) if self.process else ()
+            if any(path.name in in_use for path in paths):
+                raise UserError("That is being trained on. Let the training finish, or cancel it.")
+            try:
+                for path in paths:
+                    path.unlink(missing_ok=True)
+            except OSError as error:
+                raise UserError(f"That could not be deleted: {error.strerror}.") from error
 
     def cancel(self) -> None:
         with self._starting:

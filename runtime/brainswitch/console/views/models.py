@@ -35,7 +35,7 @@ class Models(View):
         self._catalogue = Catalogue(self.device.config, self._running)
         self.catalogued: dict[str, Any] = {"models": [], "refusal": "", "fixed": ""}
         self._recordings = controller.recordings
-        self._has_learnt = False
+        self.has_learnt = False
 
     def routes(self) -> list[Route]:
         return [
@@ -46,11 +46,11 @@ class Models(View):
         ]
 
     def state(self) -> dict[str, Any]:
-        return {"shelf": self.catalogued | {"has_learnt": self._has_learnt}}
+        return {"shelf": self.catalogued | {"has_learnt": self.has_learnt}}
 
     async def look(self) -> None:
         self.catalogued = await asyncio.to_thread(self._catalogue.as_json)
-        self._has_learnt = self._has_learnt or bool(await self._learnt())
+        self.has_learnt = self.has_learnt or bool(await self._learnt())
 
     async def use(self, result_id: str) -> None:
         """Take up the model that was last trained here."""
