@@ -16,9 +16,11 @@ def main(args: argparse.Namespace) -> int:
     from brainswitch.app.life_cycle import run_device
     from brainswitch.config import load_config
     from brainswitch.events import Event
+    from brainswitch.outputs.journal import hide_exception_texts
     from brainswitch.outputs.terminal import Terminal
     from brainswitch.text.printing import json_line, plain_line
 
+    hide_exception_texts()
     config = load_config(args.config)
     terminal = Terminal(json_line if args.json else plain_line)
 

@@ -28,10 +28,13 @@ from brainswitch.events import (
     Say,
     stops_decisions,
 )
+from brainswitch.storage.store import JsonStore
+from brainswitch.storage.wordless import without_words
 from brainswitch.text.labels import plain_name
 
 _KEPT = 30
 _KEPT_SAID = 5
+_WITH_WORDS = (Say.name, Select.name, Ask.name, Answer.name)
 _PLAIN: dict[type[Event], str] = {
     Paused: "Paused",
     Resumed: "Listening again",
@@ -58,6 +61,13 @@ class StoredHistory:
     said: tuple[Entry, ...] = ()
     now_s: float = 0.0
     unix_s: float = 0.0
+
+    def without_words(self) -> "StoredHistory":
+        recent = tuple(each for each in self.recent if each.kind not in _WITH_WORDS)
+        return replace(self, recent=recent, said=())
+
+
+HISTORY = JsonStore("history.json", StoredHistory, "the list of what happened lately")
 
 
 class History:
@@ -95,7 +105,10 @@ class History:
     def erase(self) -> None:
         """Forget the wearer's words. What the device did stays."""
         self._said.clear()
-        self._recent = deque((each for each in self._recent if each.kind != Say.name), _KEPT)
+        self._recent = deque(self.stored().without_words().recent, _KEPT)
+        self._offer, self._word, self._word_before = None, "", ""
+        if not self.awaits_answer:
+            self.question = None
 
     def stored(self) -> StoredHistory:
         return StoredHistory(tuple(self._recent), tuple(self._said), time.monotonic(), time.time())
@@ -151,7 +164,7 @@ def _describe(event: Event) -> str | None:
         case Press():
             return f"Pressed: {plain_name(event.class_name)}"
         case Fault():
-            return event.reason
+            return (without_words(event.as_json()) or {}).get("reason")
         case Recovered():
             return "The signal is good again" if event.source == SIGNAL else "Working again"
         case Ask():

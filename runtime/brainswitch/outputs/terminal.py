@@ -10,6 +10,8 @@ from collections.abc import Callable
 from typing import TextIO
 
 from brainswitch.events import Event
+from brainswitch.outputs.journal import for_journal, goes_to_journal
+from brainswitch.text.printing import json_line
 
 MAX_WAITING_LINES = 10_000
 
@@ -19,6 +21,7 @@ class Terminal:
 
     def __init__(self, as_line: Callable[[Event], str]) -> None:
         self._as_line = as_line
+        self._is_journal = goes_to_journal(sys.stdout, is_for_script=as_line is json_line)
         self._output, self._warnings = _Writer(sys.stdout), _Writer(sys.stderr)
         self._diverted = [
             handler
@@ -29,7 +32,8 @@ class Terminal:
             handler.setStream(self._warnings)
 
     def show(self, event: Event) -> None:
-        self._output.write(f"{self._as_line(event)}\n")
+        if (shown := for_journal(event) if self._is_journal else event) is not None:
+            self._output.write(f"{self._as_line(shown)}\n")
 
     def close(self) -> None:
         self._output.close()

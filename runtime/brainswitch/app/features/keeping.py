@@ -1,39 +1,55 @@
 """[log], [recording] and [learning], and today's warm-up: what is kept in the state folder."""
 
+import asyncio
+import logging
 import time
 from functools import partial
 from itertools import count
 
-from brainswitch.conversation.events import Offer, OffersLabelled
+from brainswitch.conversation.events import Erase, Offer, OffersLabelled
 from brainswitch.events import Cue, Event, Problem
 from brainswitch.loop import Device
 from brainswitch.signal.stream import Block
-from brainswitch.storage.event_log import EventLog
+from brainswitch.storage.event_log import EventLog, erase_words
 from brainswitch.storage.spool import Spool
+
+log = logging.getLogger(__name__)
 
 
 def attach_log(device: Device) -> None:
     """[log]: what the device decided and what went wrong, kept on disk."""
-    settings = device.config.log
+    settings, folder, write = device.config.log, device.config.state_folder, device.config.write
+    keeps_words = write is None or write.remember
+    if not keeps_words:  # an earlier release, or an earlier setting, may have logged some
+        device.add_job("earlier words", partial(_erase_logged_words, device))
     if not settings.enabled:
         return
-    sink = EventLog(device.config.state_folder, int(settings.max_mb * 1e6))
+    sink = EventLog(folder, int(settings.max_mb * 1e6), keeps_words)
     spool = device.cleanup.enter_context(Spool("event log", sink, partial(device.report, "log")))
 
     def note(event: Event) -> None:
-        if event.noteworthy:
+        if isinstance(event, Erase):  # the page sees to what is on the card
+            sink.leave_out_words_until(event)
+        if event.noteworthy or isinstance(event, Erase):
             spool.put((time.time(), event))
 
     device.add_output("log", note)
 
 
+async def _erase_logged_words(device: Device) -> None:
+    try:
+        await asyncio.to_thread(erase_words, device.config.state_folder)
+    except OSError as error:
+        log.warning("The wearer's words are still in the event log: %s.", error.strerror)
+
+
 def attach_recording(device: Device) -> None:
     """[recording]: the board's samples, unfiltered, for `replay`, `inspect` and `train`."""
-    from brainswitch.storage.recorder import Recorder, Take
+    from brainswitch.storage.recorder import FOLDER, Recorder, Take
 
     settings = device.config.recording
     assert settings is not None
-    folder = settings.folder or device.config.state_folder / "recordings"
+    folder = settings.folder or device.config.state_folder / FOLDER
     sink = Recorder(folder, settings, device.link.rate_hz, device.link.channels)
     report = partial(device.report, "recording")
     spool = device.cleanup.enter_context(Spool("recording", sink, report))

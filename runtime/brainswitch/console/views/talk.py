@@ -8,15 +8,14 @@ from aiohttp import web
 
 from brainswitch.console.change_settings import keep_as_phrase
 from brainswitch.console.controller import Controller
-from brainswitch.console.history import StoredHistory
+from brainswitch.console.erasing import Eraser
+from brainswitch.console.history import HISTORY, StoredHistory
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.conversation.events import Ask, Called, Erase, Standby, tidy_question
 from brainswitch.conversation.states import Cause, State
 from brainswitch.errors import UserError
 from brainswitch.events import Event
-from brainswitch.storage.store import JsonStore
 
-HISTORY = JsonStore("history.json", StoredHistory, "the list of what happened lately")
 STORE_EVERY_S = 60.0
 """Presses come too often to write each one to an SD card."""
 
@@ -46,6 +45,13 @@ class Talk(View):
         self._called_s = self._history.newest_s("called") or time.monotonic()
         self._stored_s = time.monotonic()
         self._efforts: Any = None
+        write = self.device.config.write
+        self._keeps_words = write is None or write.remember
+        self._eraser = Eraser(self.device)
+        if self._eraser.is_due or not self._keeps_words:
+            self._history.erase()
+            if self._kept != self._kept.without_words():
+                self._store()
         self.device.cleanup.callback(self._store)
 
     def routes(self) -> list[Route]:
@@ -78,6 +84,8 @@ class Talk(View):
         if isinstance(event, Erase):
             self._history.erase()
             self._store()
+            self._eraser.ask()
+            self.controller.viewers.refresh()
         if not event.noteworthy:
             return
         self._history.follow(event)
@@ -90,6 +98,8 @@ class Talk(View):
 
     def _store(self) -> None:
         self._stored_s, stored = time.monotonic(), self._history.stored()
+        if not self._keeps_words:
+            stored = stored.without_words()
         if (stored.recent, stored.said) != (self._kept.recent, self._kept.said):
             self._kept = stored
             HISTORY.keep(self.device.config.state_folder, stored)
