@@ -2,7 +2,7 @@
 
 import json
 
-from brainswitch.app.memory import MEMORY
+from brainswitch.conversation.context import MEMORY
 from support.console import request
 from support.devices import model_bytes
 from support.pins import eventually

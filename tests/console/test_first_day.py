@@ -135,7 +135,7 @@ def test_it_is_taken_up_after_a_restart_and_an_unusable_model_is_not_offered(
         carer = Carer(home, visit)
         carer.press("Train on what is recorded")
         carer.reaches("The verdict")
-        expect(carer.page.locator("#day-verdict")).to_contain_text("Unusable")
+        expect(carer.page.locator("#day-verdict")).to_contain_text("Too few tries")
         expect(carer.page.locator("#day-verdict")).to_contain_text(f"{false_start} was left out")
         expect(carer.page.get_by_role("button", name="Use this model")).to_have_count(0)
         result = home.state()["first_day"]["result"]

@@ -1,7 +1,6 @@
-from playwright.sync_api import expect
-
 from brainswitch.prediction.own_words import OwnWordsStore
 from support.console import accessibility_faults, running
+from support.environment import expect
 from support.pins import eventually
 
 

@@ -8,7 +8,6 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect
 
 from brainswitch.calibration.marks import Recipe
 from brainswitch.calibration.recordings import Recordings
@@ -24,7 +23,7 @@ from brainswitch_tools.simulator.wearer import record_session
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from support.console import accessibility_faults, request, running
 from support.devices import model_bytes
-from support.environment import COMMAND, refusal
+from support.environment import COMMAND, expect, refusal
 from support.first_day import calibration_file, household, jargon_in
 from support.models import quick_model
 from support.not_posix import not_posix

@@ -1,7 +1,6 @@
 import json
 
 import pytest
-from playwright.sync_api import expect
 
 from brainswitch.phrases.board_files import export_obf
 from brainswitch.phrases.editing import as_json
@@ -15,6 +14,7 @@ from brainswitch.phrases.stored import (
 )
 from brainswitch.prediction.own_words import OwnWords, OwnWordsStore
 from support.console import accessibility_faults, request, running
+from support.environment import expect
 from support.phrase_trees import menu, tree
 from support.pins import eventually
 

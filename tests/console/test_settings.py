@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from functools import partial
 
 import pytest
-from playwright.sync_api import expect
 
 from brainswitch.app.settings_trial import check_settings
 from brainswitch.config import load_config
@@ -26,6 +25,7 @@ from support.audio import SoundCard
 from support.boards import simulated_board
 from support.console import accessibility_faults, request, running
 from support.devices import Pi, model_bytes
+from support.environment import expect
 from support.first_day import household
 from support.models import quick_model
 from support.pins import eventually, levels

@@ -3,12 +3,11 @@
 import sys
 import zipfile
 
-from playwright.sync_api import expect
-
 from brainswitch.console.training import trainer
 from brainswitch.storage.backup import Backup, pack_backup
 from brainswitch.storage.settings import PENDING_RESTORE
 from support.console import accessibility_faults, running
+from support.environment import expect
 from support.models import quick_model
 from support.pins import eventually
 

@@ -2,8 +2,6 @@
 
 import re
 
-from playwright.sync_api import expect
-
 from brainswitch.calibration.coach import Tally
 from brainswitch.calibration.days import Day, Timestamp, add_day, read_days
 from brainswitch.calibration.marks import find_recipe
@@ -11,6 +9,7 @@ from brainswitch.console.viewers import Viewers
 from brainswitch.conversation.events import ResponsesMeasured
 from brainswitch_tools.recordings import read_recording
 from support.console import accessibility_faults, running
+from support.environment import expect
 from support.models import quick_model
 from support.pins import eventually
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import expect
 
 from support.console import running
+from support.environment import expect
 from support.models import quick_model
 from support.pins import eventually
 

@@ -6,16 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 from brainswitch.conversation.events import Called
 from brainswitch.events import Fault, Recovered, Say
 from brainswitch.prediction import build_pack
 from support.console import accessibility_faults, running
+from support.environment import expect
 from support.models import quick_model
 from support.pins import eventually
-
-expect = pytest.importorskip("playwright.sync_api").expect
 
 TABLET, UPRIGHT = {"width": 1024, "height": 768}, {"width": 768, "height": 1024}
 WRITING = "[write]\nopen_on_waking = true\n"

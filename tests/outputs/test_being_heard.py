@@ -8,8 +8,8 @@ from types import SimpleNamespace
 import pytest
 
 from brainswitch.app.features import status
-from brainswitch.app.memory import MEMORY
 from brainswitch.console.status import describe_status
+from brainswitch.conversation.context import MEMORY
 from brainswitch.conversation.events import Ask, Called, Erase, Ring, Text, Written
 from brainswitch.conversation.states import Cause, State
 from brainswitch.events import Problem, Say

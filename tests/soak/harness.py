@@ -18,8 +18,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from brainswitch.app.features import interaction, keeping, status, writing
-from brainswitch.app.memory import MEMORY, remember
+from brainswitch.app.memory import remember
 from brainswitch.boards import problems
+from brainswitch.conversation.context import MEMORY
 from brainswitch.conversation.events import Ask, Called, Screen
 from brainswitch.conversation.states import Cause, State
 from brainswitch.loop import Device

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from brainswitch.app.memory import MEMORY
 from brainswitch.conversation.caller import Caller
 from brainswitch.conversation.conductor import Conductor
+from brainswitch.conversation.context import MEMORY
 from brainswitch.conversation.events import Select
 from brainswitch.conversation.inference.chooser import Chooser
 from brainswitch.conversation.states import StateMachine

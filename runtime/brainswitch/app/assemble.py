@@ -4,7 +4,11 @@ import asyncio
 import contextlib
 import logging
 import signal
+import threading
 from collections.abc import Awaitable, Callable, Iterator
+from concurrent import futures
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
 
 from brainswitch.app.features import attach_features
 from brainswitch.config import Config
@@ -16,6 +20,9 @@ from brainswitch.models.admission import bare_device
 from brainswitch.outputs.service import on_ending
 
 log = logging.getLogger(__name__)
+
+FINISH_WITHIN_S = 1.0
+"""Enough for a small write that is under way. Every write is atomic, so any may be abandoned."""
 
 
 @contextlib.contextmanager
@@ -35,6 +42,7 @@ async def run_until_stopped(
     device: BaseDevice, interruption: Callable[[], Awaitable[None]] | None = None
 ) -> bool:
     """Run until a signal comes, the link ends, or `interruption` returns: True for that last."""
+    asyncio.get_running_loop().set_default_executor(_ThreadsLeftBehind())
     running = asyncio.ensure_future(device.run())
     causes = set()
 
@@ -52,6 +60,33 @@ async def run_until_stopped(
     with _catching_signals(lambda: stop("signal")), contextlib.suppress(asyncio.CancelledError):
         await running
     return causes == {"interruption"}
+
+
+class _ThreadsLeftBehind(ThreadPoolExecutor):
+    """A thread for each piece of work. asyncio's own pool holds up a stop until all is done."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._under_way: set[Future[Any]] = set()
+
+    def submit(self, work: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+
+        def run() -> None:
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(work(*args, **kwargs))
+                except BaseException as error:
+                    future.set_exception(error)
+
+        self._under_way.add(future)
+        future.add_done_callback(self._under_way.discard)
+        threading.Thread(target=run, daemon=True).start()
+        return future
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        if wait:
+            futures.wait(self._under_way.copy(), FINISH_WITHIN_S)
 
 
 def _catching_signals(stop: Callable[[], None]) -> contextlib.AbstractContextManager[None]:

@@ -16,7 +16,8 @@ from urllib.parse import urlsplit
 from brainswitch.app.assemble import assembled, run_until_stopped
 from brainswitch.app.settings_trial import SettingsTrial, check_settings
 from brainswitch.config import Config, load_config
-from brainswitch.console.change_settings import allow_changes
+from brainswitch.console.change_settings import allow_changes, wait_for_the_wearer
+from brainswitch.conversation.conductor import Conductor
 from brainswitch.decode.known_answer import load_verified
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
@@ -90,6 +91,7 @@ class _Life:
         self._config, self._source, self._show = config, source, show
         self._file = SettingsFile(path, config.state_folder)
         self._has_run = False
+        self._earlier: Conductor | None = None
         self._port = 0
         """Where the page was, so that one that is open finds it again."""
 
@@ -113,6 +115,7 @@ class _Life:
             crashed = True
             try:
                 again = asyncio.run(run_until_stopped(device, partial(self._change, device)))
+                self._earlier = device.pipeline.conductor
                 crashed = False
             finally:
                 stack.close()  # the contact opens before anything waits for the disk
@@ -198,6 +201,9 @@ class _Life:
         model = device.pipeline.model if isinstance(device, Device) else None
         self._file.check, self._file.model = partial(check_settings, device.config), model
         allow_changes(device, self._file)
+        earlier, self._earlier = self._earlier, None
+        if earlier is not None:
+            device.pipeline.conductor.take_over(earlier)
         device.add_output("terminal", self._show)
         device.add_output("port", note_port)
         self._has_run = True
@@ -207,7 +213,9 @@ class _Life:
         while not await asyncio.to_thread(self._source.has_news):
             with suppress(TimeoutError):
                 await asyncio.wait_for(device.restart_asked.wait(), _POLL_S)
-                return
+                break
+        device.restart_asked.set()
+        await wait_for_the_wearer(device)
 
     def _await_first_model(self) -> None:
         """A service waits, where a restart every two seconds would only wear the card."""

@@ -4,14 +4,12 @@ import asyncio
 import math
 from copy import deepcopy
 
-from brainswitch.conversation.context import Memory
+from brainswitch.conversation.context import MEMORY, Memory
 from brainswitch.conversation.events import Erase
 from brainswitch.conversation.states import Cause, State
 from brainswitch.events import Event, Ready
 from brainswitch.loop import BaseDevice, Device
-from brainswitch.storage.store import JsonStore
 
-MEMORY = JsonStore("conversation.json", Memory, "a call, a draft or a pause", version=2)
 NOTE_PAUSE_S = 30.0
 """A Pi does not know how long it was off, so what is left of a pause is written down this often."""
 
@@ -36,8 +34,6 @@ class _MemoryKeeper:
             self._pause_again()
         if event.noteworthy or isinstance(event, Erase):
             self.note(is_time_to_count=False)
-        if isinstance(event, Erase):
-            MEMORY.delete_set_aside(self._device.config.state_folder)
 
     async def count_down_pause(self) -> None:
         while True:

@@ -68,7 +68,7 @@ def keep_trying(device: BaseDevice, reason: str, would_start: Callable[[], bool]
     async def tell_the_room() -> None:
         await asyncio.sleep(status.speak_after_s)
         while True:
-            if not device.is_held:
+            if not device.is_held and not device.context.memory.cap_off:
                 device.emit([Say(device.pipeline.t, words)])
             await asyncio.sleep(status.repeat_after_s)
 

@@ -77,8 +77,9 @@ class Recipe:
         has_classes = sorted(self.classes.split(",")) == sorted(model.classes)
         return has_classes and self.paradigm == model.paradigm
 
-    def as_mark(self) -> Mark:
-        return 0.0, 0.0, f"{NOTE_PREFIX}recipe {json.dumps({'version': VERSION} | asdict(self))}"
+    def as_mark(self, **more: object) -> Mark:
+        fields = {"version": VERSION, **asdict(self), **more}
+        return 0.0, 0.0, f"{NOTE_PREFIX}recipe {json.dumps(fields)}"
 
     def train_arguments(self) -> list[str]:
         words: list[str] = []

@@ -96,6 +96,16 @@ class Config:
             self.offers.interval_s or (self.scan.interval_s if self.scan else None),
         )
 
+    @property
+    def only_writes(self) -> bool:
+        """Whether a wearer who left the writing board would have nothing else to use."""
+        presses = self.switch or (self.keyboard and not (self.write and self.write.keyboard))
+        return self.write is not None and not (self.scan or presses)
+
+    @property
+    def wakes_to_writing(self) -> bool:
+        return self.write is not None and (self.write.open_on_waking or self.only_writes)
+
     def pins(self) -> list[tuple[str, int]]:
         """Every GPIO pin in use, with the key that names it: `pin`, `*_pin` or `*pins`."""
         found = []

@@ -122,4 +122,5 @@ class WriteSettings:
     keyboard: bool = False
     """Type each spoken sentence through `[keyboard]`."""
     remember: bool = True
-    """Learn the wearer's words from the sentences that they speak."""
+    """Learn the wearer's words from the sentences that they speak. If false, their words also stay
+    out of the history and the log."""

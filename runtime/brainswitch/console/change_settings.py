@@ -12,10 +12,15 @@ from brainswitch.loop import BaseDevice
 from brainswitch.storage.settings import SettingsFile
 
 _files: WeakKeyDictionary[BaseDevice, SettingsFile] = WeakKeyDictionary()
+MOST_WAIT_S = 45.0
+"""For a wearer who only seems busy, which noise can. It outlasts the longest waking rhythm."""
+_LOOK_S = 0.2
+
 # What a restart would throw away. Each ends by itself.
 _BUSY = {
     State.CALIBRATING: "A calibration is running. Let it finish, or stop it.",
     State.QUESTION: "The wearer is answering a question. Try again when they have finished.",
+    State.WAKING: "The wearer may be waking the device or calling you. Try again in a moment.",
     State.CALLING: "The wearer may be calling you. Try again in a moment.",
 }
 
@@ -35,8 +40,22 @@ async def change_settings(device: BaseDevice, changes: Changes) -> bool:
 
 
 def check_can_restart(device: BaseDevice) -> None:
-    if device.state in _BUSY:
-        raise UserError(_BUSY[device.state])
+    for state, reason in _BUSY.items():
+        if state in device.pipeline.conductor.machine:  # even beneath a brief fault
+            raise UserError(reason)
+
+
+async def wait_for_the_wearer(device: BaseDevice) -> None:
+    """Returns when a restart would cut off nothing. An exchange always ends by itself."""
+    conductor, loop = device.pipeline.conductor, asyncio.get_running_loop()
+    end_s, end_t = loop.time() + MOST_WAIT_S, device.pipeline.t + MOST_WAIT_S
+    while True:
+        t = device.pipeline.t
+        if conductor.is_in_exchange:
+            end_s, end_t = loop.time() + MOST_WAIT_S, t + MOST_WAIT_S
+        elif loop.time() > end_s or t > end_t or not conductor.is_busy(t):
+            return
+        await asyncio.sleep(_LOOK_S)
 
 
 async def restart_after(device: BaseDevice, save: Callable[[SettingsFile], bool]) -> bool:

@@ -174,7 +174,7 @@ class Controller:
 
     def note_lights(self, reply: Reply) -> None:
         if reply.visible and reply.lights and not self.calibrating.running:
-            self._lights_seen_s = time.monotonic()
+            self._lights_seen_s = self.device.context.calling.lights_seen_s = time.monotonic()
 
     async def _keep_time(self) -> None:
         while True:
@@ -200,7 +200,7 @@ class Controller:
 
     def _miss_lights(self) -> None:
         """With the lights gone the wearer cannot even call, so the room is told."""
-        if self.device.is_held or self._pipeline is None:
+        if self.device.is_held or self.device.context.memory.cap_off or self._pipeline is None:
             self._lights_seen_s = math.inf
         elif time.monotonic() - self._lights_seen_s > LIGHTS_GONE_S:
             self._lights_seen_s = math.inf

@@ -4,10 +4,11 @@ import asyncio
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from brainswitch.console.history import HISTORY
+from brainswitch.conversation.context import MEMORY, Memory
 from brainswitch.errors import UserError
 from brainswitch.events import Problem
 from brainswitch.loop import BaseDevice
@@ -17,7 +18,17 @@ from brainswitch.storage.restore import discard_pending
 from brainswitch.storage.store import RETRY_S, JsonStore
 
 _SOURCE = "erasing"
-_STEPS = (discard_pending, HISTORY.erase_earlier, KEPT.delete_set_aside, erase_words)
+
+
+def _erase_draft(folder: Path) -> None:
+    """A running conversation has done so itself, but the page may be up without one."""
+    memory = MEMORY.read_or(folder, Memory())
+    if memory.draft or memory.said:
+        MEMORY.keep(folder, replace(memory, draft="", said={}))
+    MEMORY.erase_earlier(folder)
+
+
+_STEPS = (discard_pending, _erase_draft, HISTORY.erase_earlier, KEPT.delete_set_aside, erase_words)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from aiohttp.typedefs import Handler
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.console.access import access_guard, add_headers, refuse
 from brainswitch.console.addresses import Serving, ensure_token, page_url
+from brainswitch.console.calling import watch_calling
 from brainswitch.console.controller import Controller
 from brainswitch.console.site import INDEX, TYPES, Site, read_site
 from brainswitch.console.view import SMALL_BYTES, Route, View, sweep_uploads
@@ -39,6 +40,7 @@ def serve_page(
     settings = settings or device.config.console or ConsoleSettings()
     controller = Controller(device, settings)
     controller.views += [kind(controller) for kind in views or view_classes()]
+    watch_calling(device)
     sweep_uploads(device.config.state_folder)
 
     async def keep_serving() -> None:

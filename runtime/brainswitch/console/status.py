@@ -72,6 +72,9 @@ def describe_status(device: BaseDevice, has_signal: bool) -> dict[str, str]:
         detail = "The signal is good, but something else needs attention."
     if status == "setup" and (fault := device.faults.get("model")) is not None:
         title, detail = "Needs attention", f"{fault.reason} {fault.remedy}"
+    if device.context.memory.cap_off and not device.is_held:
+        title, detail = "Cap off", "No call can be made. It listens again once the cap is back on."
+        return {"status": status, "look": "paused", "title": title, "detail": detail}
     look = "fault" if title == "Needs attention" else status
     return {"status": status, "look": look, "title": title, "detail": detail}
 

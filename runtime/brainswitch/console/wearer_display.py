@@ -77,14 +77,14 @@ class WearerDisplay:
         state, offer = self._device.state, self._offer
         layout = self._layout_in(state)
         title, detail = self._headline(state, layout)
-        lit = self._lit()
+        lit, sentence = self._lit(), layout and layout.sentence
         return {
             "language": self._language.code,
             "state": state,
             "title": title,
             "detail": detail,
             "note": self._note(),
-            "draft": self._device.context.memory.draft if self._is_writing() else None,
+            "draft": sentence or self._device.context.memory.draft if self._is_writing() else None,
             "page": layout and layout.page,
             "cells": [
                 asdict(cell) | {"group": lit.get(cell.item)}
@@ -155,18 +155,32 @@ class WearerDisplay:
             why = fault_in(self._language, fault, with_remedy=False) if fault else ""
             return words("The signal is bad. Wait."), why
         if state is State.STANDBY:
-            if self._standby.efforts:
-                return words("Standby"), words("To wake the device, follow this rhythm.")
-            return words("Standby"), words("To wake the device, try at each tick.")
+            return words("Standby"), self._how_to_wake()
         if state is State.QUESTION:
             return self._question or words("Yes or no?"), ""
         if layout is None:
             return words(self._offer.item if self._offer else "Listening."), ""
         return layout.title or words("Try when your choice is lit."), ""
 
+    def _how_to_wake(self) -> str:
+        words = self._words
+        if self._standby.efforts:
+            how = words("To wake the device, follow this rhythm.")
+        else:
+            how = words("To wake the device, try at each tick.")
+        if self._device.config.call is None:
+            return how
+        return f"""{how} {words('To call, do the same, and then try on "Call".')}"""
+
     def _note(self) -> str:
         if self._device.context.memory.call is not None:
             return self._words("Calling.")
+        context = self._device.context
+        if context.memory.cap_off:
+            return self._words("The cap is off. No call can be made.")
+        obstacle = context.calling.obstacle
+        if obstacle and context.calling.is_told and obstacle.code not in ("off", "no-model"):
+            return self._words("You cannot call now.")
         if self._device.pipeline.t - self._heard_t < _HEARD_S:
             return self._words("Someone has heard your call.")
         return self._said and self._words("You said: {text}", text=self._said)

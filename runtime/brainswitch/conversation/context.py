@@ -10,6 +10,7 @@ from brainswitch.config.schema import Between
 from brainswitch.conversation.events import Screen
 from brainswitch.conversation.speech_schedule import Pace, SpeechSchedule
 from brainswitch.events import Event
+from brainswitch.storage.store import JsonStore
 from brainswitch.text.language import load_language
 
 
@@ -38,6 +39,9 @@ class Memory:
     """As last noted. 0 for a pause with no limit."""
     rhythm: WakingRhythm | None = None
     cap_off: bool = False
+
+
+MEMORY = JsonStore("conversation.json", Memory, "a call, a draft or a pause", version=2)
 
 
 @dataclass(frozen=True)

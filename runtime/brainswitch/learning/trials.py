@@ -20,6 +20,8 @@ from brainswitch.storage.recorder import KEEP_FREE_BYTES, make_room
 FOLDER = "learnt"
 UNKNOWN_LABEL = "unknown"
 """The time around the offers. Left unlabelled, it would be taken for rest."""
+FROM_JOINING = "from_joining"
+"""In the recipe of a file whose labels begin where the wearer joined in. 0.2.0's began earlier."""
 GAP_S = 0.25  # holds a whole hop, so that no window spans two clips
 LONGEST_CLIP_S = 120.0
 LONGEST_FILE_S = 1800.0
@@ -123,7 +125,7 @@ class TrialWriter:
             room_bytes = self._max_bytes - max(self._max_file_bytes, needed_bytes)
             path = make_room(self.folder, "learnt", room_bytes)
             writer = self._writer = RawWriter(path, self._rate_hz, self._channels)
-            writer.annotate(*self._recipe.as_mark())
+            writer.annotate(*self._recipe.as_mark(**{FROM_JOINING: True}))
         return writer
 
     def _at(self, seconds: float) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 _WORDLESS = frozenset(
     {"log", "ready", "console", "fault", "recovered", "paused", "resumed", "standby", "woke"}
     | {"press", "release", "pulse", "score", "cue", "chime", "called", "ring", "call-ended"}
-    | {"prompt", "finished", "warm-up"}
+    | {"prompt", "finished", "warm-up", "can-call", "cap", "rhythm"}
 )
 
 

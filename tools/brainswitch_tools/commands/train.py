@@ -70,6 +70,7 @@ def main(args: argparse.Namespace) -> int:
     from brainswitch.text.printing import printable
     from brainswitch_tools.simulator.playback import replay
     from brainswitch_tools.training import summary
+    from brainswitch_tools.training.odd_runs import with_sure_labels
     from brainswitch_tools.training.rematch import rematch
     from brainswitch_tools.training.request import with_recipe
     from brainswitch_tools.training.result import save_model
@@ -81,12 +82,14 @@ def main(args: argparse.Namespace) -> int:
     current = load_verified(args.beat) if args.beat else None
     if current and args.out.exists() and args.out.samefile(args.beat):
         raise UserError("--out would replace the model to beat, even if it is the better one.")
-    own = [read_recording(path, options) for path in (*args.recordings, *args.today)]
+    own = [
+        with_sure_labels(read_recording(path, options)) for path in (*args.recordings, *args.today)
+    ]
     request = with_recipe(request, own)
     for flag, paradigm in _PARADIGM_FLAGS.items():
         if getattr(args, flag.replace("-", "_")) and request.paradigm != paradigm:
             raise UserError(f"--{flag} is only for --paradigm {paradigm}. Leave it out.")
-    pooled = [read_recording(path, options) for path in args.pool]
+    pooled = [with_sure_labels(read_recording(path, options)) for path in args.pool]
     with tqdm(desc="Training", unit="step", leave=False, disable=args.progress or None) as bar:
         furthest = 0.0  # a second look at the same recordings counts from the start again
 

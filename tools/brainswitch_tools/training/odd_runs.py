@@ -1,14 +1,17 @@
 """Recordings that are not like the others: a swapped lead, a warm-up, or trials from use."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
-from brainswitch.learning.trials import UNKNOWN_LABEL
+from brainswitch.calibration.marks import find_recipe
+from brainswitch.learning.offer_signal import LEAD_S, TAIL_S
+from brainswitch.learning.trials import FROM_JOINING, LONGEST_CLIP_S, UNKNOWN_LABEL
 from brainswitch.signal.cap_fit import compare
 from brainswitch.storage.raw_format import SUFFIX
 from brainswitch_tools.dataset.trials import Dataset
-from brainswitch_tools.recordings import Recording
+from brainswitch_tools.recordings import Annotation, Recording
 from brainswitch_tools.training.chance import SIGNIFICANCE, chance_p_value
 from brainswitch_tools.training.resting import resting_signal_of
 from brainswitch_tools.training.result import Training
@@ -67,6 +70,37 @@ def _of_use(training: Training) -> list[str]:
         "Trials saved from use are those that the earlier model got through, "
         "so they flatter these figures."
     ]
+
+
+def with_sure_labels(recording: Recording) -> Recording:
+    """Trials that release 0.2.0 kept from use, with only the end of each choice still labelled.
+
+    It labelled up to 60 offers before a choice, though the wearer may have been idle for most.
+    """
+    recipe = find_recipe(recording.notes)
+    is_sure = any(FROM_JOINING in note for note in recording.notes)
+    if recipe is None or is_sure or not _is_from_use(recording):
+        return recording
+    choices: list[list[Annotation]] = []
+    for offer in (each for each in recording.annotations if each.label != UNKNOWN_LABEL):
+        last = choices[-1][-1] if choices else None
+        if last is None or offer.onset_s - last.onset_s - last.duration_s > LEAD_S + TAIL_S:
+            choices.append([])
+        choices[-1].append(offer)
+    doubtful: set[Annotation] = set()
+    for offers in choices:
+        efforts = [place for place, each in enumerate(offers) if each.label != recipe.idle]
+        # A clip of the greatest length was cut there, and so does not end in a choice.
+        was_cut = offers[-1].onset_s - offers[0].onset_s > 0.8 * LONGEST_CLIP_S
+        doubtful.update(offers if was_cut or not efforts else offers[: efforts[-2:][0]])
+    if not doubtful:
+        return recording
+    annotations = tuple(
+        replace(each, label=UNKNOWN_LABEL) if each in doubtful else each
+        for each in recording.annotations
+    )
+    note = f"{len(doubtful)} of its trials were left out, since the wearer may have been idle."
+    return replace(recording, annotations=annotations, notes=(*recording.notes, note))
 
 
 def _is_from_use(recording: Recording) -> bool:

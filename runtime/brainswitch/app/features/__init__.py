@@ -28,6 +28,7 @@ _CONNECTIONS: tuple[_Feature, ...] = (
     (".flicker_leds:attach", "flicker", None),
     (".writing:attach", "write", None),
     ("..memory:remember", None, None),
+    ("brainswitch.console.calling:watch_calling", "call scan write console", None),
     (".status:attach_needs", None, None),
     (".status:attach", None, None),
     (".keeping:attach_log", None, None),

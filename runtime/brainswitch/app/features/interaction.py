@@ -80,7 +80,7 @@ def conductor(config: Config, model: Model) -> Conductor:
         activities[State.WRITING] = _writer(config, context)
         if config.write.open_on_waking:
             first = State.WRITING
-        elif _only_writes(config) and not abilities(model).makes_own_sounds:
+        elif config.only_writes and not abilities(model).makes_own_sounds:
             # From standby the wearer can open the board unaided. With none, it must be open.
             first = State.STANDBY if can_sleep else State.WRITING
     if config.wake is not None and can_sleep:
@@ -127,9 +127,8 @@ def _standby(
         _need_speech(config, "[wake]")
     if not (config.wake or config.write or _has_menus(config)) or not context.can_wake:
         return {}
-    opens_board = config.write is not None and (config.write.open_on_waking or _only_writes(config))
     options = (wake.WAKE, wake.CANCEL if config.call is None else wake.CALL)
-    asleep: Activity = wake.StandbyListener(context, effort, opens_board)
+    asleep: Activity = wake.StandbyListener(context, effort, config.wakes_to_writing)
     if isinstance(effort, Rhythm):
         asleep = Combined(asleep, InterruptionCounter(lambda: effort.length_s))
     return {
@@ -145,7 +144,7 @@ def _call_listeners(
     assert config.call is not None
     hold_s, offer = config.call.hold_s, wake.CallOffer(context, scanner)
     if context.levels.scales[0].cued:
-        if not (config.scan or config.wake or (config.write and _only_writes(config))):
+        if not (config.scan or config.wake or config.only_writes):
             raise UserError(
                 "[call] with a cued model needs [wake] or [scan], to offer the call. Add one."
             )
@@ -184,7 +183,7 @@ def _writer(config: Config, context: ModelContext) -> Activity:
     if config.write.keyboard and config.keyboard is None:
         raise UserError("[write] keyboard = true needs [keyboard]. Add that section.")
     pack = load_pack(config.language, config.state_folder)
-    way_out = Cause.SLEEP if _only_writes(config) else Cause.LEAVE
+    way_out = Cause.SLEEP if config.only_writes else Cause.LEAVE
     # With [wake], the conductor sends an unused device to standby.
     sleep_after_s = wake.QUIET_SCANNING_S if config.wake is None else math.inf
     return Writer(context, config.write, pack, way_out, sleep_after_s)
@@ -192,12 +191,6 @@ def _writer(config: Config, context: ModelContext) -> Activity:
 
 def _has_menus(config: Config) -> bool:
     return config.scan is not None and config.scan.mode == "speech"
-
-
-def _only_writes(config: Config) -> bool:
-    """Then a wearer who left the board for a plain press would have nothing, and no way back."""
-    types = config.write is not None and config.write.keyboard
-    return not (config.scan or config.switch or (config.keyboard and not types))
 
 
 def _need_speech(config: Config, feature: str) -> None:

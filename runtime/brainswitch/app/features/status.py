@@ -22,9 +22,8 @@ BOUNCE_S = 0.05
 FAULT_BLINKS = (True, False)
 PAUSED_BLINKS = (True, *[False] * 7)
 # These last for as long as the set-up does, or have been said in their own words.
-_ONLY_SHOWN = (
-    "screen", "standby", "strength", "lights", "memory", "stored-files", "words", "learning", "today", "cap",
-)  # fmt: skip
+_ONLY_SHOWN = {"screen", "standby", "strength", "lights", "today", "cap"}
+_ONLY_SHOWN |= {"memory", "stored-files", "words", "learning"}
 NOTHING_OFFERED = Problem(
     "nothing-offered",
     "This model decides only about an item on offer, and nothing is being offered.",
@@ -94,7 +93,9 @@ class _Status:
             (self._led.on if blinks[tick % len(blinks)] else self._led.off)()
 
     def _speak(self, paused: bool) -> None:
-        if paused:
+        if self._device.context.memory.cap_off:
+            self._announcer = Announcer(self._settings, self._language)  # nor is their end told
+        elif paused:
             # A forgotten pause leaves the wearer with no voice.
             if self._device.state is State.PAUSED and time.monotonic() >= self._remind_at_s:
                 self._remind_at_s = time.monotonic() + self._settings.repeat_after_s

@@ -1,25 +1,41 @@
-// The wearer's call: a banner, and a ring on every open page until someone answers.
+// The wearer's call, and their being unable to call: a banner, and a ring on every open page.
 
 import { post } from "./device.js";
 import { $, ago, setText } from "./dom.js";
 import { on } from "./shell.js";
 
 const EVERY_MS = 2500;
-const NOTES_HZ = [880, 660, 880];
+const NOTES_HZ = { call: [880, 660, 880], cannot: [440, 330] };
+const CANNOT_AFTER_MS = 55_000;
+const LOST = "This page has lost the device, so it would not ring for a call. Check the network and the device's power.";
 const NOTE_S = 0.3;
-const CAN_RING = "This page rings when the wearer calls, but only while it is open and its screen is on. Keep the volume up.";
+const CAN_RING = "This page rings when the wearer calls or cannot call, but only while it is open and its screen is on. Keep the volume up.";
 const CANNOT_RING = "This page cannot ring yet: browsers keep a page silent until it is touched.";
 
 let audio = null;
 let ringing = null;
+let isCalled = false;
+let isWarning = false;
+let calling = null; // as the device last told it
+let isLost = false;
+let isLossSeen = false;
+// The page keeps its own time too: a device that keeps restarting never counts a whole minute.
+let troubledSinceMs = null;
 
 // Sound and vibration both need a touch first, and a phone may take the sound away again.
 for (const kind of ["click", "keydown"]) addEventListener(kind, allowSound, { capture: true });
 
 $("seen").onclick = () => {
-  stopRinging(); // even if the device cannot be reached
+  isCalled = false; // even if the device cannot be reached
+  keepRinging();
   post("/page/seen");
 };
+$("cannot-call-seen").onclick = () => {
+  if (isLost) isLossSeen = true;
+  else post("/page/calling/seen");
+  showCannotCall();
+};
+$("cannot-call-cap").onclick = () => post("/page/calling/cap", { off: true });
 $("try-ring").onclick = ring;
 
 function allowSound() {
@@ -38,7 +54,7 @@ function ring() {
   if (!audio) return;
   navigator.vibrate?.([500, 200, 500]);
   if (audio.state !== "running") return void audio.resume().catch(() => null);
-  NOTES_HZ.forEach((frequency, place) => {
+  NOTES_HZ[isWarning && !isCalled ? "cannot" : "call"].forEach((frequency, place) => {
     const at_s = audio.currentTime + place * NOTE_S;
     const tone = new OscillatorNode(audio, { frequency, type: "triangle" });
     const level = new GainNode(audio);
@@ -49,22 +65,48 @@ function ring() {
   });
 }
 
-function stopRinging() {
+function keepRinging() {
+  if ((isCalled || isWarning) === (ringing !== null)) return;
   clearInterval(ringing);
-  if (ringing !== null && audio) navigator.vibrate?.(0);
-  ringing = null;
+  ringing = isCalled || isWarning ? setInterval(ring, EVERY_MS) : null;
+  if (ringing !== null) ring();
+  else if (audio) navigator.vibrate?.(0);
 }
 
 function showCall({ called_at_s, now_s, talk }) {
-  const called = called_at_s !== null;
+  isCalled = called_at_s !== null;
   const about = talk.call_about ? `: ${talk.call_about}` : "";
-  $("called").hidden = !called;
-  setText($("called-text"), called ? `The wearer called you ${ago(now_s - called_at_s)}${about}` : "");
-  if (!called) return stopRinging();
-  if (ringing !== null) return;
-  ringing = setInterval(ring, EVERY_MS);
-  ring();
+  $("called").hidden = !isCalled;
+  setText($("called-text"), isCalled ? `The wearer called you ${ago(now_s - called_at_s)}${about}` : "");
+  keepRinging();
+}
+
+function showCannotCall() {
+  // With the cap off or no call set up, nobody expects one, and the device may be switched off.
+  const isUnused = ["off", "no-model", "cap-off"].includes(calling?.code);
+  const isTroubled = isLost ? !isUnused : calling !== null && !calling.can_call && !calling.expected;
+  troubledSinceMs = isTroubled ? (troubledSinceMs ?? performance.now()) : null;
+  const isOverdue = isTroubled && performance.now() - troubledSinceMs >= CANNOT_AFTER_MS;
+  isWarning = (isOverdue || Boolean(calling?.rings)) && !isLossSeen;
+  const isPinned = isOverdue || (Boolean(calling?.told) && !isUnused);
+  $("cannot-call").hidden = !isPinned;
+  $("cannot-call").classList.toggle("quiet", !isWarning);
+  $("cannot-call-seen").hidden = !isWarning;
+  $("cannot-call-cap").hidden = isLost || calling?.code !== "signal";
+  setText($("cannot-call-title"), isPinned ? "They cannot call you." : "");
+  setText($("cannot-call-why"), isPinned ? (isLost ? LOST : calling.reason) : "");
+  keepRinging();
 }
 
 describeSound();
-on("state", showCall);
+setInterval(showCannotCall, 1000);
+on("state", (state) => {
+  calling = state.calling;
+  isLost = isLossSeen = false;
+  showCall(state);
+  showCannotCall();
+});
+on("lost", () => {
+  isLost = true;
+  showCannotCall();
+});

@@ -32,6 +32,7 @@ export function connect(on, path = "/page/live") {
     if (typeof data !== "string") return on.samples(new Float32Array(data));
     const { state, events } = JSON.parse(data);
     if (events) return on.events(events);
+    if (state.restarting) changedMs = performance.now();
     on.state(state);
     socket.send(JSON.stringify(on.reply()));
   };

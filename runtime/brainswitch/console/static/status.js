@@ -39,10 +39,14 @@ function headline(status, title, detail) {
   document.title = `${title} · brainswitch`;
 }
 
-function warnings({ faults, detail, model }) {
-  const untold = faults.filter((fault) => !detail.includes(fault.reason));
+function warnings({ faults, detail, model, calling, restarting }) {
+  const untold = faults.filter((fault) => !detail.includes(fault.reason) && !(calling.cap_off && fault.source === "signal"));
+  const rhythm = calling.new_rhythm;
   return [
     ...untold.map((fault) => `${fault.reason} ${fault.remedy}`),
+    rhythm &&
+      `This model needs a new waking rhythm: try for ${rhythm.effort_s} s and rest as long, ${rhythm.efforts} times. Practise it with the wearer in standby. This notice goes once they have used it.`,
+    restarting && "The change will be taken up as soon as the wearer has finished.",
     VERDICTS[model?.verdict],
     model && !model.brain_signal && "This model reads eye or muscle activity, not the brain.",
   ].filter(Boolean);

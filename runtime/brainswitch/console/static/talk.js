@@ -8,13 +8,17 @@ const ANSWERS = { yes: "Yes", no: "No", "not sure": "Not sure. Ask again." };
 const OFFER_GAP_S = 10; // the box stays between offers, so that the buttons do not jump about
 
 const SCREEN_ON = "The wearer's screen is showing, so choices are lit on it.";
+const BY_EAR = "The wearer follows the voice, so choices are always spoken.";
 const SCREEN_OFF = "The wearer's screen is not showing, so choices are spoken. Open it on their tablet, not on your phone.";
 
 let offeredAt_s = -Infinity;
 let lastSaid = null;
 let kept = null;
+let isCapOff = false;
 
-for (const move of ["wake", "sleep", "write"]) $(`talk-${move}`).onclick = () => post(`/page/talk/${move}`);
+for (const move of ["wake", "sleep", "write", "leave"]) $(`talk-${move}`).onclick = () => post(`/page/talk/${move}`);
+
+$("talk-cap").onclick = () => post("/page/calling/cap", { off: !isCapOff });
 
 $("keep-said").onclick = async () => {
   const text = lastSaid;
@@ -61,15 +65,26 @@ export function showTalk({ offer, word, said, question, now_s }) {
   }
 }
 
-function showMoves({ talk, wearer_screen, paused }) {
+function describeCalling({ can_call, reason, checked, slow, code }) {
+  if (code === "off") return reason;
+  if (!can_call) return `They cannot call just now. ${reason}`;
+  const how = slow ? ' It is slow: they must try each time that "Call" is offered.' : "";
+  return `${checked ? "They can call." : "Calling is unchecked until today's warm-up."}${how}`;
+}
+
+function showMoves({ talk, wearer_screen, paused, calling }) {
+  isCapOff = calling.cap_off;
+  setText($("talk-cap"), isCapOff ? "Cap on" : "Cap off");
+  setText($("calling-hint"), describeCalling(calling));
+  $("talk-leave").hidden = !talk.writing;
   $("draft-box").hidden = !talk.draft;
   setText($("draft"), talk.draft);
   $("talk-wake").hidden = !talk.asleep;
   $("talk-sleep").hidden = talk.asleep || !talk.can_sleep;
   $("talk-write").hidden = !talk.can_write;
-  $("talk-wake").disabled = $("talk-sleep").disabled = paused;
+  $("talk-wake").disabled = $("talk-sleep").disabled = $("talk-leave").disabled = paused;
   $("talk-write").disabled = paused || talk.writing;
-  setText($("screen-hint"), wearer_screen.showing ? SCREEN_ON : SCREEN_OFF);
+  setText($("screen-hint"), wearer_screen.by_ear ? BY_EAR : wearer_screen.showing ? SCREEN_ON : SCREEN_OFF);
   $("rhythm-hint").hidden = !(talk.asleep && talk.efforts);
   setText($("rhythm-hint"), `To wake it themselves, the wearer must ${rhythm(talk.efforts ?? [])}, and then answer "Wake".`);
 }

@@ -48,6 +48,8 @@ class Talk(View):
         write = self.device.config.write
         self._keeps_words = write is None or write.remember
         self._eraser = Eraser(self.device)
+        if self._eraser.is_due:  # a power cut interrupted it
+            self.device.context.memory.draft, self.device.context.memory.said = "", {}
         if self._eraser.is_due or not self._keeps_words:
             self._history.erase()
             if self._kept != self._kept.without_words():

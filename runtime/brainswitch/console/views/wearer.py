@@ -32,7 +32,8 @@ class WearerScreen(View):
         return [Route("GET", "/page/wearer/live", self._screens.serve)]
 
     def state(self) -> dict[str, Any]:
-        return {"wearer_screen": {"showing": self._is_showing}}
+        by_ear = self.device.context.by in ("ear", "both")
+        return {"wearer_screen": {"showing": self._is_showing, "by_ear": by_ear}}
 
     def follow(self, event: Event) -> None:
         if isinstance(event, Score):

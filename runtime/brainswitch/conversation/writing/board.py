@@ -70,7 +70,7 @@ class Board:
             self.page = pages.signs(page.draft, doubt, bool(self.last_spoken))
         elif choice.startswith("<"):
             self.page = pages.confirmation(page.draft, doubt, choice)
-        elif len(taken) > 1 and len(page.draft) < LONGEST_DRAFT:
+        elif len(taken) > 1 and len(page.draft + choice) <= LONGEST_DRAFT:
             self.page = pages.writing(page.draft + choice, doubt, page, shares)
         else:
             self.page = pages.writing((page.draft + choice)[:LONGEST_DRAFT], doubt)

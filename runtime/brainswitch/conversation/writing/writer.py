@@ -31,7 +31,15 @@ from brainswitch.conversation.speech_schedule import SETTLE_S
 from brainswitch.conversation.states import Cause
 from brainswitch.conversation.writing.board import Board
 from brainswitch.conversation.writing.by_ear import ByEar
-from brainswitch.conversation.writing.pages import CALL, DELETE, KEEP, SPEAK, Names, Pages
+from brainswitch.conversation.writing.pages import (
+    CALL,
+    DELETE,
+    KEEP,
+    SPEAK,
+    Names,
+    Pages,
+    initial_of,
+)
 from brainswitch.events import Chime, Event, Problem, Recovered, Say
 from brainswitch.prediction import Pack, Predictor
 
@@ -188,7 +196,7 @@ class Writer(Choosing):
             return None
         if chooser.belief.shares[place] >= SURE_OF_STEP:
             return place
-        initial = page.choices[place][0]
+        initial = initial_of(page.choices[place])
         if initial in page.choices:
             place = page.choices.index(initial)
             if chooser.belief.shares[page.family(place)].sum() >= SURE_OF_LETTER_AMONG_WORDS:
@@ -317,4 +325,4 @@ class Writer(Choosing):
 
 
 def _tidy(draft: str) -> str:
-    return re.sub(r" (?=[.,?!])", "", " ".join(draft.split()))
+    return re.sub(r" (?=[.,?!](?!\d))", "", " ".join(draft.split()))

@@ -1,0 +1,144 @@
+"""Whether the wearer can call right now, and if not, why. This alone decides it."""
+
+import asyncio
+import math
+
+from brainswitch.conversation.choosing import TOO_WEAK_UNDER, ModelContext
+from brainswitch.conversation.context import Obstacle
+from brainswitch.conversation.events import CanCall, Cap
+from brainswitch.conversation.states import State
+from brainswitch.decode.abilities import abilities
+from brainswitch.events import SIGNAL
+from brainswitch.loop import BaseDevice
+from brainswitch.text.plain_words import for_family
+
+TICK_S = 1.0
+TELL_AFTER_S = 55.0
+"""So that the page knows within a minute."""
+CLEAR_S = 10.0
+"""Nobody can call in less, so an obstacle that is back within this time never went."""
+LIGHTS_GONE_S = 5.0
+CAP_BACK_S, CAP_NEVER_OFF_S = 30.0, 600.0
+"""Of good signal, that end "Cap off": once the signal has been bad, and if it never was."""
+
+CAP_OFF = Obstacle(
+    "cap-off", "The cap is off. This ends by itself when it is back on.", rings=False
+)
+NO_MODEL = Obstacle("no-model", "There is no model yet.", rings=False)
+TURNED_OFF = Obstacle("off", "Calling is not turned on under Settings.", rings=False)
+NO_SIGNAL = Obstacle("signal", "No signal is coming from the board.")
+NO_LIGHTS = Obstacle("lights", "The lights that the wearer looks at are not showing.")
+NO_SCREEN = Obstacle("screen", "The wearer's screen is not showing, and they follow by sight.")
+TOO_WEAK = Obstacle("too-weak", "The model is too weak to call with. Record more, and train again.")
+_IN_STATE = {
+    State.PAUSED: Obstacle("paused", "The device is paused.", rings=False),
+    State.CALIBRATING: Obstacle("calibrating", "A calibration is running.", rings=False),
+    State.QUESTION: Obstacle("question", "They are being asked a question.", rings=False),
+}
+_FAULTS_THAT_STOP_CALLS = (SIGNAL, "offers", "flicker", "lights", "today")
+
+
+def watch_calling(device: BaseDevice) -> None:
+    device.add_job("calling", _Watch(device).run)
+
+
+def take_cap_off(device: BaseDevice, is_off: bool) -> None:
+    """It only keeps the device quiet: a wearer who still has the cap on is still heard."""
+    memory, words = device.context.memory, device.context.language.words
+    if memory.cap_off != is_off:
+        memory.cap_off = is_off
+        device.emit([Cap(device.pipeline.t, is_off)])
+        device.say(words("The cap is off. No call can be made.") if is_off else words("Listening."))
+
+
+def obstacle_to_calling(device: BaseDevice, now_s: float, has_signal: bool) -> Obstacle | None:
+    context, faults = device.context, device.faults
+    if context.memory.cap_off:
+        return CAP_OFF
+    if "model" in faults:
+        return Obstacle("no-start", "The switch cannot start. Look under Settings and Models.")
+    if not isinstance(context, ModelContext):
+        return NO_MODEL
+    if not _has_a_way_to_call(device):
+        return TURNED_OFF
+    if device.is_held:
+        return _IN_STATE[device.state]
+    for source in _FAULTS_THAT_STOP_CALLS:
+        if (fault := faults.get(source)) is not None:
+            return Obstacle(source, for_family(f"{fault.reason} {fault.remedy}"))
+    if not has_signal:
+        return NO_SIGNAL
+    if context.separation < TOO_WEAK_UNDER:
+        return TOO_WEAK
+    return _obstacle_to_following(device, context, now_s) or _IN_STATE.get(device.state)
+
+
+def _has_a_way_to_call(device: BaseDevice) -> bool:
+    """Menus have urgent phrases, and the writing board has Call, even with no [call]."""
+    config, home = device.config, device.pipeline.conductor.machine.home
+    has_menus = config.scan is not None and config.scan.mode == "speech"
+    if config.call is not None or has_menus or home is State.WRITING:
+        return True
+    wakes_to_board = config.wakes_to_writing or device.context.memory.is_writing
+    return home is State.STANDBY and config.write is not None and wakes_to_board
+
+
+def _obstacle_to_following(
+    device: BaseDevice, context: ModelContext, now_s: float
+) -> Obstacle | None:
+    """Whether the wearer can see or hear the prompts that a call takes."""
+    config = device.config
+    uses_screen_lights = config.flicker is None and config.console is not None
+    are_lights_gone = now_s - context.calling.lights_seen_s > LIGHTS_GONE_S
+    if abilities(context.model).follows_lights and uses_screen_lights and are_lights_gone:
+        return NO_LIGHTS
+    if context.by == "screen" and not context.screen_is_showing:
+        return NO_SCREEN
+    can_see = context.screen_is_showing and context.by != "ear"
+    if (fault := device.faults.get("speech")) is not None and not can_see:
+        return Obstacle("speech", for_family(f"The wearer cannot hear the prompts. {fault.reason}"))
+    return None
+
+
+class _Watch:
+    def __init__(self, device: BaseDevice) -> None:
+        self._device = device
+        self._clear_from_s = self._good_from_s = math.inf
+        self._has_been_bad = False
+
+    async def run(self) -> None:
+        device, loop, last_t = self._device, asyncio.get_running_loop(), self._device.pipeline.t
+        while True:
+            has_signal, last_t = device.pipeline.t > last_t, device.pipeline.t
+            self._follow_cap(loop.time(), has_signal and SIGNAL not in device.faults)
+            self._judge(loop.time(), obstacle_to_calling(device, loop.time(), has_signal))
+            await asyncio.sleep(TICK_S)
+
+    def _follow_cap(self, now_s: float, is_good: bool) -> None:
+        if not self._device.context.memory.cap_off:
+            self._good_from_s, self._has_been_bad = math.inf, False
+        elif not is_good:
+            self._good_from_s, self._has_been_bad = math.inf, True
+        else:
+            self._good_from_s = min(self._good_from_s, now_s)
+            needed_s = CAP_BACK_S if self._has_been_bad else CAP_NEVER_OFF_S
+            if now_s - self._good_from_s >= needed_s:
+                take_cap_off(self._device, False)
+
+    def _judge(self, now_s: float, obstacle: Obstacle | None) -> None:
+        calling, t = self._device.context.calling, self._device.pipeline.t
+        before, was_told = calling.obstacle, calling.is_told
+        if obstacle is None:
+            self._clear_from_s = min(self._clear_from_s, now_s)
+            if before is not None and (now_s - self._clear_from_s >= CLEAR_S or not before.rings):
+                calling.obstacle, calling.is_told, calling.silenced = None, False, None
+                self._device.emit([CanCall(t, True)] if was_told else [])
+            return
+        # When a pause or a night ends, give the signal its minute before the page rings.
+        if before is None or (obstacle.rings and not before.rings and was_told):
+            calling.since_s, calling.silenced = now_s, None
+        self._clear_from_s, calling.obstacle = math.inf, obstacle
+        calling.is_told = was_told or now_s - calling.since_s >= TELL_AFTER_S
+        is_news = not was_told or before is None or before.code != obstacle.code
+        if calling.is_told and is_news:
+            self._device.emit([CanCall(t, False, obstacle.code, obstacle.reason)])
