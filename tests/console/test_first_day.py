@@ -106,7 +106,8 @@ def test_from_a_fresh_state_folder_to_a_spoken_sentence(tmp_path, visit, monkeyp
         carer.reaches("The first day is done")
         expect(carer.page.locator("#day-said")).to_contain_text("want tea")
         home.restarts(lambda: carer.press("Turn on standby"))
-        expect(carer.page.get_by_role("heading", level=1)).to_have_text("On standby")
+        expect(carer.page.get_by_role("heading", level=1)).to_have_text("Writing")
+        assert home.device.config.wake is not None
 
     print(f"{carer.clicks} clicks; minutes:", {k: round(v, 1) for k, v in carer.minutes.items()})
     said = [say.text for say in home.heard("say") if say.voice == "wearer"]

@@ -54,7 +54,9 @@ def test_a_warm_up_is_spoken_saved_and_still_in_force_after_a_restart(tmp_path, 
     with running(tmp_path, quick_model()) as rig:
         assert eventually(lambda: rig.state()["today"]["warm_up"]) == result
         (scale,) = rig.device.context.levels.scales
-        assert scale.idle_mean == day.responses["right"].idle_mean
+        trained, today = quick_model().responses["right"], day.responses["right"]
+        assert (scale.idle_mean - trained.idle_mean) * (today.idle_mean - trained.idle_mean) > 0
+        assert rig.state()["calling"]["checked"]
 
 
 def test_with_no_model_there_is_no_warm_up(tmp_path):

@@ -137,7 +137,7 @@ def test_a_model_with_no_measured_response_is_never_sure():
     rig = Rig("[yes_no]", model=model_with(5.0, responses={}))
     rig.ask()
     assert rig.of(Answer)[0].answer == "not sure"
-    assert "cannot tell an effort from rest" in rig.of(Answer)[0].reason
+    assert "tells an effort from rest too poorly" in rig.of(Answer)[0].reason
     assert [each.text for each in rig.of(Say)] == ["The question could not be asked."]
 
 
@@ -183,8 +183,9 @@ def test_the_offers_behind_an_answer_are_told_with_what_was_asked():
     rig = Rig("[yes_no]")
     answer(rig, "No")
     (known,) = rig.of(OffersLabelled)
-    assert [each.tried for each in known.offers] == [None, "try", None, "try"]
-    assert [round(each.cue_t, 4) for each in known.offers] == [each.cue for each in rig.of(Offer)]
+    assert [each.tried for each in known.offers] == ["try", None, "try"]
+    cues = [each.cue for each in rig.of(Offer)]
+    assert [round(each.cue_t, 4) for each in known.offers] == cues[1:]
 
 
 def test_one_class_that_is_stuck_high_is_not_an_answer():

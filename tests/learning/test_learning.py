@@ -13,12 +13,13 @@ from brainswitch.conversation.events import LabelledOffer, Offer, OffersLabelled
 from brainswitch.events import Problem
 from brainswitch.learning import offer_signal
 from brainswitch.learning.offer_signal import OfferSignal
-from brainswitch.learning.trials import TrialWriter
+from brainswitch.learning.trials import FROM_JOINING, TrialWriter
 from brainswitch.models.admission import bare_device
 from brainswitch.signal.stream import Block
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.simulator.follower import ScanFollower
 from brainswitch_tools.simulator.wearer import SyntheticWearer
+from brainswitch_tools.training.odd_runs import with_sure_labels
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.trainer import train
 from support.interaction import Loop, config_of
@@ -180,3 +181,17 @@ def test_the_oldest_files_make_way(tmp_path):
     assert 600_000 < sum(path.stat().st_size for path in paths) <= 1_000_000
     assert not paths[0].name.startswith("learnt-000001")
     assert all(find_recipe(read_recording(path).notes) for path in paths)
+
+
+def test_of_trials_that_an_earlier_release_saved_only_the_end_of_each_choice_is_trusted(use):
+    use.wait(6)
+    offers = [use.offer(tries) for tries in (True, False) * 4]
+    use.wait(2)
+    use.device.emit([OffersLabelled(use.device.pipeline.t, tuple(offers))])
+    use.wait(1)
+    (recording,) = use.recordings()
+    assert with_sure_labels(recording) is recording
+    older = replace(recording, notes=tuple(n.replace(FROM_JOINING, "x") for n in recording.notes))
+    mended = with_sure_labels(older)
+    assert trials(mended) == trials(recording)[4:]
+    assert "4 of its trials were left out" in mended.notes[-1]

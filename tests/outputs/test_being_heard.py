@@ -93,7 +93,7 @@ def test_the_board_and_its_draft_come_back_after_a_restart(build, tmp_path):
     assert heard(device, Text)[0].text == "i wa"
 
 
-@pytest.mark.parametrize("content", ["{", '{"version": 2}', '{"version": 1, "draft": 3}'])
+@pytest.mark.parametrize("content", ["{", '{"version": 3}', '{"version": 1, "draft": 3}'])
 def test_a_memory_that_cannot_be_read_does_not_stop_the_switch(build, tmp_path, caplog, content):
     (tmp_path / "state").mkdir()
     (tmp_path / "state" / MEMORY.name).write_text(content)

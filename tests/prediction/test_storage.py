@@ -83,3 +83,11 @@ def test_one_word_is_forgotten_and_the_rest_stay(tmp_path):
     for text in ("", "i need", "?"):
         with pytest.raises(UserError, match="one word"):
             store.forget(text)
+
+
+def test_a_store_that_the_disk_fails_to_read_is_left_in_place(tmp_path):
+    store = OwnWordsStore(tmp_path)
+    store.path.mkdir()
+    with pytest.raises(UserError, match="Cannot read"):
+        store.add("hello")
+    assert list(tmp_path.iterdir()) == [store.path]

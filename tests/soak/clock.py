@@ -5,7 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
 
-READERS = ("brainswitch.loop", "brainswitch.app.features.status")
+READERS = ("brainswitch.loop", "brainswitch.app.features.status", "brainswitch.console.calling")
 
 
 class Clock:

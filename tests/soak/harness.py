@@ -1,38 +1,55 @@
 """The whole conversation of a synthetic wearer under seeded faults, from the board's bytes to the
-contact, the log and the state folder. Storms of faults alternate with calm.
+contact, the log and the state folder. Storms of faults alternate with calm, and a carer saves
+settings, names and models, and restores backups, at any moment.
 
 PYTHONPATH=tests python -m soak.harness [FAULTS [SEED]]
 """
 
 import asyncio
+import errno
 import gc
 import json
 import math
 import os
 import sys
 import time
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from itertools import cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import numpy as np
 
 from brainswitch.app.features import interaction, keeping, status, writing
 from brainswitch.app.memory import remember
 from brainswitch.boards import problems
+from brainswitch.config import load_config
+from brainswitch.console.backups import begin_restore, finish_restore, take_backup
+from brainswitch.console.calling import watch_calling
+from brainswitch.console.change_settings import check_can_restart, wait_for_the_wearer
 from brainswitch.conversation.context import MEMORY
-from brainswitch.conversation.events import Ask, Called, Screen
+from brainswitch.conversation.events import Ask, Called, Screen, WordsChanged
 from brainswitch.conversation.states import Cause, State
+from brainswitch.decode.bundle import pack
+from brainswitch.errors import UserError
 from brainswitch.loop import Device
+from brainswitch.models.admission import load_slot
+from brainswitch.models.slots import Slots
 from brainswitch.outputs.contact import Contacts
 from brainswitch.pipeline import Pipeline
+from brainswitch.prediction.own_words import OwnWordsStore
 from brainswitch.signal.stream import CYTON_FULL_SCALE_MICROVOLTS
+from brainswitch.storage import files
+from brainswitch.storage.settings import SettingsFile
+from brainswitch.storage.store import RETRY_S
 from soak.clock import Clock
 from soak.referee import REPEAT_S, STANDBY_AFTER_S, Referee
 from soak.result import MAX_CLOSED_S, Result
 from soak.wearer import EFFORT, Wearer
 from support.boards import SimulatedStream, cyton
-from support.interaction import config_of
 from support.models import quick_model
 
 STEP_S = 0.1
@@ -49,6 +66,8 @@ BLINDING_FAULTS = ("silence", "railed", "railed-lead", "frozen", "board-off", "u
 FAULTS = (*LINK_FAULTS, *BLINDING_FAULTS, "burst", "burst", "screen")
 RESTARTS = ("power cut", "restart")
 CUT_CHANCE = 0.6
+CHANGES = ("settings", "names", "model", "restore", "full disk", "flat battery")
+CHANGE_EVERY_S = 120.0
 VISITS = ("ask", "ask", "ask", "pause", "pause", "calibrate", "resume", "wake", "sleep", "write")
 
 COMMON = f"""
@@ -80,6 +99,8 @@ class Soak:
 
     def __init__(self, folder, seed, has_seen_enough):
         self.model, self.folder = quick_model(method="csp"), folder
+        self.models, self.earlier, self.backup = cycle(_models(self.model)), None, None
+        self.changes, self.change_s, self.full_until_s = cycle(CHANGES), CHANGE_EVERY_S, 0.0
         self.channels, self.rate_hz = self.model.channels, self.model.rate_hz
         self.result, self.clock, self.chance = Result(), Clock(), np.random.default_rng(seed)
         self.wearer = Wearer(self.model, self.chance, self.clock, self.result)
@@ -95,14 +116,27 @@ class Soak:
     async def spell(self, set_up, faults, with_restarts):
         """Without restarts, which would hide a leak, the device is weighed after each calm."""
         sections, wishes, _ = SET_UPS[set_up]
-        self.config = config_of(COMMON + sections, self.folder, self.channels)
+        path = self.folder / "config.toml"
+        path.write_text(f"[board]\nchannels = {json.dumps(self.channels)}\n{COMMON}{sections}\n")
+        self.config, self.earlier, self.backup = load_config(path), None, None
+        self.file = SettingsFile(path, self.config.state_folder)
+        self.slots = Slots(self.config.state_folder)
         self.wearer.take_up(wishes)
         self.with_restarts, self.first_weight = with_restarts, None
         self.script = self.weather(self.result.faults + faults)
         while self.script is not None:
             await self.live()
 
+    def take_up_changes(self):
+        finish_restore(self.file, self.config)
+        self.config, state = load_config(self.file.path), self.slots.read()
+        if state.incoming is not None:
+            self.model = load_slot(self.slots, state.incoming)
+            with suppress(UserError):
+                self.slots.settle(state.serial, state.incoming, {})
+
     async def live(self):
+        self.take_up_changes()
         pipeline = Pipeline(self.model, self.channels, self.rate_hz, self.full_scale_microvolts)
         self.device = device = Device(self.config, self, pipeline)
         self.contacts = Contacts(
@@ -116,15 +150,27 @@ class Soak:
             remember(device)
             status.attach(device)
             keeping.attach_log(device)
+            watch_calling(device)
+            device.add_job("restart", self.restart_when_asked)
+            earlier, self.earlier = self.earlier, None
+            if earlier is not None:
+                device.pipeline.conductor.take_over(earlier)
             device.add_output("switch", self.contacts.handle)
             device.add_output("referee", self.hear)
-            self.referee.begin(device, was_cut=self.restart == "power cut")
+            self.referee.begin(device, self.restart, earlier)
             self.restart = None
             self.stream.restart()
             await device.run()
             self.contacts.open_all()
+        if self.restart == "change":
+            self.earlier = device.pipeline.conductor
         if self.restart == "power cut" and self.on_disk is not None:
             record.write_bytes(self.on_disk)
+
+    async def restart_when_asked(self):
+        await self.device.restart_asked.wait()
+        await wait_for_the_wearer(self.device)
+        self.restart = self.restart or "change"
 
     async def run(self, deliver, wanted):
         self.device.tell(Screen(0.0, self.shows))
@@ -133,12 +179,13 @@ class Soak:
                 self.script = None
                 return
             self.pass_time()
-            self.wearer.step(self.device.state, STEP_S, self.is_calm)
+            is_calm = self.is_calm and self.clock.now_s >= self.referee.troubled_until_s
+            self.wearer.step(self.device.state, STEP_S, is_calm)
             self.read(deliver)
             self.referee.step(STEP_S)
+            self.attend()
             if round(self.clock.now_s / STEP_S) % STEPS_A_TURN == 0:
                 await asyncio.sleep(0)
-            self.attend()
         record = self.config.state_folder / MEMORY.name
         for _ in range(5):  # the disk is taken to be quick
             await asyncio.sleep(0)
@@ -193,6 +240,9 @@ class Soak:
             self.cut_s = self.clock.now_s + self.chance.uniform(0.2, 5)
 
     def go_down(self):
+        """What a full card has yet to take is lost with the power, as the manual says."""
+        if self.clock.now_s < self.full_until_s + RETRY_S + 1:
+            return
         self.restart = next(self.restarts)
         self.result.happened[self.restart] += 1
 
@@ -202,6 +252,14 @@ class Soak:
             self.cut_s = math.inf
             if self.with_restarts:
                 self.go_down()
+        if now_s >= self.change_s and self.with_restarts:
+            self.change_s = now_s + self.chance.uniform(0.1, 1.9) * CHANGE_EVERY_S
+            name = next(self.changes)
+            try:
+                self.change(name)
+                self.result.happened[name] += 1
+            except UserError:
+                self.result.happened[f"{name}, refused"] += 1
         if now_s < min(self.comes_s, self.visit_s):
             return
         referee.carer_acts = True
@@ -213,6 +271,35 @@ class Soak:
             self.visit(str(self.chance.choice(VISITS)))
         referee.step(0.0)
         referee.carer_acts = False
+
+    def change(self, name):
+        """As the page or `deploy` does it."""
+        device, now_s, referee = self.device, self.clock.now_s, self.referee
+        if name == "full disk":
+            self.full_until_s = referee.full_until_s = now_s + self.chance.uniform(20, 400)
+        elif name == "flat battery":
+            seconds = self.chance.uniform(65, 120)
+            self.stream.board.inject("board-off", seconds)
+            referee.blind_until_s = referee.troubled_until_s = now_s + seconds
+        elif name == "names":
+            OwnWordsStore(self.config.state_folder).set_names([f"Zoë {round(now_s)}"])
+            device.tell(WordsChanged(device.pipeline.t))
+        elif name == "model":
+            self.slots.offer(next(self.models), "another.bsm")
+            device.restart_asked.set()
+        else:
+            check_can_restart(device)
+            self.backup = self.backup or take_backup(self.config)
+            if name == "restore":
+                begin_restore(self.file, self.backup)
+            else:
+                self.file.change({"speech.volume": round(self.chance.uniform(0.2, 1), 2)})
+            device.restart_asked.set()
+
+    def write_unless_full(self, replace_file, new, path):
+        if self.clock.now_s < self.full_until_s:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        replace_file(new, path)
 
     def visit(self, name):
         device, seconds = self.device, self.chance.uniform(5, 40)
@@ -270,11 +357,20 @@ class Soak:
         return True
 
 
+def _models(model):
+    """Two that differ in strength, so that each would choose another waking rhythm."""
+    response = model.responses[EFFORT]
+    rises = (3.2 * response.spread, 3.8 * response.spread)
+    responses = ({EFFORT: replace(response, active_mean=response.idle_mean + r)} for r in rises)
+    return [pack(replace(model, responses=each)) for each in responses]
+
+
 def soak(faults, folder, seed=0, spells=None, has_seen_enough=lambda result: False):
     """A spell is a set-up, and whether it has restarts. Each has at least one storm."""
     rig = Soak(folder, seed, has_seen_enough)
     spells = spells or [(name, restarts) for name in SET_UPS for restarts in (True, False)]
-    with rig.clock.runner() as runner:
+    disk = patch.object(files, "_replace", partial(rig.write_unless_full, files._replace))
+    with disk, rig.clock.runner() as runner:
         for name, restarts in spells:
             runner.run(rig.spell(name, faults * SET_UPS[name][2] / 2, restarts))
     return rig.result

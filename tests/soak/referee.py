@@ -9,9 +9,11 @@ from brainswitch.conversation.events import (
     Ask,
     Called,
     CallEnded,
+    CanCall,
     Offer,
     Ring,
     Select,
+    Standby,
     Text,
     Woke,
     Written,
@@ -28,6 +30,10 @@ LONGEST_EXCHANGE_S = 180.0
 RECOVERY_S = 15.0
 LONGEST_SILENCE_S = 30.0
 SLACK_S = 3.0
+TOLD_WITHIN_S, NOTICE_S = 58.0, 2.0
+"""A minute in all. The second is for a fault that has only just come back."""
+SHORTEST_CALL_S = 8.0
+"""A gap in the trouble that is shorter than this is no chance to call."""
 OUTAGE_SLACK_S = 1.0
 """The device cannot count the time from its last try at the link to the first sample."""
 _OUTPUTS = ("memory", "log", "words", "switch")
@@ -40,10 +46,17 @@ class Referee:
         self.is_calling = self.carer_acts = False
         self._pause_until_s = self._closed_s = None
         self._due_s, self._step_events = {}, []
-        self._draft = ""
+        self._draft = self._sure_draft = ""
+        self.full_until_s = self._unable_s = self._able_s = self._untold_s = 0.0
+        self._is_told, self._rhythm = False, None
 
-    def begin(self, device, was_cut):
-        """The device has started, or started again."""
+    def begin(self, device, restart, earlier):
+        """The device has started, or started again. `earlier` is the conductor before a change."""
+        was_cut, conductor = restart == "power cut", device.pipeline.conductor
+        if restart != "change":  # the page lost the device, and keeps its own time
+            self._unable_s, self._is_told = 0.0, False
+        elif earlier.is_in_exchange or earlier.machine.home is not conductor.machine.home:
+            self._result.note(breach.CUT_OFF, f"{earlier.state} became {conductor.state}")
         self._device, now_s = device, self._clock.now_s
         self._unused_s = self._silent_s = 0.0
         self.ring_by_s = now_s + 2 * SLACK_S
@@ -82,8 +95,17 @@ class Referee:
             self._silent_s = 0.0
         elif isinstance(event, Ask):
             self._due_s.pop(State.QUESTION, None)
+        elif isinstance(event, CanCall):
+            self._is_told = not event.can_call
+            self._result.happened["can call" if event.can_call else "cannot call"] += 1
+        elif isinstance(event, Standby):
+            self._rhythm = self._rhythm or event.efforts
+            if event.efforts != self._rhythm:
+                self._result.note(breach.CUT_OFF, f"the rhythm became {event.efforts}")
         elif isinstance(event, Fault) and (event.code == "internal" or event.source in _OUTPUTS):
-            self._result.note(breach.CRASH, event.reason)
+            is_full = self._clock.now_s < self.full_until_s + SLACK_S
+            if not (is_full and event.code == "cannot-write"):
+                self._result.note(breach.CRASH, event.reason)
         self._follow_call(event)
         if (is_wanted := self._is_wanted(event)) is not None:
             self._judge(event, is_wanted)
@@ -93,6 +115,7 @@ class Referee:
         self._check_words()
         self._check_deadlines()
         self._check_liveliness(seconds)
+        self._check_calling(seconds)
         if self.is_calling and self._clock.now_s > self.ring_by_s:
             self.is_calling = False
             self._result.note(breach.LOST_CALL, f"no ring, in {self._device.state}")
@@ -102,7 +125,9 @@ class Referee:
         wearer = self._wearer
         if isinstance(event, Text):
             before, self._draft = self._draft, event.text
-            if before == event.text or not event.text:
+            is_going_back = not event.is_use and event.text == self._sure_draft
+            self._sure_draft = event.text if event.is_use else self._sure_draft
+            if before == event.text or not event.text or is_going_back:
                 return None
             is_right = f"{wearer.sentence} ".startswith(event.text) or len(event.text) < len(before)
             return is_right and wearer.wish == "sentence"
@@ -195,6 +220,25 @@ class Referee:
         if self._unused_s > STANDBY_AFTER_S + MOST_OVERTIME_S + SLACK_S:
             self._unused_s = 0.0
             self._result.note(breach.OVERDUE, f"{state} is unused, and has not gone to standby")
+
+    def _check_calling(self, seconds):
+        """The wearer can call, or the page has been told within a minute that they cannot."""
+        device = self._device
+        is_listening = device.state in (*HOMES, State.WAKING, State.CALLING)
+        has_signal = self._clock.now_s >= self.blind_until_s and "offers" not in device.faults
+        if is_listening and has_signal:
+            self._able_s += seconds
+            self._unable_s *= self._able_s < SHORTEST_CALL_S
+        else:
+            self._able_s, self._unable_s = 0.0, self._unable_s + seconds
+        is_untold = self._unable_s > TOLD_WITHIN_S and not self._is_told and not self._able_s
+        self._untold_s = self._untold_s + seconds if is_untold else 0.0
+        if self._untold_s > NOTICE_S:
+            self._unable_s = 0.0
+            self._result.note(breach.UNTOLD, device.state)
+        if self._able_s > TOLD_WITHIN_S and self._is_told:
+            self._able_s = 0.0
+            self._result.note(breach.OVERDUE, "the page still says that they cannot call")
 
     def _time_closure(self):
         if self._closed_s is not None:

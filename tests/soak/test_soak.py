@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from brainswitch.console import calling
 from brainswitch.conversation.caller import Caller
 from brainswitch.conversation.conductor import Conductor
 from brainswitch.conversation.context import MEMORY
@@ -29,6 +30,7 @@ def test_the_conversation_holds_through_faults(tmp_path):
     assert set(result.wishes) >= {"call", "press", "sentence", "urgent phrase", "item"}
     for happening in ("woke", "answer", "acknowledged", "carer's pause", "power cut", "restart"):
         assert result.happened[happening], happening
+    assert all(result.happened[each] for each in (*harness.CHANGES, "cannot call", "can call"))
 
 
 def adding(events_for):
@@ -95,7 +97,28 @@ def deaf(patch):
     patch(wearer, "PATIENCE_S", 30.0)
 
 
+def changing(name, sabotage):
+    def change_often(patch):
+        patch(harness, "CHANGES", (name,))
+        patch(harness, "CHANGE_EVERY_S", 10.0)
+        patch(harness, "VISITS", ("wake",))
+        patch(harness.Soak, "go_down", lambda self: None)
+        sabotage(patch)
+
+    return change_often
+
+
 BREAKAGES = {
+    "page not told": (
+        breach.UNTOLD,
+        "switch",
+        changing("flat battery", lambda patch: patch(calling, "TELL_AFTER_S", 62.0)),
+    ),
+    "no resuming": (
+        breach.CUT_OFF,
+        "switch",
+        changing("settings", lambda patch: patch(Conductor, "take_over", lambda *_: None)),
+    ),
     "a press": (breach.STRAY, "switch", at_once(lambda t: Press(t, "right"))),
     "a selection": (breach.STRAY, "aac", at_once(lambda t: Select(t, "item 1", 1.0))),
     "a word": (breach.STRAY, "switch", at_once(lambda t: Say(t, "yes", "wearer"))),

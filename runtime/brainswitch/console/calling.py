@@ -2,20 +2,21 @@
 
 import asyncio
 import math
+import time
 
 from brainswitch.conversation.choosing import TOO_WEAK_UNDER, ModelContext
 from brainswitch.conversation.context import Obstacle
 from brainswitch.conversation.events import CanCall, Cap
 from brainswitch.conversation.states import State
 from brainswitch.decode.abilities import abilities
-from brainswitch.events import SIGNAL
+from brainswitch.events import SIGNAL, Event, Fault
 from brainswitch.loop import BaseDevice
 from brainswitch.text.plain_words import for_family
 
 TICK_S = 1.0
 TELL_AFTER_S = 55.0
 """So that the page knows within a minute."""
-CLEAR_S = 10.0
+CLEAR_S, CLEAR_IN_STANDBY_S = 10.0, 20.0
 """Nobody can call in less, so an obstacle that is back within this time never went."""
 LIGHTS_GONE_S = 5.0
 CAP_BACK_S, CAP_NEVER_OFF_S = 30.0, 600.0
@@ -39,7 +40,9 @@ _FAULTS_THAT_STOP_CALLS = (SIGNAL, "offers", "flicker", "lights", "today")
 
 
 def watch_calling(device: BaseDevice) -> None:
-    device.add_job("calling", _Watch(device).run)
+    watch = _Watch(device)
+    device.add_job("calling", watch.run)
+    device.add_output("calling", watch.follow)
 
 
 def take_cap_off(device: BaseDevice, is_off: bool) -> None:
@@ -103,15 +106,22 @@ def _obstacle_to_following(
 class _Watch:
     def __init__(self, device: BaseDevice) -> None:
         self._device = device
-        self._clear_from_s = self._good_from_s = math.inf
+        self._good_from_s = math.inf
         self._has_been_bad = False
 
+    def follow(self, event: Event) -> None:
+        """A fault may come and go between two ticks."""
+        if isinstance(event, Fault) and event.source == SIGNAL:
+            now_s = time.monotonic()
+            self._follow_cap(now_s, is_good=False)
+            self._judge(now_s, obstacle_to_calling(self._device, now_s, has_signal=True))
+
     async def run(self) -> None:
-        device, loop, last_t = self._device, asyncio.get_running_loop(), self._device.pipeline.t
+        device, last_t = self._device, self._device.pipeline.t
         while True:
             has_signal, last_t = device.pipeline.t > last_t, device.pipeline.t
-            self._follow_cap(loop.time(), has_signal and SIGNAL not in device.faults)
-            self._judge(loop.time(), obstacle_to_calling(device, loop.time(), has_signal))
+            self._follow_cap(time.monotonic(), has_signal and SIGNAL not in device.faults)
+            self._judge(time.monotonic(), obstacle_to_calling(device, time.monotonic(), has_signal))
             await asyncio.sleep(TICK_S)
 
     def _follow_cap(self, now_s: float, is_good: bool) -> None:
@@ -128,16 +138,20 @@ class _Watch:
     def _judge(self, now_s: float, obstacle: Obstacle | None) -> None:
         calling, t = self._device.context.calling, self._device.pipeline.t
         before, was_told = calling.obstacle, calling.is_told
+        is_in_standby = self._device.pipeline.conductor.machine.home is State.STANDBY
+        is_clear = now_s - calling.last_s > (CLEAR_IN_STANDBY_S if is_in_standby else CLEAR_S)
         if obstacle is None:
-            self._clear_from_s = min(self._clear_from_s, now_s)
-            if before is not None and (now_s - self._clear_from_s >= CLEAR_S or not before.rings):
+            # Keep a warning up through a short gap, or the page would ring anew each time.
+            if before is not None and (is_clear or not (was_told and before.rings)):
                 calling.obstacle, calling.is_told, calling.silenced = None, False, None
                 self._device.emit([CanCall(t, True)] if was_told else [])
             return
-        # When a pause or a night ends, give the signal its minute before the page rings.
-        if before is None or (obstacle.rings and not before.rings and was_told):
-            calling.since_s, calling.silenced = now_s, None
-        self._clear_from_s, calling.obstacle = math.inf, obstacle
+        if before is None and is_clear:
+            calling.since_s = now_s
+        if before is None or not before.rings:
+            # When a pause or a night ends, give the signal its minute before the page rings.
+            calling.ring_from_s = (now_s if was_told else calling.since_s) + TELL_AFTER_S
+        calling.obstacle, calling.last_s = obstacle, now_s
         calling.is_told = was_told or now_s - calling.since_s >= TELL_AFTER_S
         is_news = not was_told or before is None or before.code != obstacle.code
         if calling.is_told and is_news:

@@ -142,7 +142,7 @@ class History:
         elif isinstance(event, Answer):
             text = self.question["text"] if self.question and self.awaits_answer else ""
             self.question = {"text": text, "answer": event.answer, "at_s": time.monotonic()}
-            self.question["reason"] = event.reason
+            self.question |= {"reason": event.reason, "hint": event.hint}
             self._answered_t = event.t
         elif isinstance(event, Ring):
             self._rang_t = event.t

@@ -1,5 +1,6 @@
 """A choice between two, put in turn until one is sure enough or neither will be."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from brainswitch.conversation.inference.belief import Belief, TransitionRates
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
 from brainswitch.conversation.inference.offers import OfferPlan, timing
 from brainswitch.conversation.inference.strategies import FixedOrder
+from brainswitch.decode.model import log_odds, probability
 from brainswitch.events import Event, Rehearse
 
 _SLACK_S = 30.0  # for offers that a fault makes void
@@ -27,7 +29,8 @@ class Rules:
     impatience: float = 0.0
     """By how much `give_up` falls with each round."""
     least_noise: float = 0.0
-    prior: tuple[float, float] = (1.0, 1.0)
+    first_leeway: float = 1.0
+    """The first option is taken at odds this many times lower than `confidence` asks for."""
 
 
 class BinaryChoice(Choosing):
@@ -46,9 +49,7 @@ class BinaryChoice(Choosing):
 
     def put(self, t: float, wait_s: float, plans: Sequence[OfferPlan]) -> list[Event]:
         levels, rules = self.context.levels, self._rules
-        belief = Belief(
-            levels, np.array(rules.prior), rules.idle_prior, rules.rates, rules.least_noise
-        )
+        belief = Belief(levels, np.ones(2), rules.idle_prior, rules.rates, rules.least_noise)
         self.chooser.begin(t + wait_s, self._options, belief, FixedOrder(plans))
         offer_s = max(timing(plan, levels.scales, self.context.pace).end_s for plan in plans)
         self.limit_s = wait_s + self._most_offers * offer_s + _SLACK_S
@@ -60,7 +61,10 @@ class BinaryChoice(Choosing):
         if not chooser.has_news:
             return said + chooser.offer(t)
         place, sure = chooser.leader()
-        if sure >= rules.confidence and chooser.efforts[place] >= EFFORTS_TO_SPEAK:
+        needed = rules.confidence
+        if place == 0:
+            needed = probability(log_odds(needed) - math.log(rules.first_leeway))
+        if sure >= needed and chooser.efforts[place] >= EFFORTS_TO_SPEAK:
             known = OffersLabelled(t, tuple(chooser.labelled(place)))
             return [*self.conclude(t, self._options[place], round(sure, 4)), known]
         # Only after whole rounds, so that the second option has had its chance.

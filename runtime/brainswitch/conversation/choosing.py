@@ -17,6 +17,8 @@ from brainswitch.text.labels import named_hz
 MOST_CLASSES = 4
 TOO_WEAK_UNDER = 0.8
 """The separation under which noise gives about as many answers as the wearer does."""
+WEAK_UNDER = 1.2
+"""The separation under which every choice is slow, and the carer is told so."""
 WAKES_FROM = 1.0
 """The separation from which a wearer can be expected to wake the device within two minutes."""
 _LEAST_RISE_TODAY = 0.75  # of training's; expecting this of a full rise loses 6% of its evidence

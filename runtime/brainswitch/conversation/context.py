@@ -56,12 +56,15 @@ class Obstacle:
 
 @dataclass
 class CallingState:
-    """Whether the wearer can call. Times are by the event loop's clock."""
+    """Whether the wearer can call. Times are by time.monotonic."""
 
     obstacle: Obstacle | None = None
     since_s: float = 0.0
+    last_s: float = -math.inf
+    """When an obstacle was last seen."""
     is_told: bool = False
     """It has lasted long enough for the carer to be told."""
+    ring_from_s: float = math.inf
     silenced: str | None = None
     """The code of an obstacle that a carer has seen."""
     is_checked: bool = False

@@ -122,6 +122,8 @@ class Answer(Event):
     confidence: float | None = None
     reason: str | None = None
     """Why the question could not be asked."""
+    hint: str | None = None
+    """Why it is not sure of a question that was asked."""
 
 
 @dataclass(frozen=True, slots=True)

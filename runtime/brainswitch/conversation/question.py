@@ -4,7 +4,7 @@ import numpy as np
 
 from brainswitch.config.interaction import YesNoSettings
 from brainswitch.conversation.binary_choice import BinaryChoice, Rules
-from brainswitch.conversation.choosing import TOO_WEAK_UNDER, ModelContext
+from brainswitch.conversation.choosing import TOO_WEAK_UNDER, WEAK_UNDER, ModelContext
 from brainswitch.conversation.events import Answer, Move
 from brainswitch.conversation.inference.belief import TransitionRates
 from brainswitch.conversation.inference.offers import OfferPlan
@@ -16,10 +16,12 @@ from brainswitch.events import Event, Say
 
 YES, NO = "Yes", "No"
 RELAX, ANSWER = "Relax", "Answer"
-IDLE_PRIOR = 0.4
+IDLE_PRIOR, IDLE_PRIOR_WHEN_WEAK = 0.4, 0.7
 _GIVE_UP = 0.94
 _LEAST_NOISE = 0.85
 """After a quiet spell, rest of the usual size must not pass for an answer."""
+_NO_EFFORT = "Neither answer stood out. The wearer may be resting, tired, or choosing not to say."
+_WEAK_MODEL = "The model is weak, so it is often unsure. Record more, and train again."
 TOO_WEAK_TO_ANSWER = (
     "This model tells an effort from rest too poorly: it would give answers that the wearer did "
     "not. Record more calibrations, and train again."
@@ -34,9 +36,10 @@ class Question(BinaryChoice):
         self, context: ModelContext, settings: YesNoSettings, yes: int, no: int | None
     ) -> None:
         """`yes` and `no` are actions."""
+        self._is_weak = context.separation < WEAK_UNDER
         rules = Rules(
             settings.confidence,
-            IDLE_PRIOR,
+            IDLE_PRIOR_WHEN_WEAK if self._is_weak else IDLE_PRIOR,
             _GIVE_UP,
             settings.rounds,
             TransitionRates(0.005),
@@ -82,7 +85,8 @@ class Question(BinaryChoice):
         """It is the device that is unsure, or could not ask. The wearer has said nothing."""
         t, words = move.t, self.context.language.words
         if move.cause is Cause.DEADLINE:
-            return [Answer(t, "not sure"), Say(t, words("Not sure."))]
+            hint = _WEAK_MODEL if self._is_weak else _NO_EFFORT
+            return [Answer(t, "not sure", hint=hint), Say(t, words("Not sure."))]
         if move.cause is Cause.ABANDON:
             answer = Answer(t, "not sure", reason=move.text)
             return [answer, Say(t, words("The question could not be asked."))]

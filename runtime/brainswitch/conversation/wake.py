@@ -22,8 +22,10 @@ from brainswitch.signal.stream import Floats
 
 WAKE, CALL, CANCEL = "Wake", "Call", "Cancel"
 QUIET_S, QUIET_SCANNING_S = 120.0, 600.0
-# A false waking only leads to more offers, but a false call alarms the house.
-_RULES = Rules(0.95, idle_prior=0.35, give_up=0.85, most_rounds=14, impatience=0.03, prior=(3.6, 1))
+_RULES = Rules(0.95, idle_prior=0.55, give_up=0.88, most_rounds=9, impatience=0.06)
+# Unless rest has lately imitated the rhythm, give a weak wearer more rounds, and wake them sooner.
+# A false waking only leads to more offers. A false call alarms the house, so it gets no leeway.
+_PATIENT_RULES = replace(_RULES, give_up=0.91, most_rounds=14, impatience=0.03, first_leeway=8)
 # Rest imitates one long effort more often than a rhythm.
 _RULES_AFTER_A_HOLD = Rules(0.95, idle_prior=0.8, give_up=0.96, most_rounds=9, impatience=0.03)
 # With a weak signal it goes on for as long as the evidence needs.
@@ -98,9 +100,11 @@ class StandbyListener(EffortListener):
 class ConfirmingPrompts(BinaryChoice):
     """The prompts that follow the wearer's own efforts."""
 
-    def __init__(self, context: ModelContext, options: tuple[str, str], confidence: float) -> None:
+    def __init__(
+        self, context: ModelContext, options: tuple[str, str], confidence: float, effort: Effort
+    ) -> None:
         super().__init__(context, options, _RULES)
-        self._confidence = confidence
+        self._confidence, self._effort = confidence, effort
         words = context.language.words
         prompts = {WAKE: words("Wake"), CALL: words("Call"), CANCEL: words("Cancel")}
         self._plans = [
@@ -111,8 +115,10 @@ class ConfirmingPrompts(BinaryChoice):
     def enter(self, move: Move | None) -> list[Event]:
         assert move is not None
         t, context = move.t, self.context
-        when_awake = _RULES_AFTER_A_HOLD if context.can_wake else _RULES_WHEN_WEAK
-        rules = _RULES if WAKE in self._options else when_awake
+        if WAKE in self._options:
+            rules = _RULES if self._effort.is_wary else _PATIENT_RULES
+        else:
+            rules = _RULES_AFTER_A_HOLD if context.can_wake else _RULES_WHEN_WEAK
         self._rules = replace(rules, confidence=self._confidence)
         text = " ".join([context.language.words("Relax"), *(each.text for each in context.hint(t))])
         return [Say(t, text), *self.put(t, context.pace.speech_s(text) + SETTLE_S, self._plans)]

@@ -38,6 +38,10 @@ class Effort(Protocol):
     def is_under_way(self) -> bool:
         """Whether the wearer may have begun."""
 
+    @property
+    def is_wary(self) -> bool:
+        """Whether it has lately heard efforts that proved to be none."""
+
     def restart(self) -> None: ...
 
     def confirm(self) -> None:
@@ -54,6 +58,10 @@ class _FromRecent:
         self._bins = self._judged = 0
         self._starts_t: deque[float] = deque(maxlen=2)
         self._wariness = 0.0
+
+    @property
+    def is_wary(self) -> bool:
+        return self._wariness > 0
 
     @property
     def is_under_way(self) -> bool:
@@ -207,14 +215,13 @@ class Hold(_FromRecent):
 class CueTone:
     """A cued model can answer only a cue, so a short tone comes now and then."""
 
+    is_under_way = False
+    is_wary = True  # one reading is all that it goes by
+
     def __init__(self, levels: Levels) -> None:
         self._levels = levels
         self._reader: CueReader | None = None
         self._next_t: float | None = None
-
-    @property
-    def is_under_way(self) -> bool:
-        return False
 
     def restart(self) -> None:
         self._reader = self._next_t = None

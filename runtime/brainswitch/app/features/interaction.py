@@ -7,7 +7,7 @@ from brainswitch.config import Config
 from brainswitch.config.interaction import ScanSettings, WakeSettings, YesNoSettings
 from brainswitch.conversation import wake
 from brainswitch.conversation.activity import Activity, Combined
-from brainswitch.conversation.choosing import TOO_WEAK_UNDER, ModelContext
+from brainswitch.conversation.choosing import TOO_WEAK_UNDER, WEAK_UNDER, ModelContext
 from brainswitch.conversation.conductor import CANNOT_WAKE, Conductor
 from brainswitch.conversation.question import Question
 from brainswitch.conversation.states import Cause, State
@@ -25,7 +25,6 @@ TOO_WEAK = Problem(
     "This model is too weak for the wearer to answer, call, choose or write.",
     "Record more calibrations, and train again.",
 )
-_WEAK = 1.2  # in separation
 
 
 def attach(device: Device) -> None:
@@ -44,7 +43,7 @@ def attach(device: Device) -> None:
     if (converses or config.yes_no) and separation < TOO_WEAK_UNDER:
         log.warning("%s %s", TOO_WEAK.reason, TOO_WEAK.remedy)
         device.report("strength" if config.wake else "standby", TOO_WEAK)
-    elif (converses or config.wake) and separation < _WEAK:
+    elif (converses or config.wake) and separation < WEAK_UNDER:
         log.warning(
             "This model is weak, so waking, calling, scanning and writing will take minutes and "
             "often fail. Record more runs, and train again."
@@ -69,7 +68,7 @@ def conductor(config: Config, model: Model) -> Conductor:
     if config.call is not None and not _has_menus(config):
         listeners = _call_listeners(config, context, effort if can_sleep else None, scanner)
         activities[State.CALLING] = wake.ConfirmingPrompts(
-            context, (wake.CANCEL, wake.CALL), confidence
+            context, (wake.CANCEL, wake.CALL), confidence, effort
         )
     if scanner is not None:
         activities[State.SCANNING] = Combined(*listeners, scanner) if listeners else scanner
@@ -133,7 +132,7 @@ def _standby(
         asleep = Combined(asleep, InterruptionCounter(lambda: effort.length_s))
     return {
         State.STANDBY: asleep,
-        State.WAKING: wake.ConfirmingPrompts(context, options, confidence),
+        State.WAKING: wake.ConfirmingPrompts(context, options, confidence, effort),
     }
 
 

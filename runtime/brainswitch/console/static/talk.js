@@ -61,7 +61,7 @@ export function showTalk({ offer, word, said, question, now_s }) {
     const when = question.answer ? `Answered ${ago(now_s - question.at_s)}` : "";
     const answer = ANSWERS[question.answer] ?? "Waiting for the answer…";
     setText($("answer"), question.reason ? "It could not be asked" : answer);
-    setText($("answer-when"), question.reason || when);
+    setText($("answer-when"), question.reason || [when, question.hint].filter(Boolean).join(". "));
   }
 }
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from aiohttp import web
 
-from brainswitch.console.calling import TELL_AFTER_S, take_cap_off
+from brainswitch.console.calling import take_cap_off
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.conversation.events import CanCall, Cap, RhythmChanged
 from brainswitch.conversation.states import State
@@ -28,7 +28,6 @@ class Calling(View):
     def state(self) -> dict[str, Any]:
         context, conductor = self.device.context, self.device.pipeline.conductor
         calling, obstacle, rhythm = context.calling, context.calling.obstacle, context.memory.rhythm
-        lasted_s = time.monotonic() - calling.since_s if obstacle else 0.0
         is_alarming = obstacle is not None and obstacle.rings and obstacle.code != calling.silenced
         return {
             "calling": {
@@ -36,7 +35,9 @@ class Calling(View):
                 "code": obstacle and obstacle.code,
                 "reason": obstacle and obstacle.reason,
                 "told": calling.is_told,
-                "rings": is_alarming and calling.is_told and lasted_s >= TELL_AFTER_S,
+                "rings": is_alarming
+                and calling.is_told
+                and time.monotonic() >= calling.ring_from_s,
                 "expected": obstacle is not None and not is_alarming,
                 "checked": calling.is_checked,
                 "slow": not context.can_wake and State.CALLING in conductor.activities,

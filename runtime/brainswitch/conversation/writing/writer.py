@@ -54,9 +54,10 @@ NO_SCREEN = Problem(
 
 _RATES = TransitionRates(begin=0.03, drop_out=0.004, think_again=0.003)
 _IDLE_AT_FIRST, _IDLE_TO_CONFIRM = 0.4, 0.1
-_IDLE_AT_EACH_STEP, _MOST_IDLE_TO_STEP = 0.1, 0.07
+_IDLE_AT_EACH_STEP = 0.1
+"""Each step starts from this, and is taken only if its own offers bring it lower."""
 _IDLE_WHILE_WAITING = 0.9
-_NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 0.3, 3.0, 9.0
+_NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 0.0, 3.0, 9.0
 """For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
 _NATS_TO_STOP = 5.0
 _READ_S = 0.6  # to see what has changed
@@ -192,7 +193,7 @@ class Writer(Choosing):
                 return 0
             is_over = chooser.offers >= _MOST_TO_CONFIRM or (place == 1 and sure >= SURE_OF_STEP)
             return 1 if is_over else None
-        if chooser.belief.idle > _MOST_IDLE_TO_STEP:
+        if chooser.belief.idle >= _IDLE_AT_EACH_STEP:
             return None
         if chooser.belief.shares[place] >= SURE_OF_STEP:
             return place
