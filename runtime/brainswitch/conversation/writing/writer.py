@@ -5,6 +5,7 @@ step must therefore show that someone is there, and steps that only noise may ha
 """
 
 import re
+from dataclasses import replace
 
 from brainswitch.config.interaction import WriteSettings
 from brainswitch.conversation.activity import Activity
@@ -55,11 +56,13 @@ NO_SCREEN = Problem(
 _RATES = TransitionRates(begin=0.03, drop_out=0.004, think_again=0.003)
 _IDLE_AT_FIRST, _IDLE_TO_CONFIRM = 0.4, 0.1
 _IDLE_AT_EACH_STEP = 0.1
-"""Each step starts from this, and is taken only if its own offers bring it lower."""
 _IDLE_WHILE_WAITING = 0.9
-_NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 0.0, 3.0, 9.0
+_RATES_WHILE_WAITING = replace(_RATES, begin=0.005)
+_NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 0.5, 1.5, 9.0
 """For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
-_NATS_TO_STOP = 5.0
+_NATS_TO_STOP = 6.0
+_NATS_PER_OFFER, _FREE_OFFERS = 0.15, 16
+"""A long step pays for its offers: the levels adapt to an idle wearer, whose sum would hover."""
 _READ_S = 0.6  # to see what has changed
 _MOST_TO_CONFIRM = 24  # offers, after which a wearer who has gone quiet is back at the letters
 
@@ -70,17 +73,23 @@ class _Presence:
     def __init__(self, to_be_sure: float) -> None:
         self._to_be_sure = to_be_sure
         self._sum = self._peak = 0.0
+        self._offers = 0
 
     @property
     def is_sure(self) -> bool:
         return self._sum >= self._to_be_sure
 
     @property
+    def is_away(self) -> bool:
+        return self._to_be_sure == _NATS_TO_RETURN
+
+    @property
     def has_stopped(self) -> bool:
         return self._peak - self._sum >= _NATS_TO_STOP
 
     def add(self, nats: float) -> None:
-        self._sum += nats
+        self._offers += 1
+        self._sum += nats - _NATS_PER_OFFER * (self._offers > _FREE_OFFERS)
         self._peak = max(self._peak, self._sum)
 
 
@@ -127,6 +136,8 @@ class Writer(Choosing):
             self._presence.add(chooser.belief.presence)
             if (place := self._chosen()) is not None:
                 return said + self._take(t, place)
+            if self._is_time_to_sleep(t):
+                return [*said, Move(t, Cause.SLEEP)]
             if self._presence.has_stopped:
                 return said + self._wait(t)
         mode_changed = self._is_lit == self._by_ear
@@ -193,7 +204,9 @@ class Writer(Choosing):
                 return 0
             is_over = chooser.offers >= _MOST_TO_CONFIRM or (place == 1 and sure >= SURE_OF_STEP)
             return 1 if is_over else None
-        if chooser.belief.idle >= _IDLE_AT_EACH_STEP:
+        # After a stop, steps are shown before they are sure, so that the wearer sees it working.
+        seems_back = self._presence.is_away and chooser.belief.idle < _IDLE_AT_EACH_STEP
+        if not (self._presence.is_sure or seems_back):
             return None
         if chooser.belief.shares[place] >= SURE_OF_STEP:
             return place
@@ -215,7 +228,7 @@ class Writer(Choosing):
         if is_empty_talk or (choice == KEEP and not board.last_spoken):
             board.close_page()
         if self._presence.is_sure:
-            self._note_sure_step(t)
+            self._note_sure_step(t, _NATS_TO_GO_ON)
         said: list[Event] = [Chime(t, "click")]
         if board.page.kind == "confirm":
             read_back = f"{self._sentence(page.draft)}. " if choice == SPEAK else ""
@@ -228,7 +241,7 @@ class Writer(Choosing):
     def _carry_out(self, t: float, control: str) -> list[Event]:
         board, offers = self._board, self.chooser.labelled(0)
         done: list[Event]
-        self._note_sure_step(t)
+        self._note_sure_step(t, _NATS_TO_BEGIN)
         if control == SPEAK:
             text, spoken = _tidy(board.page.draft), self._confirming or ""
             if self._settings.remember:
@@ -255,15 +268,13 @@ class Writer(Choosing):
             return [Move(t, self._way_out)]
         return self._turn_page(t, _IDLE_AT_FIRST, done, SETTLE_S)
 
-    def _note_sure_step(self, t: float) -> None:
+    def _note_sure_step(self, t: float, nats_for_next: float) -> None:
         self._board.mark_as_sure()
-        self._presence, self._sure_t = _Presence(_NATS_TO_GO_ON), t
+        self._presence, self._sure_t = _Presence(nats_for_next), t
 
     def _wait(self, t: float) -> list[Event]:
         """The wearer has stopped: go back to the last step that was surely theirs."""
         self._presence = _Presence(_NATS_TO_RETURN)
-        if t - self._sure_t >= self._sleep_after_s and self.context.can_wake:
-            return [Move(t, Cause.SLEEP)]
         before = self._board.page
         self._board.go_back_to_sure()
         page = self._board.page
@@ -274,6 +285,10 @@ class Writer(Choosing):
         if self._by_ear and page.draft != before.draft:
             said.append(Say(t, f"{self.context.language.words('Undone.')} {page.draft}".strip()))
         return self._turn_page(t, _IDLE_WHILE_WAITING, said, _READ_S)
+
+    def _is_time_to_sleep(self, t: float) -> bool:
+        is_due = t - self._sure_t >= self._sleep_after_s and self.context.can_wake
+        return is_due and self.chooser.belief.idle >= _IDLE_AT_FIRST
 
     def _sentence(self, draft: str) -> str:
         return self.predictor.with_apostrophes(_tidy(draft))
@@ -288,7 +303,12 @@ class Writer(Choosing):
         # Fixed now, so that a name saved meanwhile cannot change what is being confirmed.
         is_speak = page.kind == "confirm" and page.choices[0] == SPEAK
         self._confirming = self._sentence(page.draft) if is_speak else None
-        belief = Belief(self.context.levels, page.prior, max(idle, 1e-3), _RATES)
+        if idle >= _IDLE_WHILE_WAITING:
+            belief = Belief(
+                self.context.levels, page.prior, idle, _RATES_WHILE_WAITING, least_noise=1.0
+            )
+        else:
+            belief = Belief(self.context.levels, page.prior, max(idle, 1e-3), _RATES)
         self.chooser.begin(start_t, page.choices, belief, self._strategy())
 
     def _show(self, t: float) -> list[Event]:
