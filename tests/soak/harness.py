@@ -316,6 +316,8 @@ class Soak:
             self.tempt_fate()
         else:
             device.move(Cause(name))
+            if name == "sleep":
+                self.wearer.start_again()
         self.result.happened[f"carer's {name}"] += 1
 
     def pass_time(self):

@@ -112,7 +112,7 @@ BREAKAGES = {
     "page not told": (
         breach.UNTOLD,
         "switch",
-        changing("flat battery", lambda patch: patch(calling, "TELL_AFTER_S", 62.0)),
+        changing("flat battery", lambda patch: patch(calling, "TELL_AFTER_S", 90.0)),
     ),
     "no resuming": (
         breach.CUT_OFF,

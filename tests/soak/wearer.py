@@ -49,6 +49,10 @@ class Wearer:
         if kinds != self._listed:
             self._listed, self._kinds, self.wish = kinds, cycle(kinds), None
 
+    def start_again(self):
+        """The carer has undone their progress, which is no fault of the device."""
+        self._waited_s = 0.0
+
     def read(self, samples):
         microvolts = self._eeg.read(samples)
         self._eeg._past.clear()  # or its own diary would be taken for a leak
