@@ -55,13 +55,13 @@ NO_SCREEN = Problem(
 
 _RATES = TransitionRates(begin=0.03, drop_out=0.004, think_again=0.003)
 _IDLE_AT_FIRST, _IDLE_TO_CONFIRM = 0.4, 0.1
-_IDLE_AT_EACH_STEP = 0.1
+_IDLE_AT_EACH_STEP, _IDLE_IF_BACK = 0.03, 0.1
 _IDLE_WHILE_WAITING = 0.9
 _RATES_WHILE_WAITING = replace(_RATES, begin=0.005)
-_NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 0.5, 1.5, 9.0
+_NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 1.0, 1.5, 9.0
 """For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
-_NATS_TO_STOP = 6.0
-_NATS_PER_OFFER, _FREE_OFFERS = 0.15, 16
+_NATS_TO_STOP = 8.0
+_NATS_PER_OFFER, _FREE_OFFERS = 0.15, 20
 """A long step pays for its offers: the levels adapt to an idle wearer, whose sum would hover."""
 _READ_S = 0.6  # to see what has changed
 _MOST_TO_CONFIRM = 24  # offers, after which a wearer who has gone quiet is back at the letters
@@ -205,7 +205,7 @@ class Writer(Choosing):
             is_over = chooser.offers >= _MOST_TO_CONFIRM or (place == 1 and sure >= SURE_OF_STEP)
             return 1 if is_over else None
         # After a stop, steps are shown before they are sure, so that the wearer sees it working.
-        seems_back = self._presence.is_away and chooser.belief.idle < _IDLE_AT_EACH_STEP
+        seems_back = self._presence.is_away and chooser.belief.idle < _IDLE_IF_BACK
         if not (self._presence.is_sure or seems_back):
             return None
         if chooser.belief.shares[place] >= SURE_OF_STEP:
