@@ -1,17 +1,19 @@
 """Whether the wearer can call: the one state, the page's warning, and the end of the day."""
 
 import asyncio
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
+from brainswitch.config import Config
 from brainswitch.console import calling, change_settings
 from brainswitch.console.calling import obstacle_to_calling, take_cap_off
 from brainswitch.console.wearer_display import WearerDisplay
-from brainswitch.conversation.events import CanCall, Screen
+from brainswitch.conversation.events import CanCall, Erase, Screen
 from brainswitch.conversation.states import Cause, State
 from brainswitch.errors import UserError
-from brainswitch.events import Problem
+from brainswitch.events import Problem, Say
 from console.test_wearer_screen import COUNT_RINGS
 from support.console import accessibility_faults, running
 from support.environment import expect
@@ -55,6 +57,53 @@ def test_a_flat_battery_is_told_within_a_minute(build, clock):
         run(device, at(clock, 59))
         assert told(device) == [(False, "signal")]
         assert WearerDisplay(device).as_json()["note"] == "You cannot call now."
+
+
+def judged(device, *spells):
+    """Each spell is its seconds and its obstacle. Returns when the page first rang, if ever."""
+    watch, state, told_s = calling._Watch(device), device.context.calling, []
+    for now_s, obstacle in enumerate(each for seconds, each in spells for _ in range(seconds)):
+        watch._judge(now_s, obstacle)
+        told_s += [now_s] * (state.is_told and now_s >= state.ring_from_s)
+    return min(told_s, default=None)
+
+
+@pytest.mark.parametrize(
+    ("bad_s", "good_s", "told_s"), [(25, 26, 61), (3, 5, 56), (3, 26, None), (25, 70, None)]
+)
+def test_a_lead_that_comes_and_goes_is_told_if_no_call_fits_between(build, bad_s, good_s, told_s):
+    with build("[call]") as device:
+        assert judged(device, *[(bad_s, calling.NO_SIGNAL), (good_s, None)] * 10) == told_s
+
+
+def test_stopping_the_ringing_holds_neither_for_the_next_fault_nor_the_next_day(build):
+    with build("[call]") as device:
+        state = device.context.calling
+        judged(device, (60, calling.NO_SIGNAL))
+        state.silenced = "signal"
+        calling._Watch(device)._judge(100, None)
+        assert state.silenced is None
+        state.silenced = "signal"
+        take_cap_off(device, True)
+        assert state.silenced is None
+
+
+def test_cap_off_outlasts_the_time_that_it_takes_to_remove_the_cap(build):
+    with build("[call]") as device:
+        take_cap_off(device, True)
+        watch = calling._Watch(device)
+        for now_s, is_off in ((0, True), (599, True), (600, False)):
+            watch._follow_cap(now_s, is_good=True)
+            assert device.context.memory.cap_off is is_off
+
+
+def test_erasing_clears_the_wearers_screen(build):
+    with build("[call]") as device:
+        display = WearerDisplay(device)
+        display.follow(Say(0, "a secret", "wearer"))
+        assert "a secret" in display.as_json()["note"]
+        display.follow(Erase(0))
+        assert not display.as_json()["note"]
 
 
 @pytest.mark.parametrize(
@@ -143,7 +192,7 @@ def test_the_page_rings_and_pins_until_someone_sees_it(tmp_path, visit, monkeypa
         eventually(lambda: page.evaluate("rings.notes") > notes)
         assert accessibility_faults(page) == []
         page.get_by_role("button", name="Stop the ringing").click()
-        expect(page.get_by_role("button", name="Stop the ringing")).to_be_hidden()
+        expect(page.get_by_role("button", name="Stop the ringing")).to_be_disabled()
         expect(banner).to_be_visible()
         page.get_by_role("button", name="The cap is off").click()
         expect(page.get_by_role("heading", level=1)).to_have_text("Cap off")
@@ -165,3 +214,13 @@ def test_a_page_that_loses_the_device_rings_after_a_minute(tmp_path, visit):
     page.clock.fast_forward(60_000)
     expect(page.locator("#cannot-call")).to_contain_text("This page has lost the device")
     eventually(lambda: page.evaluate("rings.notes") > notes)
+
+
+def test_a_weak_wearer_who_only_writes_cannot_be_led_out_to_nothing(tmp_path, visit, monkeypatch):
+    monkeypatch.setattr(Config, "only_writes", True)  # though the rig has a switch
+    with running(
+        tmp_path, replace(quick_model(), responses={}), more="[write]", speech=True
+    ) as rig:
+        page = visit(rig.url)
+        page.get_by_role("button", name="Stop writing").click()
+        expect(page.get_by_text("Writing is all that they have")).to_be_visible()

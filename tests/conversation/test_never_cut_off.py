@@ -208,3 +208,32 @@ def test_the_carer_can_lead_the_wearer_out_of_the_writing_board(text, home):
     rig.move(Cause.LEAVE)
     memory = rig.conductor.context.memory
     assert (rig.conductor.state, memory.is_writing, memory.draft) == (home, False, draft)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "separation"),
+    [
+        ("[scan]\n[write]", "[write]", 5.0),
+        ("[switch]\n[write]", "[write]", 5.0),
+        ("[write]", "[write]", 0.9),
+        ("[switch]", "[switch]\n[write]\nopen_on_waking = true", 5.0),
+    ],
+)
+def test_no_change_leaves_a_writer_with_no_way_to_the_board(before, after, separation):
+    rig = Rig(before)
+    rig.run(1)
+    assert rebuilt(rig, after, separation).conductor.state is State.WRITING
+
+
+def test_a_change_keeps_the_time_for_which_they_could_not_call():
+    rig = Rig("[call]")
+    rig.conductor.context.calling.since_s = 12.0
+    assert rebuilt(rig, "[call]").conductor.context.calling.since_s == 12.0
+
+
+def test_undoing_one_of_two_calls_leaves_the_other():
+    rig = Rig("[call]")
+    first, second = Called(0, "Pain"), Called(0, "Suction")
+    for event in (first, second, Acknowledge(0, taken_back=second)):
+        rig.tell(event)
+    assert rig.conductor.context.memory.call == "Pain"

@@ -41,7 +41,9 @@ def test_doing_nothing_is_not_an_answer_wherever_the_baseline_is(separation, dri
 
 def test_a_weak_model_abstains_rather_than_errs():
     rig = Rig("[yes_no]", 1.5, noise=1.0)
-    tally = Counter((wish, answer(rig, wish)) for wish in ["Yes", "No", None, None, None, None] * 50)
+    tally = Counter(
+        (wish, answer(rig, wish)) for wish in ["Yes", "No", None, None, None, None] * 50
+    )
     assert tally["Yes", "yes"] + tally["No", "no"] > 50
     assert tally["Yes", "no"] + tally["No", "yes"] <= 1
     assert tally[None, "not sure"] >= 0.94 * 200

@@ -18,6 +18,8 @@ TELL_AFTER_S = 55.0
 """So that the page knows within a minute."""
 CLEAR_S, CLEAR_IN_STANDBY_S = 10.0, 20.0
 """Nobody can call in less, so an obstacle that is back within this time never went."""
+LASTING_S, CALL_TAKES_S, SLOW_CALL_TAKES_S = 10.0, 60.0, 240.0
+"""A lasting obstacle makes the wearer start again, so it needs a whole call's time after it."""
 LIGHTS_GONE_S = 5.0
 CAP_BACK_S, CAP_NEVER_OFF_S = 30.0, 600.0
 """Of good signal, that end "Cap off": once the signal has been bad, and if it never was."""
@@ -49,7 +51,7 @@ def take_cap_off(device: BaseDevice, is_off: bool) -> None:
     """It only keeps the device quiet: a wearer who still has the cap on is still heard."""
     memory, words = device.context.memory, device.context.language.words
     if memory.cap_off != is_off:
-        memory.cap_off = is_off
+        memory.cap_off, device.context.calling.silenced = is_off, None
         device.emit([Cap(device.pipeline.t, is_off)])
         device.say(words("The cap is off. No call can be made.") if is_off else words("Listening."))
 
@@ -108,6 +110,8 @@ class _Watch:
         self._device = device
         self._good_from_s = math.inf
         self._has_been_bad = False
+        self._blocked_from_s = self._series_from_s = math.inf
+        self._series_until_s = -math.inf
 
     def follow(self, event: Event) -> None:
         """A fault may come and go between two ticks."""
@@ -135,11 +139,26 @@ class _Watch:
             if now_s - self._good_from_s >= needed_s:
                 take_cap_off(self._device, False)
 
+    def _series_start_s(self, now_s: float, obstacle: Obstacle | None) -> float:
+        """When lasting obstacles began to come too close together to call between, if they do."""
+        if obstacle is None or not obstacle.rings:
+            self._blocked_from_s = math.inf
+            return math.inf
+        self._blocked_from_s = min(self._blocked_from_s, now_s)
+        if now_s - self._blocked_from_s < LASTING_S:
+            return math.inf
+        call_s = CALL_TAKES_S if self._device.context.can_wake else SLOW_CALL_TAKES_S
+        if self._blocked_from_s - self._series_until_s > call_s:
+            self._series_from_s = self._blocked_from_s
+        self._series_until_s = now_s
+        return self._series_from_s
+
     def _judge(self, now_s: float, obstacle: Obstacle | None) -> None:
         calling, t = self._device.context.calling, self._device.pipeline.t
         before, was_told = calling.obstacle, calling.is_told
         is_in_standby = self._device.pipeline.conductor.machine.home is State.STANDBY
         is_clear = now_s - calling.last_s > (CLEAR_IN_STANDBY_S if is_in_standby else CLEAR_S)
+        series_start_s = self._series_start_s(now_s, obstacle)
         if obstacle is None:
             # Keep a warning up through a short gap, or the page would ring anew each time.
             if before is not None and (is_clear or not (was_told and before.rings)):
@@ -151,6 +170,8 @@ class _Watch:
         if before is None or not before.rings:
             # When a pause or a night ends, give the signal its minute before the page rings.
             calling.ring_from_s = (now_s if was_told else calling.since_s) + TELL_AFTER_S
+        if series_start_s < calling.since_s:
+            calling.since_s, calling.ring_from_s = series_start_s, series_start_s + TELL_AFTER_S
         calling.obstacle, calling.last_s = obstacle, now_s
         calling.is_told = was_told or now_s - calling.since_s >= TELL_AFTER_S
         is_news = not was_told or before is None or before.code != obstacle.code

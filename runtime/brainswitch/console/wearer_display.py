@@ -11,6 +11,7 @@ from brainswitch.conversation.events import (
     Ask,
     CallEnded,
     Cell,
+    Erase,
     Layout,
     Offer,
     Ring,
@@ -59,6 +60,8 @@ class WearerDisplay:
         elif isinstance(event, Say) and event.voice == "wearer":
             if not event.phonemes and event.t != self._rang_t:
                 self._said = event.spoken or event.text
+        elif isinstance(event, Erase):
+            self._said = ""
         elif isinstance(event, CallEnded) and event.acknowledged:
             self._heard_t = event.t
         elif isinstance(event, Prompt):

@@ -63,12 +63,14 @@ class Conductor:
         activities: Mapping[State, Activity] | None = None,
         first: State | None = None,
         standby_after_s: float = math.inf,
+        only_writes: bool = False,
     ) -> None:
         self.context = context
         self.activities = activities or {}
         self.caller = Caller(context)
         usual = State.SCANNING if State.SCANNING in self.activities else State.AWAKE
         self.machine = StateMachine(first or usual, usual, frozenset((*_ALWAYS, *self.activities)))
+        self._waking_home = State.WRITING if only_writes else usual
         self.is_held = False
         """Whether the carer has stopped it, by a pause or a calibration."""
         self._standby_after_s = standby_after_s
@@ -105,6 +107,7 @@ class Conductor:
     def take_over(self, earlier: "Conductor") -> None:
         """Before the first step: go on from where the device that this one replaces had got to."""
         self.context.calling = replace(earlier.context.calling, is_checked=False)
+        self.context.screen_was_showing = earlier.context.screen_is_showing
         self.caller.standing = earlier.caller.standing
         if not earlier.activities:  # it had no model, or no conversation
             return
@@ -113,7 +116,9 @@ class Conductor:
         # A writing board that is new, and is all that there is, must not be left out of reach.
         if self.state is State.WRITING and State.WRITING not in earlier.activities:
             return
-        self.machine.start_at(earlier.machine.home)
+        home = earlier.machine.home
+        is_still_there = home in self.machine.allowed and home is not State.AWAKE
+        self.machine.start_at(home if is_still_there else self._waking_home)
 
     @property
     def is_in_exchange(self) -> bool:

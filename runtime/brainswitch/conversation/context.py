@@ -85,6 +85,8 @@ class Context:
         self.memory = Memory()
         self.calling = CallingState()
         self.screen_is_showing = False
+        self.screen_was_showing = False
+        """When the device that this one replaces was stopped for a change."""
         self.can_wake = True
         """Whether the wearer can be expected to wake the device from standby."""
 

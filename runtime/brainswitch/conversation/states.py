@@ -111,9 +111,8 @@ class StateMachine:
         return next((state for state in EXCHANGES if state in self), self.home)
 
     def start_at(self, home: State) -> None:
-        """Before any cause. A home that this config lacks gives way to the usual one."""
-        self.state = home if home in self.allowed and home is not State.AWAKE else self._usual
-        self.deadlines_t = {self.state: math.inf}
+        """Before any cause."""
+        self.state, self.deadlines_t = home, {home: math.inf}
 
     def fire(self, cause: Cause, only: State | None = None) -> Change | None:
         """None if `cause` means nothing now. With `only`, no other state is offered it."""

@@ -75,17 +75,18 @@ def conductor(config: Config, model: Model) -> Conductor:
     elif listeners:
         activities[State.AWAKE] = Combined(*listeners)
     first, standby_after_s = None, math.inf
+    only_writes = config.only_writes and not abilities(model).makes_own_sounds
     if config.write is not None:
         activities[State.WRITING] = _writer(config, context)
         if config.write.open_on_waking:
             first = State.WRITING
-        elif config.only_writes and not abilities(model).makes_own_sounds:
+        elif only_writes:
             # From standby the wearer can open the board unaided. With none, it must be open.
             first = State.STANDBY if can_sleep else State.WRITING
     if config.wake is not None and can_sleep:
         usual_s = wake.QUIET_SCANNING_S if config.scan or config.write else wake.QUIET_S
         first, standby_after_s = State.STANDBY, config.wake.standby_after_s or usual_s
-    return Conductor(context, activities, first, standby_after_s)
+    return Conductor(context, activities, first, standby_after_s, only_writes)
 
 
 def _answering_classes(settings: YesNoSettings, model: Model) -> tuple[str, ...]:

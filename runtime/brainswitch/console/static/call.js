@@ -91,8 +91,10 @@ function showCannotCall() {
   const isPinned = isOverdue || (Boolean(calling?.told) && !isUnused);
   $("cannot-call").hidden = !isPinned;
   $("cannot-call").classList.toggle("quiet", !isWarning);
-  $("cannot-call-seen").hidden = !isWarning;
   $("cannot-call-cap").hidden = isLost || calling?.code !== "signal";
+  // It keeps its place, or a second tap would land on "The cap is off".
+  $("cannot-call-seen").disabled = !isWarning;
+  $("cannot-call-seen").hidden = !isWarning && $("cannot-call-cap").hidden;
   setText($("cannot-call-title"), isPinned ? "They cannot call you." : "");
   setText($("cannot-call-why"), isPinned ? (isLost ? LOST : calling.reason) : "");
   keepRinging();

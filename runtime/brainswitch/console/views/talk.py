@@ -124,6 +124,12 @@ class Talk(View):
         needed, refusal = _NEEDS[cause]
         if needed not in self._conductor.machine.allowed:
             raise UserError(refusal)
+        has_standby = State.STANDBY in self._conductor.machine.allowed
+        if cause is Cause.LEAVE and self.device.config.only_writes and not has_standby:
+            raise UserError(
+                "Writing is all that they have, and there is no standby to come back from. "
+                "To give them a rest, press Pause."
+            )
         self.device.move(cause)
         return self.done()
 

@@ -13,7 +13,7 @@ from brainswitch.events import Event, Problem, Score
 from brainswitch.loop import Device
 from brainswitch.signal.stream import Block
 
-_LOOK_S = 1.0
+_LOOK_S, _RECONNECT_S = 1.0, 5.0
 _TICK_S = 0.08
 
 
@@ -56,6 +56,11 @@ class WearerScreen(View):
         self._tell_device()
 
     async def _keep_looking(self) -> None:
+        if self.device.context.screen_was_showing and isinstance(self.device, Device):
+            # Give it time to come back, or every saved setting would be announced as a lost screen.
+            self._is_showing = True
+            self.device.tell(Screen(self.device.pipeline.t, True))
+            await asyncio.sleep(_RECONNECT_S)
         while True:
             self._screens.refresh()  # each answers, and so shows that it is still there
             self._tell_device()
