@@ -20,6 +20,7 @@ from brainswitch.conversation.events import (
     Woke,
 )
 from brainswitch.conversation.states import Cause, State
+from brainswitch.conversation.writing import writer
 from brainswitch.events import Fault, Recovered
 from brainswitch.phrases.phrase_file import phrase
 from conversation.test_calls import choose
@@ -237,3 +238,10 @@ def test_undoing_one_of_two_calls_leaves_the_other():
     for event in (first, second, Acknowledge(0, taken_back=second)):
         rig.tell(event)
     assert rig.conductor.context.memory.call == "Pain"
+
+
+def test_a_call_from_the_writing_board_does_not_wait_for_proof_of_writing(monkeypatch):
+    monkeypatch.setattr(writer, "_NATS_TO_BEGIN", 1000.0)
+    rig = opened(screen=False)
+    rig.wish = "<call>"
+    assert rig.run(300, until=Called)

@@ -210,7 +210,9 @@ class Referee:
     def _check_liveliness(self, seconds):
         state = self._device.state
         is_offering = state in (State.SCANNING, State.WRITING, *EXCHANGES)
-        self._silent_s = self._silent_s + seconds if is_offering else 0.0
+        # Offers rightly wait for spoken faults, which can pile up in a storm: those count half.
+        is_telling = self._device.context.speech_schedule.is_protected(self._device.pipeline.t)
+        self._silent_s = self._silent_s + seconds / (1 + is_telling) if is_offering else 0.0
         if state is State.STANDBY or self.carer_acts:
             self._unused_s = 0.0
         self._unused_s += seconds * (state in HOMES and self._closed_s is None)

@@ -61,7 +61,7 @@ _RATES_WHILE_WAITING = replace(_RATES, begin=0.005)
 _NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 1.0, 1.5, 9.0
 """For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
 _NATS_TO_STOP = 8.0
-_NATS_PER_OFFER, _FREE_OFFERS = 0.15, 20
+_NATS_PER_OFFER, _FREE_OFFERS, _FREE_OFFERS_BY_EAR = 0.15, 20, 70
 """A long step pays for its offers: the levels adapt to an idle wearer, whose sum would hover."""
 _READ_S = 0.6  # to see what has changed
 _MOST_TO_CONFIRM = 24  # offers, after which a wearer who has gone quiet is back at the letters
@@ -87,9 +87,9 @@ class _Presence:
     def has_stopped(self) -> bool:
         return self._peak - self._sum >= _NATS_TO_STOP
 
-    def add(self, nats: float) -> None:
+    def add(self, nats: float, free_offers: int) -> None:
         self._offers += 1
-        self._sum += nats - _NATS_PER_OFFER * (self._offers > _FREE_OFFERS)
+        self._sum += nats - _NATS_PER_OFFER * (self._offers > free_offers)
         self._peak = max(self._peak, self._sum)
 
 
@@ -133,7 +133,8 @@ class Writer(Choosing):
         chooser = self.chooser
         said = chooser.listen(t, events)
         if chooser.has_news:
-            self._presence.add(chooser.belief.presence)
+            free_offers = _FREE_OFFERS if self._is_lit else _FREE_OFFERS_BY_EAR
+            self._presence.add(chooser.belief.presence, free_offers)
             if (place := self._chosen()) is not None:
                 return said + self._take(t, place)
             if self._is_time_to_sleep(t):
@@ -205,8 +206,9 @@ class Writer(Choosing):
             is_over = chooser.offers >= _MOST_TO_CONFIRM or (place == 1 and sure >= SURE_OF_STEP)
             return 1 if is_over else None
         # After a stop, steps are shown before they are sure, so that the wearer sees it working.
-        seems_back = self._presence.is_away and chooser.belief.idle < _IDLE_IF_BACK
-        if not (self._presence.is_sure or seems_back):
+        # Call does not wait either: it is still to be confirmed.
+        may_be_early = self._presence.is_away or page.choices[place] == CALL
+        if not (self._presence.is_sure or (may_be_early and chooser.belief.idle < _IDLE_IF_BACK)):
             return None
         if chooser.belief.shares[place] >= SURE_OF_STEP:
             return place
