@@ -9,7 +9,7 @@ from brainswitch.conversation.context import Obstacle
 from brainswitch.conversation.events import CanCall, Cap
 from brainswitch.conversation.states import State
 from brainswitch.decode.abilities import abilities
-from brainswitch.events import SIGNAL, Event, Fault
+from brainswitch.events import SIGNAL, Event, Fault, Recovered
 from brainswitch.loop import BaseDevice
 from brainswitch.text.plain_words import for_family
 
@@ -119,6 +119,8 @@ class _Watch:
             now_s = time.monotonic()
             self._follow_cap(now_s, is_good=False)
             self._judge(now_s, obstacle_to_calling(self._device, now_s, has_signal=True))
+        elif isinstance(event, Recovered) and event.source == SIGNAL:
+            self._device.context.calling.last_s = time.monotonic()  # or the gap would seem longer
 
     async def run(self) -> None:
         device, last_t = self._device, self._device.pipeline.t
