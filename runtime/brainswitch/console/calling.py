@@ -7,6 +7,7 @@ import time
 from brainswitch.conversation.choosing import TOO_WEAK_UNDER, ModelContext
 from brainswitch.conversation.context import Obstacle
 from brainswitch.conversation.events import CanCall, Cap
+from brainswitch.conversation.signal_faults import BRIEF_S
 from brainswitch.conversation.states import State
 from brainswitch.decode.abilities import abilities
 from brainswitch.events import SIGNAL, Event, Fault, Recovered
@@ -18,7 +19,7 @@ TELL_AFTER_S = 55.0
 """So that the page knows within a minute."""
 CLEAR_S, CLEAR_IN_STANDBY_S = 10.0, 20.0
 """Nobody can call in less, so an obstacle that is back within this time never went."""
-LASTING_S, CALL_TAKES_S, SLOW_CALL_TAKES_S = 10.0, 60.0, 240.0
+CALL_TAKES_S, SLOW_CALL_TAKES_S = 60.0, 240.0
 """A lasting obstacle makes the wearer start again, so it needs a whole call's time after it."""
 LIGHTS_GONE_S = 5.0
 CAP_BACK_S, CAP_NEVER_OFF_S = 30.0, 600.0
@@ -147,7 +148,7 @@ class _Watch:
             self._blocked_from_s = math.inf
             return math.inf
         self._blocked_from_s = min(self._blocked_from_s, now_s)
-        if now_s - self._blocked_from_s < LASTING_S:
+        if now_s - self._blocked_from_s < BRIEF_S:
             return math.inf
         call_s = CALL_TAKES_S if self._device.context.can_wake else SLOW_CALL_TAKES_S
         if self._blocked_from_s - self._series_until_s > call_s:

@@ -113,7 +113,7 @@ class Conductor:
             return
         for state in self.activities.keys() & earlier.activities.keys():
             self.activities[state].take_over(earlier.activities[state])
-        # A writing board that is new, and is all that there is, must not be left out of reach.
+        # A writing board that is new, and that the config starts on, must not be left out of reach.
         if self.state is State.WRITING and State.WRITING not in earlier.activities:
             return
         home = earlier.machine.home

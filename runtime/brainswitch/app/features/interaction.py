@@ -31,10 +31,8 @@ def attach(device: Device) -> None:
     config, model = device.config, device.pipeline.model
     device.pipeline.conductor = built = conductor(config, model)
     assert isinstance(built.context, ModelContext)
-    separation, converses = (
-        built.context.separation,
-        bool(config.call or config.scan or config.write),
-    )
+    separation = built.context.separation
+    converses = bool(config.call or config.scan or config.write)
     if config.wake is not None and not built.context.can_wake:
         log.warning("%s %s", CANNOT_WAKE.reason, CANNOT_WAKE.remedy)
         fault, notice = built.announce_no_standby(0.0)
