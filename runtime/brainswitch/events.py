@@ -12,6 +12,8 @@ class Event:
     name: ClassVar[str]
     noteworthy: ClassVar[bool] = True
     """False for what comes every hop or is only housekeeping: it is not printed or logged."""
+    for_scripts: ClassVar[bool] = False
+    """Printed as JSON, even if it is not noteworthy."""
     t: float
 
     def as_json(self) -> dict[str, Any]:
@@ -39,6 +41,8 @@ class Score(Event):
     cue: float | None = None
     readouts: dict[str, float] | None = field(default=None, repr=False, compare=False)
     """What prompted readings are taken from, if the model has a read-out for them."""
+    by_lag: tuple[float, ...] = field(default=(), repr=False, compare=False)
+    """For a flash: the score's log odds, had it been seen each of `decoder.LAGS_S` later."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,8 +8,9 @@ import numpy as np
 
 from brainswitch.conversation.conductor import Conductor
 from brainswitch.conversation.context import Context
-from brainswitch.conversation.events import Move
+from brainswitch.conversation.events import FlashShown, Move
 from brainswitch.conversation.trigger import Trigger
+from brainswitch.decode.abilities import abilities
 from brainswitch.decode.decoder import Arithmetic, Cued, Decoder
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
@@ -62,7 +63,7 @@ class Pipeline:
             full_scale_microvolts,
             model.burst_microvolts,
         )
-        self._decoder = Decoder(model, arithmetic)
+        self._decoder = Decoder(model, arithmetic, abilities(model).watches_flashes)
         self._silence = [0.0] * len(model.classes)
         self._fault: Fault | None = None
         self._cap = _watch_for(model)
@@ -162,7 +163,8 @@ class Pipeline:
         for cue, array in results:
             scores = array.tolist()
             named = dict(zip(self.model.classes, scores, strict=True))
-            events.append(Score(t, named, cue, self._decoder.readouts))
+            by_lag = self._decoder.by_lag.get(cue, ())
+            events.append(Score(t, named, cue, self._decoder.readouts, by_lag))
             if not is_held:
                 events += self.trigger.step(t, scores)
         if not results and not is_held:  # between cues, which ends a cue's press
@@ -184,6 +186,8 @@ class Pipeline:
         for event in events:
             if isinstance(event, Cue):
                 self.cue(event.t)
+            elif isinstance(event, FlashShown):
+                self.cue(event.shown_t)
         return events
 
 

@@ -25,7 +25,8 @@ def main(args: argparse.Namespace) -> int:
     terminal = Terminal(json_line if args.json else plain_line)
 
     def show(event: Event) -> None:
-        if event.noteworthy or (args.scores and event.name in ("score", "vowel")):
+        is_asked_for = args.scores and event.name in ("score", "vowel")
+        if event.noteworthy or is_asked_for or (args.json and event.for_scripts):
             terminal.show(event)
 
     with closing(terminal):

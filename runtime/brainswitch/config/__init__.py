@@ -94,6 +94,7 @@ class Config:
         return OffersSettings(
             self.offers.by or ("ear" if is_by_ear else None),
             self.offers.interval_s or (self.scan.interval_s if self.scan else None),
+            self.offers.read_s,
         )
 
     @property

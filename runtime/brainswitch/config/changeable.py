@@ -23,7 +23,7 @@ _KEYS_BY_SECTION = {
     "keyboard": "keys mode pulse_ms max_closed_ms",
     "speech": "enabled press words voice prompt_voice words_per_minute volume device",
     "status": "pause_minutes speak_faults speak_after_s repeat_after_s",
-    "offers": "by interval_s",
+    "offers": "by interval_s read_s",
     "wake": "confidence standby_after_s",
     "call": "pin pulse_ms sound hold_s repeat_s",
     "yes_no": "confidence rounds yes no",

@@ -27,6 +27,8 @@ class OffersSettings:
     interval_s: Annotated[float, Between(0.5, 60)] | None = None
     """The least time for each offer, in menus, writing, questions, waking and calling. Unset:
     `[scan] interval_s`, or else what the model needs."""
+    read_s: Annotated[float, Between(1, 30)] = 2.5
+    """With flashes: the pause in which to read what has changed, and find the next choice."""
 
 
 @dataclass(frozen=True)

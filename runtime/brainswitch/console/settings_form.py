@@ -116,6 +116,7 @@ def _conversation() -> list[Card]:
     offers = (
         _list("offers.by", "The wearer follows", senses),
         _seconds("offers.interval_s", "Time for each item", None, 2, 3, 4, 5, 6, 8, 10),
+        _seconds("offers.read_s", "Time to read before the flashes", 1.5, 2, 2.5, 3, 4, 6, 10),
     )
     scanning = (
         _tick("scan", "Choose by scanning", "Items are offered in turn, and the wearer picks one."),

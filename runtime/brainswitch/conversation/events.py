@@ -141,6 +141,29 @@ class Offer(Event):
 
 
 @dataclass(frozen=True, slots=True)
+class Flash(Event):
+    """These items are to be lit for a moment, at `cue`. A new layout cancels those not yet due."""
+
+    name = "flash"
+    noteworthy = False
+    for_scripts = True
+    cue: float
+    items: tuple[str, ...]
+    places: tuple[int, ...] = field(default=(), repr=False)
+    """Of the layout's cells. A flash of no items lights a blank one."""
+
+
+@dataclass(frozen=True, slots=True)
+class FlashShown(Event):
+    """A screen drew the flash that was due at `cue`. One that it does not report is dropped."""
+
+    name = "flash-shown"
+    noteworthy = False
+    cue: float
+    shown_t: float
+
+
+@dataclass(frozen=True, slots=True)
 class Cell:
     """One place on the wearer's screen."""
 
@@ -158,9 +181,13 @@ class Layout(Event):
     noteworthy = False
     cells: tuple[Cell, ...]
     title: str = ""
-    page: Literal["menu", "letters", "signs", "confirm"] = "menu"
+    page: Literal["menu", "letters", "signs", "confirm", "exchange", "standby", "copy"] = "menu"
     sentence: str | None = None
     """While Speak is being confirmed: exactly what would be said."""
+    rows: tuple[int, ...] = ()
+    """Where cells flash: how many are in each row. Otherwise the screen arranges them."""
+    wanted: str | None = None
+    """In a calibration, the item to watch."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -23,6 +23,8 @@ class Abilities:
     speaks_phonemes: bool = False
     follows_lights: bool = False
     """Each class is a light to look at, so any two classes can stand for rival choices."""
+    watches_flashes: bool = False
+    """Its offers are quick flashes on a screen, each of which gets a score."""
 
     @property
     def makes_own_sounds(self) -> bool:
@@ -32,6 +34,7 @@ class Abilities:
 # A model file names its paradigm and nothing more, so this is the one place that reads the name.
 _OF_PARADIGM = {
     "scan": Abilities(needs_offers=True),
+    "p300": Abilities(needs_offers=True, watches_flashes=True),
     "sequence": Abilities(answers_chime=True),
     "phoneme": Abilities(answers_chime=True, speaks_phonemes=True),
     "formant": Abilities(steers_vowels=True),

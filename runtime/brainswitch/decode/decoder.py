@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 import onnxruntime
+from numpy.typing import NDArray
 
-from brainswitch.decode.model import Epoch, Model
+from brainswitch.decode.model import Epoch, Model, log_odds
 from brainswitch.decode.stages import Chain, Stage
 from brainswitch.signal.stream import Floats
 
@@ -15,6 +16,8 @@ INPUT, OUTPUT = "features", "log_odds"
 Arithmetic = Literal["float", "integer"]
 Cued = list[tuple[float | None, Floats]]
 """Arrays, each with the time of its cue, or with None if the model is free-running."""
+LAGS_S = np.arange(-6, 11) * 0.012
+"""How much later than in training a screen may show a flash, and still be read."""
 
 
 class Classifier:
@@ -101,8 +104,19 @@ class Framer:
 
 
 class Decoder:
-    def __init__(self, model: Model, arithmetic: Arithmetic = "float") -> None:
-        self._framer = Framer(model.stream, model.epoch, model.rate_hz, arithmetic)
+    def __init__(
+        self, model: Model, arithmetic: Arithmetic = "float", tries_lags: bool = False
+    ) -> None:
+        """With `tries_lags`, each cue is also scored as if it had come each of `LAGS_S` later."""
+        epoch = model.epoch
+        self._lagged: NDArray[np.intp] | None = None  # lags x samples, as places in a wider epoch
+        if tries_lags and epoch is not None:
+            shifts = np.rint(LAGS_S * model.rate_hz).astype(np.intp)
+            self._lagged = shifts[:, None] - shifts[0] + np.arange(epoch.samples)
+            epoch = Epoch(epoch.start_samples + int(shifts[0]), int(self._lagged.max()) + 1)
+        self.by_lag: dict[float | None, tuple[float, ...]] = {}
+        """For each cue of the last hop, the log odds of its first class at each lag."""
+        self._framer = Framer(model.stream, epoch, model.rate_hz, arithmetic)
         self._features = Chain(model.features)
         self._classifier = Classifier(model.graph)
         self.scoring = Chain(model.scoring)
@@ -120,11 +134,23 @@ class Decoder:
     def step(self, t: float, hop: Floats) -> Cued | None:
         """The scores that this hop completes, or None while the window is still filling."""
         frames = self._framer.step(t, hop)
+        if frames and self._lagged is not None:
+            return self._score_lags(frames, self._lagged)
         return frames and [(cue, self._score(frame)) for cue, frame in frames]
+
+    def _score_lags(self, frames: Cued, lagged: NDArray[np.intp]) -> Cued:
+        results: Cued = []
+        self.by_lag = {}
+        for cue, frame in frames:
+            rows = self._features.apply(np.moveaxis(frame[..., lagged], -2, 0))
+            scores = self.scoring.apply(self._classifier.log_odds(rows))
+            self.by_lag[cue] = tuple(map(log_odds, scores[:, 0].tolist()))
+            results.append((cue, scores[np.abs(LAGS_S).argmin()]))
+        return results
 
     def _score(self, frame: Floats) -> Floats:
         rows = self._features.apply(frame)[None]
-        log_odds = self._classifier.log_odds(rows)[0]
+        evidence = self._classifier.log_odds(rows)[0]
         if self._read_out:
-            self.readouts = dict(zip(self._read_out, log_odds.tolist(), strict=False))
-        return self.scoring.apply(log_odds)
+            self.readouts = dict(zip(self._read_out, evidence.tolist(), strict=False))
+        return self.scoring.apply(evidence)

@@ -36,7 +36,8 @@ def main(args: argparse.Namespace) -> int:
     from brainswitch.text.printing import json_line, plain_line
 
     def show(event: Event) -> None:
-        if event.noteworthy or (args.scores and isinstance(event, Score | Vowel)):
+        is_asked_for = args.scores and isinstance(event, Score | Vowel)
+        if event.noteworthy or is_asked_for or (args.json and event.for_scripts):
             print(json_line(event) if args.json else plain_line(event), flush=True)
 
     play = _lock_step if str(args.recording) == "-" else _recording

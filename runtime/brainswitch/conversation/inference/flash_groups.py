@@ -1,0 +1,123 @@
+"""Where each item stands on a flashing screen, and which items flash together.
+
+A wanted flash evokes a response only if it is rare and unforeseeable, and a neighbour's flash draws
+the eye. Within those limits, each group is chosen to tell the likely items apart. The chance of
+confusing items `i` and `j` is bounded (Bhattacharyya) by
+
+    w[i, j] = sqrt(p[i] p[j]) k^d[i, j]
+
+where `d` counts the flashes, sent but not yet read, that held just one of the two, and `k` is the
+share of confusion that such a flash leaves. A group is built greedily, to cut the most of `w`.
+"""
+
+import math
+import random
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from brainswitch.conversation.events import Cell, Layout
+from brainswitch.signal.stream import Floats
+
+STEP_S = 0.176
+"""From one flash to the next."""
+LIT_S = 0.1
+AHEAD_S = 0.3
+"""How long before it is due a flash is sent, so that a slow connection does not delay it."""
+LEAST_GAP = 4
+"""Steps from one flash of an item to its next, which makes at most 1.4 a second."""
+MOST_LIT, MOST_LIT_SHARE = 9, 0.25
+BLANK = Cell("", "", "phrase")
+
+Mask = NDArray[np.bool_]
+
+_FEW = 12
+_SPACED_OUT = (3, 5, 1, 7)  # the middles of a square's sides
+_PUT_OFF = 0.3  # the chance that an item waits another step, so that it keeps no beat
+_CONFUSION_LEFT = 0.5
+_TOGETHER_COST = 3.0  # two likely items could have had a flash each
+_AFTER_NEIGHBOUR = 0.5
+
+
+def on_grid(layout: Layout) -> Layout:
+    """The layout in fixed rows. A few items get blank cells too, for the empty flashes."""
+    cells = list(layout.cells)
+    if len(cells) <= len(_SPACED_OUT):
+        placed = dict(zip(_SPACED_OUT, cells, strict=False))
+        return replace(layout, cells=tuple(placed.get(n, BLANK) for n in range(9)), rows=(3, 3, 3))
+    if len(cells) < _FEW:
+        cells += [BLANK] * (LEAST_GAP - 1)
+    rows: list[int] = []
+    for kind, run in groupby(cells, lambda cell: "letter" if cell.item == " " else cell.kind):
+        count = len(list(run))
+        widest = math.ceil(math.sqrt(count)) if kind == "phrase" else 9
+        height = math.ceil(count / widest)
+        rows += [len(row) for row in np.array_split(np.arange(count), height)]
+    return replace(layout, cells=tuple(cells), rows=tuple(rows))
+
+
+def neighbours(rows: Sequence[int]) -> Mask:
+    """Cells x cells: whether two share a side. Each row is spread over the whole width."""
+    row = np.repeat(np.arange(len(rows)), rows)
+    left = np.concatenate([np.arange(count) / count for count in rows])
+    width = 1 / np.repeat(rows, rows)
+    right = left + width
+    overlap = np.minimum.outer(right, right) - np.maximum.outer(left, left)
+    apart = np.abs(np.subtract.outer(row, row))
+    beside = (apart == 0) & (np.abs(overlap) < 1e-9)
+    above = (apart == 1) & (overlap > np.minimum.outer(width, width) / 4)
+    return np.asarray(beside | above)
+
+
+class FlashGroups:
+    def __init__(self, layout: Layout, items: Sequence[str], chance: random.Random) -> None:
+        """`layout` is on a grid, and has a cell for each of `items`."""
+        shown = [cell.item for cell in layout.cells]
+        self._places = np.array([shown.index(item) for item in items])
+        self._blanks = [place for place, item in enumerate(shown) if not item]
+        self._neighbours = neighbours(layout.rows)[np.ix_(self._places, self._places)]
+        self._most_lit = min(MOST_LIT, max(int(MOST_LIT_SHARE * len(items)), 1))
+        self._chance = chance
+        self._waited = np.full(len(items), LEAST_GAP)
+        self._last_blanks: deque[int] = deque(maxlen=max(min(len(self._blanks), LEAST_GAP) - 1, 0))
+
+    def next(self, shares: Floats, unread: Sequence[Mask] = ()) -> tuple[Mask, tuple[int, ...]]:
+        """Which items to light, and the places of the cells. `shares` are of each item."""
+        self._waited += 1
+        put_off = np.array([self._chance.random() < _PUT_OFF for _ in shares])
+        lit = self._choose(shares, unread, (self._waited >= LEAST_GAP) & ~put_off)
+        self._waited[lit] = 0
+        return lit, tuple(self._places[lit].tolist()) or self._blank()
+
+    def _choose(self, shares: Floats, unread: Sequence[Mask], is_free: Mask) -> Mask:
+        # The last row stands for a wearer who wants nothing, and is never lit.
+        roots = np.sqrt(np.append(shares, 0.05))
+        confusion = np.outer(roots, roots)
+        if unread:
+            signs = np.ones((len(unread), len(roots)))
+            signs[:, :-1] -= 2 * np.array(unread)
+            confusion *= _CONFUSION_LEFT ** ((len(unread) - signs.T @ signs) / 2)
+        np.fill_diagonal(confusion, 0.0)
+        gains = confusion[:-1].sum(axis=1)
+        gains[self._neighbours[self._waited == 1].any(axis=0)] *= _AFTER_NEIGHBOUR
+        gains[~is_free] = -math.inf
+        lit = np.zeros(len(shares), bool)
+        for _ in range(self._most_lit):
+            best = int(gains.argmax())
+            if gains[best] <= 0:
+                break
+            lit[best] = True
+            gains -= (1 + _TOGETHER_COST) * confusion[best, :-1]
+            gains[self._neighbours[best]] = gains[best] = -math.inf
+        return lit
+
+    def _blank(self) -> tuple[int, ...]:
+        if len(self._blanks) < LEAST_GAP - 1:
+            return ()
+        place = self._chance.choice([n for n in self._blanks if n not in self._last_blanks])
+        self._last_blanks.append(place)
+        return (place,)
