@@ -87,6 +87,8 @@ class Context:
         self.screen_is_showing = False
         self.screen_was_showing = False
         """When the device that this one replaces was stopped for a change."""
+        self.can_flash: bool = False
+        """Whether a wearer's screen is ready: the warning was accepted there, and it keeps time."""
         self.can_wake = True
         """Whether the wearer can be expected to wake the device from standby."""
 
