@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from brainswitch_tools.learners.method import Paradigm
 
-PARADIGMS = ("imagery", "ssvep", "alpha", "muscle", "scan", "formant", "sequence", "phoneme")
+PARADIGMS = (
+    "imagery",
+    "ssvep",
+    "alpha",
+    "muscle",
+    "scan",
+    "formant",
+    "sequence",
+    "phoneme",
+    "p300",
+)
 
 
 def load_paradigm(name: str) -> "Paradigm":

@@ -1,0 +1,56 @@
+"""Learns features from epochs, rows x bands x channels x samples: clipped means over time bins."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.linalg import eigh
+
+from brainswitch.decode.stages import Chain, Stage
+from brainswitch.signal.stream import Floats
+from brainswitch_tools.dataset.trials import Mask
+from brainswitch_tools.learners.method import Examples
+
+XDAWN_SOURCES = 4
+CLIP = 2.5
+
+
+@dataclass(frozen=True)
+class Sign:
+    """One sign of a wanted item. `temporal` is samples x bins."""
+
+    band: int
+    temporal: Floats
+    power: bool = False
+    xdawn: bool = False
+
+    def width(self, channels: int) -> int:
+        return (min(channels, XDAWN_SOURCES) if self.xdawn else channels) * len(self.temporal.T)
+
+
+def fit_bins(epochs: Examples, signs: list[Sign]) -> tuple[Stage, ...]:
+    parts: list[dict[str, Any]] = []
+    for sign in signs:
+        spatial = np.eye(epochs.values.shape[2])
+        if sign.xdawn and len(spatial) > XDAWN_SOURCES:
+            spatial = _xdawn(epochs.values[:, sign.band] @ sign.temporal, epochs.targets == 1)
+        parts.append(
+            {"band": sign.band, "spatial": spatial, "temporal": sign.temporal, "power": sign.power}
+        )
+    bins = Stage("bins", {"parts": parts})
+    features = Chain([bins]).apply(epochs.values)
+    centre = np.median(features, axis=0)
+    # One robust scale for all of a source's bins, which is steadier than one each.
+    lengths = [len(part["temporal"].T) for part in parts for _ in part["spatial"]]
+    sources = np.split(np.abs(features - centre), np.cumsum(lengths)[:-1], axis=1)
+    scale = np.repeat([1.4826 * np.median(each) + 1e-9 for each in sources], lengths)
+    return bins, Stage("clip", {"centre": centre, "scale": scale, "limit": CLIP})
+
+
+def _xdawn(binned: Floats, wanted: Mask) -> Floats:
+    """The mixes of channels with the most evoked power for their total (Rivet et al. 2009)."""
+    response = binned[wanted].mean(axis=0) - binned[~wanted].mean(axis=0)
+    total = np.einsum("ecs,eds->cd", binned, binned)
+    total += 0.01 * np.trace(total) / len(total) * np.eye(len(total))
+    mixes: Floats = eigh(response @ response.T, total / binned[:, 0].size)[1]
+    return mixes[:, -XDAWN_SOURCES:].T
