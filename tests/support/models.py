@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from brainswitch_tools.simulator.wearer import record_session
+from brainswitch_tools.simulator.wearer import record_flashes, record_session
 from brainswitch_tools.simulator.wearer.sessions import MOTOR_CHANNELS
 from brainswitch_tools.training.request import Request
 from brainswitch_tools.training.result import save_model
@@ -26,4 +26,21 @@ def quick_model(**options):
 def quick_model_file(folder, **options):
     path = folder / "model.bsm"
     save_model(quick_model(**options), path)
+    return path
+
+
+@cache
+def flash_training(channels=MOTOR_CHANNELS, rate_hz=250.0):
+    """P300 for the wearer of seed 0, who responds to `SyntheticWearer.see_flash`."""
+    run = record_flashes(channels=channels, rate_hz=rate_hz, run=100)
+    return train(Request("p300", mains_hz=50), [run])
+
+
+def flash_model(**options):
+    return flash_training(**options).model
+
+
+def flash_model_file(folder, **options):
+    path = folder / "model.bsm"
+    save_model(flash_model(**options), path)
     return path

@@ -57,6 +57,11 @@ class SimulatedCyton:
         return self.amplifier.samples_played / self.amplifier.source.rate_hz
 
     @property
+    def measured_s(self) -> float:
+        """The source's time now: that of the last sample played, and what has passed since."""
+        return self.played_s + (self._samples_owed - 1) / self.rate_hz
+
+    @property
     def finished(self) -> bool:
         return self.amplifier.finished
 

@@ -4,10 +4,20 @@ follower = ScanFollower(SyntheticWearer(channels), "right", ["Urgent", "Pain"])
 device.add_output("wearer", follower.handle)  # and let a simulated board read `follower`
 """
 
+import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 
-from brainswitch.conversation.events import Answer, Called, Offer, Select, Standby, Text, Woke
+from brainswitch.conversation.events import (
+    Answer,
+    Called,
+    Flash,
+    Offer,
+    Select,
+    Standby,
+    Text,
+    Woke,
+)
 from brainswitch.conversation.inference.offers import FIND_S
 from brainswitch.conversation.wake import CALL, WAKE
 from brainswitch.conversation.writing.pages import DELETE, MORE, SPEAK
@@ -17,6 +27,7 @@ from brainswitch_tools.simulator.aac import SimulatedAac
 from brainswitch_tools.simulator.wearer import SyntheticWearer
 
 _CUED_EFFORT_S = 1.0
+_LONGEST_DELAY_S = 1.0  # from a sample to its events; more means that the clocks have slipped
 _PATIENCE_S = 6.0  # of silence in standby, before trying to wake
 
 
@@ -37,6 +48,8 @@ class ScanFollower:
     For a free-running model the wearer tries for as long as the item is on offer. For a `cued`
     one they await it and try once. Reading the signal also runs `aac`, on the wearer's clock.
     They try with `label`, unless an offer asks for another class.
+
+    They see each flash when it is due. With `has_screen`, they see only what `see` is told.
     """
 
     def __init__(
@@ -47,10 +60,13 @@ class ScanFollower:
         *,
         cued: bool = False,
         aac: SimulatedAac | None = None,
+        has_screen: bool = False,
     ) -> None:
         self.channels, self.rate_hz = wearer.channels, wearer.rate_hz
         self.wishes = deque(wishes)
         self._wearer, self._label, self._cued, self._aac = wearer, label, cued, aac
+        self._has_screen = has_screen
+        self._ahead_s = math.inf
         self._standby: Standby | None = None
         self._board: Text | None = None
         self._rhythm: deque[tuple[float, float]] = deque()
@@ -77,6 +93,8 @@ class ScanFollower:
         """What the wearer hears and sees."""
         if isinstance(event, Offer):
             self._hear_offer(event)
+        elif isinstance(event, Flash) and not self._has_screen:
+            self.see(self._on_own_clock(event), event.items)
         elif isinstance(event, Say) and self._standby is not None:
             self._rhythm.clear()
             self._wake_t = self._wearer.t + _PATIENCE_S
@@ -89,6 +107,17 @@ class ScanFollower:
             self._board = event
         if self.wishes and self.wishes[0] == self._granted_by(event):
             self.wishes.popleft()
+
+    def see(self, t: float, items: Iterable[str]) -> None:
+        """These items flash at `t`, on the wearer's clock."""
+        self._wearer.see_flash(t, any(map(self._wants, items)))
+
+    def _on_own_clock(self, flash: Flash) -> float:
+        """The event that came soonest tells best how far the wearer's clock is ahead."""
+        ahead_s = self._wearer.t - 1 / self.rate_hz - flash.t
+        if not self._ahead_s < ahead_s < self._ahead_s + _LONGEST_DELAY_S:
+            self._ahead_s = ahead_s
+        return flash.cue + self._ahead_s
 
     def _granted_by(self, event: Event) -> str | None:
         if isinstance(event, Select):

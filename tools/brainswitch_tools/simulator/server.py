@@ -41,6 +41,11 @@ class BoardServer(ABC):
             if self._plugged:
                 self._unplug()
 
+    def source_t(self, monotonic_s: float) -> float:
+        """Where the source is, in its own seconds, when `time.monotonic()` reads this."""
+        with self.lock:
+            return self.board.measured_s + (monotonic_s - self._board_time_s) * self.speed
+
     def inject(self, name: str, seconds: float = math.inf) -> None:
         with self.lock:
             self.board.inject(name, seconds)

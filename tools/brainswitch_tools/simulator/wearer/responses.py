@@ -1,4 +1,7 @@
-"""What each intention does to the EEG. The sizes are generous: this wearer is a very good one."""
+"""What each intention does to the EEG. The sizes are generous: this wearer is a very good one.
+
+The response to a flash is the exception. It is about as plain as a real person's.
+"""
 
 import math
 import re
@@ -19,6 +22,13 @@ TAIL_S = 1.0
 
 _RAMP_S = 0.2
 _BLINK_PERIOD_S = 0.6
+_FLASH_WAVES = (
+    # place, microvolts, start and end in seconds, and whether only a wanted flash evokes it
+    ((0.0, -1.0), 3.0, 0.06, 0.14, False),  # P1
+    ((0.0, -1.0), -3.0, 0.12, 0.22, False),  # N1
+    ((0.0, -0.75), -14.5, 0.15, 0.27, True),  # N2
+    ((0.0, -0.35), 14.5, 0.24, 0.44, True),  # P3
+)
 _PHONEME_BANDS_HZ = ((14, 21), (22, 29), (32, 45))
 
 _BOTH_HANDS = {"left hand": 0.15, "right hand": 0.15}
@@ -45,6 +55,8 @@ class Episode:
     onset_s: float
     lag_s: float
     end_s: float = math.inf
+    attention: float | None = None
+    """For a flash: how large a P300 it evokes, where 1 is usual and 0 is none."""
 
     def effort(self, seconds: Floats) -> Floats:
         """From 0 to 1: follows the onset and the end after the reaction time."""
@@ -61,6 +73,9 @@ class Responses:
         self._channels = len(scalp.places)
         self._occipital = scalp.pickup((0, -1), spread=0.5)
         self._parietal = scalp.pickup((0, -0.5), spread=0.45)
+        pickups = np.array([scalp.pickup(wave[0], spread=0.5) for wave in _FLASH_WAVES])
+        # Shared out among the electrodes, so that every cap reads flashes about equally well.
+        self._flash = pickups / np.linalg.norm(pickups, axis=1, keepdims=True).clip(min=1)
         self._eyes = blink_pickup(scalp)
         self._jaw = 0.4 + 0.6 * scalp.pickup((-1, 0.2), (1, 0.2), spread=0.5)
         self._lateral = scalp.pickup((0.5, 0), spread=0.3) - scalp.pickup((-0.5, 0), spread=0.3)
@@ -70,6 +85,14 @@ class Responses:
     def added(self, episode: Episode, start: int, seconds: Floats) -> Floats | None:
         """Microvolts, channels x samples, for the samples from `start`, which are at `seconds`."""
         label, since_s = episode.label, seconds - episode.onset_s
+        if episode.attention is not None:
+            waves = [
+                microvolts * episode.attention * _bump(since_s - episode.lag_s, start_s, end_s)
+                if needs_attention
+                else microvolts * _bump(since_s, start_s, end_s)
+                for _, microvolts, start_s, end_s, needs_attention in _FLASH_WAVES
+            ]
+            return np.asarray(self._flash.T @ waves)
         if label in ("left", "right"):
             # Negative over the hemisphere opposite the hand.
             sign = -1 if label == "left" else 1

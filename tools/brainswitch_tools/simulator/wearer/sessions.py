@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from brainswitch.conversation.inference.flash_groups import LEAST_GAP, STEP_S
 from brainswitch_tools.recordings.recording import Recording
 from brainswitch_tools.simulator.wearer.wearer import SyntheticWearer
 
@@ -45,6 +46,30 @@ def record_session(
         if label is not None and samples:
             wearer.plan(position / rate_hz, samples / rate_hz, label)
         position += samples
-    microvolts = wearer.read(position)
-    name = f"synthetic-{seed}-{run}"
+    return _recorded(wearer, position, f"synthetic-{seed}-{run}")
+
+
+def record_flashes(
+    *,
+    channels: Sequence[str] = MOTOR_CHANNELS,
+    rate_hz: float = 250.0,
+    seed: int = 0,
+    run: int = 0,
+    seconds: float = 120.0,
+    strength: float = 1.0,
+    mains_hz: float = 50.0,
+) -> Recording:
+    """Flashes without a pause, labelled `target` and `other`. About one in seven is wanted."""
+    wearer = SyntheticWearer(channels, rate_hz, seed, run=run, strength=strength, mains_hz=mains_hz)
+    chance, wanted = np.random.default_rng([seed, run, 9]), LEAST_GAP
+    for number in range(round(seconds / STEP_S)):
+        wearer.see_flash(_SETTLE_S + number * STEP_S, number == wanted)
+        if number == wanted:
+            wanted += LEAST_GAP - 1 + chance.geometric(0.25)
+    samples = round((_SETTLE_S + seconds + 1) * rate_hz)
+    return _recorded(wearer, samples, f"synthetic-flashes-{seed}-{run}")
+
+
+def _recorded(wearer: SyntheticWearer, samples: int, name: str) -> Recording:
+    microvolts = wearer.read(samples)
     return Recording(name, microvolts, wearer.rate_hz, wearer.channels, wearer.annotations)

@@ -19,6 +19,8 @@ from brainswitch_tools.simulator.wearer.responses import (
 from brainswitch_tools.simulator.wearer.scalp import Scalp
 
 _REACTION_S = (0.15, 0.3)
+_FLASH_JITTER_S = 0.01
+_ATTENTION_SPREAD = 0.3
 
 
 class SyntheticWearer:
@@ -88,6 +90,15 @@ class SyntheticWearer:
         with self._lock:
             self._begin(label, onset_s).end_s = onset_s + duration_s
 
+    def see_flash(self, t: float, is_wanted: bool) -> None:
+        """A flash is seen at `t`, on this wearer's clock. It may be told up to 0.1 s late."""
+        chance = self._chance(t)
+        attention = max(chance.normal(1, _ATTENTION_SPREAD), 0.0) if is_wanted else 0.0
+        label = "target" if is_wanted else "other"
+        flash = Episode(label, t, chance.normal(0, _FLASH_JITTER_S), t, attention)
+        with self._lock:
+            bisect.insort(self._waiting, flash, key=_onset)
+
     def read(self, samples: int) -> Floats:
         with self._lock:
             start = self._position
@@ -102,10 +113,12 @@ class SyntheticWearer:
             return microvolts
 
     def _begin(self, label: str, onset_s: float) -> Episode:
-        chance = np.random.default_rng([*self._seed, 7, abs(round(onset_s * 1000))])
-        episode = Episode(label, onset_s, chance.uniform(*_REACTION_S))
+        episode = Episode(label, onset_s, self._chance(onset_s).uniform(*_REACTION_S))
         bisect.insort(self._waiting, episode, key=_onset)
         return episode
+
+    def _chance(self, onset_s: float) -> np.random.Generator:
+        return np.random.default_rng([*self._seed, 7, abs(round(onset_s * 1000))])
 
     def _advance(self, until_s: float) -> None:
         """Keep in `_active` only what can show between now and `until_s`."""
@@ -120,6 +133,8 @@ class SyntheticWearer:
         added = self._responses.added(episode, start, seconds)
         if added is not None:
             microvolts += self._strength * added
+        if episode.attention is not None:
+            return
         for rhythm, gain in RHYTHM_GAINS.get(episode.label, {}).items():
             row = list(RHYTHMS).index(rhythm)
             change = (gain**self._strength - 1) * episode.effort(seconds)
