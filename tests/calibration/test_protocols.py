@@ -28,13 +28,13 @@ def trial_labels(name, seed=0):
 def test_every_paradigm_has_a_protocol():
     listed = json_output("calibrate", "--list")
     assert {each["paradigm"] for each in listed} >= {
-        "imagery", "ssvep", "alpha", "scan", "sequence", "phoneme", "formant", "muscle",
+        "imagery", "ssvep", "alpha", "scan", "sequence", "phoneme", "formant", "muscle", "p300",
     }  # fmt: skip
 
 
-@pytest.mark.parametrize("name", preset_names())
-def test_a_preset_needs_no_screen(name):
-    plan = steps(name)
+@pytest.mark.parametrize("name", sorted({*preset_names()} - {"p300"}))
+def test_a_preset_needs_no_screen_but_for_its_flashes(name):
+    plan = [step for step in steps(name) if not step.is_on_board]
     assert all(step.say or step.chime for step in plan if step.kind in ("trial", "rest", "tell"))
     assert load_preset(name).idle_label in {step.label for step in plan}
     assert plan[-1].kind == "fatigue"
@@ -78,6 +78,7 @@ def test_the_printed_train_command_names_what_was_recorded(name):
         words = shlex.split(protocol.recipe.train_command("a.bdf"))
         flags = dict(zip(words[3::2], words[4::2], strict=True))
         recorded = {s.label for passage in plan_session(protocol, 0) for s in passage if s.label}
+        recorded |= {"target", "other"} if protocol.has_flashes else set()
         labels = choose_labels(recorded, flags["--classes"], flags["--idle"])
         assert set(labels.targets) == recorded
 
@@ -132,7 +133,7 @@ def test_each_phoneme_comes_five_times_in_a_row():
     ("text", "cause"),
     [
         ("", "parts is missing"),
-        (f"version = 3\nnovelty = 1\n{OWN}", "newer"),
+        (f"version = 4\nnovelty = 1\n{OWN}", "newer"),
         (OWN.replace("trials", "trails"), "Did you mean trials"),
         (OWN.replace("3", "3000000000"), "from 1 to 1000"),
         (OWN.replace("3", "1000\ntrial_s = 600"), "3 hours"),

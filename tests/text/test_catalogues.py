@@ -53,7 +53,7 @@ def protocol_texts(name):
     protocol = load_preset(name)
     yield protocol.title
     for part in protocol.parts:
-        yield from (part.introduction, *part.scan_items)
+        yield from (part.introduction, *part.scan_items, *part.copy)
         for task in part.tasks:
             yield from (task.say, task.then_say, task.explain)
 

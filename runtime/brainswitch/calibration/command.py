@@ -72,7 +72,7 @@ def run_protocol(
         protocol = protocol.with_trials(args.trials)
     out = args.out or _new_name(Path(args.protocol).stem)
     bdf_path = _bdf_path(out)
-    protocol = _settle_flicker(protocol, config, args)
+    protocol = _settle_flicker(_without_flashes(protocol), config, args)
     _compare_montage(protocol, config)
     finished, words = _record(protocol, config, bdf_path, args, observer, out)
     if out != bdf_path and observer.keeps_recording:
@@ -123,6 +123,18 @@ def _convert(bdf_path: Path, out: Path) -> None:
     if done.returncode:
         raise UserError(f"The recording is in {bdf_path}, but FIF failed: {done.stderr.strip()}")
     bdf_path.unlink()
+
+
+def _without_flashes(protocol: Protocol) -> Protocol:
+    rest = protocol.without_flashes()
+    if rest is None:
+        raise UserError(
+            "Flashes need the wearer's screen, which the terminal lacks. Open the carer's page, "
+            "which `brainswitch console` serves, and start this there."
+        )
+    if protocol.has_flashes:
+        log.warning("The flashes are left out: they need a screen. The carer's page includes them.")
+    return rest
 
 
 def _settle_flicker(protocol: Protocol, config: Config, args: argparse.Namespace) -> Protocol:

@@ -19,6 +19,8 @@ BAD_PREFIX = "BAD_"
 LOST_LABEL = "BAD_lost"
 PADDING_LABEL = "BAD_ACQ_SKIP"
 NOTE_PREFIX = "note: "
+TARGET, OTHER = "target", "other"
+"""An offer or a flash that held the wanted item, and one that did not."""
 
 BRIDGED_S = 0.02
 """A gap this short is drawn across and otherwise ignored."""

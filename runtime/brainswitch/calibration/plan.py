@@ -4,9 +4,10 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import cycle
+from itertools import cycle, islice
 from typing import Any, Literal
 
+from brainswitch.calibration.marks import OTHER, TARGET
 from brainswitch.calibration.protocol import (
     IDLE_LABEL,
     Part,
@@ -47,13 +48,16 @@ QUESTIONS = {
 }
 MAX_SECONDS = 3 * 3600
 
-Kind = Literal["check", "paused", "tell", "wait", "trial", "rest", "idle", "break", "fatigue"]
+Kind = Literal[
+    "check", "paused", "screen", "tell", "wait", "trial", "rest", "idle", "break", "fatigue"
+]
 
 _WAIT_S = (0.8, 1.2)
 _FATIGUE_S = 15.0
+_FIND_LETTER_S = 3.0
 _PASSES_FOR_EACH_IDLE_ONE = 5
 _SLOWER = 0.9  # the words of the other languages take espeak-ng longer
-_FIRST = ("screening", "imagery")
+_FIRST = ("screening", "p300", "imagery")
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,10 @@ class Step:
     """`say` is in espeak-ng's notation."""
     chime: bool = False
     flicker_hz: tuple[float, ...] = ()
+    is_on_board: bool = False
+    """The wearer's screen shows the letters, which flash during a trial."""
+    wanted: str | None = None
+    """The letter to watch."""
 
 
 Passage = tuple[Step, ...]
@@ -93,7 +101,7 @@ class _Planner:
     def __init__(
         self, protocol: Protocol, chance: random.Random, words_per_minute: int, language: Language
     ) -> None:
-        self._words = language.words
+        self._language, self._words = language, language.words
         self._worded = partial(protocol.worded, language=language)
         self._fatigue = language.words("How tired are you, from 1, fresh, to 7, worn out?")
         self._protocol = protocol
@@ -149,7 +157,7 @@ class _Planner:
 
     def _part(self, part: Part) -> Iterator[Passage]:
         opening = " ".join([self._worded(part.introduction), self._words("Get ready.")])
-        yield (self._tell(opening.strip()),)
+        yield (replace(self._tell(opening.strip()), is_on_board=bool(part.copy)),)
         for done in range(part.trials):
             # A shuffled round at a time keeps the tasks balanced wherever the session stops.
             for task in self._chance.sample(part.every_task, len(part.every_task)):
@@ -160,6 +168,8 @@ class _Planner:
                 yield *explanation, *self._trial(part, task)
         if part.scan_items:
             yield from self._passes(part)
+        if part.copy:
+            yield from self._letters(part)
 
     def _trial(self, part: Part, task: Task) -> Passage:
         telling = self._telling(task)
@@ -200,11 +210,22 @@ class _Planner:
                 else self._words("Choose {item}.", item=items[place])
             )
             offers = [
-                Step("trial", part.trial_s, item, item, "target" if i == place else "other")
+                Step("trial", part.trial_s, item, item, TARGET if i == place else OTHER)
                 for i, item in enumerate(items)
             ]
             lead_in = Step("wait", part.trial_s, "+", chime=True)  # sets the beat for the first
             yield self._tell(words), lead_in, *offers, replace(self._rest(part), label=None)
+
+    def _letters(self, part: Part) -> Iterator[Passage]:
+        words = [self._worded(word).lower() for word in part.copy]
+        letters = [(word, x) for word in words for x in word if x in self._language.letters]
+        if not letters:
+            raise UserError("[[parts]] copy has no letter of the wearer's language. Give a word.")
+        for word, letter in islice(cycle(letters), part.trials):
+            text = self._words("{word}: watch {letter}", word=word.upper(), letter=letter.upper())
+            say = self._words("Watch {letter}.", letter=self._language.letter_name(letter))
+            find = Step("tell", _FIND_LETTER_S, text, say, is_on_board=True, wanted=letter)
+            yield find, replace(find, kind="trial", seconds=part.trial_s, say="")
 
     def _tell(self, words: str) -> Step:
         seconds = 0.7 + 66 * len(words.split()) / self._words_per_minute
@@ -240,4 +261,6 @@ def _describe(name: str) -> dict[str, Any]:
         "montage": protocol.electrodes,
         "flicker": bool(protocol.flicker_hz),
         "only_flicker": protocol.without_flicker() is None,
+        "flashes": protocol.has_flashes,
+        "only_flashes": protocol.without_flashes() is None,
     }

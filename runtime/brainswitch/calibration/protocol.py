@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from brainswitch.calibration.marks import Recipe, is_remark
+from brainswitch.calibration.marks import OTHER, TARGET, Recipe, is_remark
 from brainswitch.config.schema import Between, build, read_toml, suggestion
 from brainswitch.errors import UserError
 from brainswitch.signal.channels import DEFAULT_LAYOUT
@@ -13,7 +13,7 @@ from brainswitch.text.labels import named_hz
 from brainswitch.text.language import Language
 from brainswitch.text.phonemes import BY_LABEL
 
-VERSION = 2
+VERSION = 3
 PRESETS = Path(__file__).with_name("protocols")
 IDLE_LABEL = "rest"
 MAX_TRIALS = 1000
@@ -52,6 +52,8 @@ class Part:
     tasks: tuple[Task, ...] = ()
     all_phonemes: bool = False
     scan_items: tuple[str, ...] = ()
+    copy: tuple[str, ...] = ()
+    """Words to copy on a flashing board. A trial is one letter."""
     introduction: str = ""
     trials: Annotated[int, Between(1, MAX_TRIALS)] = 20
     trial_s: TrialSeconds = 4.0
@@ -62,8 +64,10 @@ class Part:
     label_rests: bool = True
 
     def __post_init__(self) -> None:
-        if bool(self.scan_items) == bool(self.every_task):
-            raise UserError("Each of [[parts]] needs either tasks or scan_items. Give one of them.")
+        if sum(map(bool, (self.every_task, self.scan_items, self.copy))) != 1:
+            raise UserError("Each of [[parts]] needs copy, tasks or scan_items. Give one of them.")
+        if self.copy and self.trial_s < 3:
+            raise UserError("[[parts]] trial_s is too short to copy a letter. Make it 3 or more.")
         if len(self.scan_items) == 1:
             raise UserError("[[parts]] scan_items needs at least two items. Add one.")
         if len(self.rest_s) != 2 or self.rest_s[0] > self.rest_s[1]:
@@ -83,7 +87,7 @@ class Part:
 @dataclass(frozen=True)
 class Protocol:
     parts: tuple[Part, ...]
-    version: Literal[1, 2] = 2
+    version: Literal[1, 2, 3] = 3
     title: str = ""
     description: str = ""
     audience: Literal["family", "research"] = "research"
@@ -118,8 +122,13 @@ class Protocol:
         return tuple(dict.fromkeys(hz for part in self.parts for hz in part.flicker_hz))
 
     @property
+    def has_flashes(self) -> bool:
+        return any(part.copy for part in self.parts)
+
+    @property
     def idle_label(self) -> str:
-        return "other" if any(part.scan_items for part in self.parts) else IDLE_LABEL
+        scans, only_copies = any(p.scan_items for p in self.parts), all(p.copy for p in self.parts)
+        return OTHER if scans or only_copies else IDLE_LABEL
 
     @property
     def asks_fatigue(self) -> bool:
@@ -134,9 +143,8 @@ class Protocol:
 
     @property
     def recipe(self) -> Recipe:
-        has_idle = self.idle_s or any(
-            part.scan_items or part.label_rests or IDLE_LABEL in (t.label for t in part.tasks)
-            for part in self.parts
+        has_idle = (self.idle_s or self.idle_label == OTHER) or any(
+            part.label_rests or IDLE_LABEL in (t.label for t in part.tasks) for part in self.parts
         )
         classes = ",".join(self.classes or self._labels)
         return Recipe(self.paradigm, classes, self.idle_label if has_idle else None)
@@ -146,7 +154,7 @@ class Protocol:
         """Of the efforts, as written, except that a task which answers yes comes first."""
         tasks = (task for part in self.parts for task in part.every_task)
         labels = [task.label for task in sorted(tasks, key=lambda task: task.answer != "yes")]
-        labels += ["target"] * any(part.scan_items for part in self.parts)
+        labels += [TARGET] * any(part.scan_items or part.copy for part in self.parts)
         return tuple(dict.fromkeys(x for x in labels if x not in (IDLE_LABEL, self.idle_label)))
 
     def with_trials(self, trials: int) -> Self:
@@ -155,12 +163,17 @@ class Protocol:
         return replace(self, parts=tuple(replace(part, trials=trials) for part in self.parts))
 
     def without_flicker(self) -> Self | None:
-        parts = tuple(part for part in self.parts if not part.flicker_hz)
+        return self._with_only(tuple(part for part in self.parts if not part.flicker_hz))
+
+    def without_flashes(self) -> Self | None:
+        return self._with_only(tuple(part for part in self.parts if not part.copy))
+
+    def _with_only(self, parts: tuple[Part, ...]) -> Self | None:
         if not parts:
             return None
-        steady = replace(self, parts=parts, classes=())
-        kept = (name for name in self.classes if set(name.split("+")) <= set(steady._labels))
-        return replace(steady, classes=tuple(kept))
+        rest = replace(self, parts=parts, classes=())
+        kept = (name for name in self.classes if set(name.split("+")) <= set(rest._labels))
+        return replace(rest, classes=tuple(kept))
 
 
 @dataclass(frozen=True)

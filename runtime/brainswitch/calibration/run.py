@@ -3,20 +3,26 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from brainswitch.boards.link import Link
 from brainswitch.calibration.events import Finished, Prompt
 from brainswitch.calibration.journal import Journal
-from brainswitch.calibration.plan import plan_session, seconds_of
+from brainswitch.calibration.plan import Passage, plan_session, seconds_of
 from brainswitch.calibration.protocol import Protocol
 from brainswitch.calibration.session import Session
 from brainswitch.config import Config
+from brainswitch.config.interaction import WriteSettings
+from brainswitch.conversation.events import FlashShown
 from brainswitch.events import Event, Fault, Problem, Recovered
+from brainswitch.loop import BaseDevice
 from brainswitch.signal.stream import Block
 from brainswitch.text.language import Language, load_language
 
-Action = Literal["start", "pause", "resume", "accept-signal", "stop"]
+if TYPE_CHECKING:
+    from brainswitch.calibration.copying import Flasher
+
+Action = Literal["start", "pause", "resume", "accept-signal", "skip-flashes", "stop"]
 
 
 class SessionObserver:
@@ -57,12 +63,15 @@ class CalibrationRun:
         observer: SessionObserver,
         disk_failed: Callable[[Problem | None], None],
         seed: int | None = None,
+        device: BaseDevice | None = None,
     ) -> None:
-        """This blocks. `protocol` may have flicker only if the epilepsy warning was accepted."""
+        """This blocks. `protocol` may have flicker only if the epilepsy warning was accepted, and
+        flashes only on a `device`, whose wearer's screen asks for that itself."""
         self.protocol, self.path, self.observer = protocol, path, observer
         language = load_language(config.language)
         passages = plan_session(protocol, seed, config.speech.words_per_minute, language)
         self.seconds = seconds_of(passages)
+        flasher = _flasher(passages, device, seed) if device and protocol.has_flashes else None
         self.journal = Journal(path, link.channels, link.rate_hz, disk_failed)
         self.journal.put(protocol.recipe.as_mark())
         self.session = Session(
@@ -73,6 +82,7 @@ class CalibrationRun:
             self.journal.put,
             accept_epilepsy_warning=bool(protocol.flicker_hz),
             language=language,
+            flasher=flasher,
         )
         self.prompt: Prompt | None = None
         self.fault: Fault | None = None
@@ -87,8 +97,19 @@ class CalibrationRun:
         if action == "accept-signal":
             session.accept_signal()
             return []
-        steps = {"start": session.start, "pause": session.pause, "resume": session.resume}
+        steps = {
+            "start": session.start,
+            "pause": session.pause,
+            "resume": session.resume,
+            "skip-flashes": session.skip_flashes,
+        }
         return self._follow(steps.get(action, session.stop)())
+
+    def hear(self, event: Event) -> list[Event]:
+        """An event of the running device."""
+        if isinstance(event, FlashShown):
+            self.session.mark_flash(event)
+        return self.observer.follow(event)
 
     def answer_fatigue(self, level: int) -> list[Event]:
         self.fatigue = level
@@ -121,3 +142,12 @@ class CalibrationRun:
             elif isinstance(event, Finished):
                 self.finished = event
         return told
+
+
+def _flasher(passages: list[Passage], device: BaseDevice, seed: int | None) -> "Flasher":
+    from brainswitch.calibration.copying import Flasher, copy_board
+
+    copied = {step.wanted for passage in passages for step in passage if step.wanted}
+    words = (device.config.write or WriteSettings()).words
+    board = copy_board(device.context.language, words, copied)
+    return Flasher(board, lambda: device.pipeline.t, lambda: device.context.can_flash, seed)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import accumulate
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,12 +10,16 @@ from brainswitch.calibration.events import SOURCE, Finished, Prompt
 from brainswitch.calibration.journal import Entry, Samples
 from brainswitch.calibration.marks import BAD_PREFIX, NOTE_PREFIX, STRETCH_S
 from brainswitch.calibration.plan import Kind, Passage, Step, seconds_of
+from brainswitch.conversation.events import FlashShown
 from brainswitch.errors import UserError
 from brainswitch.events import Chime, Event, Problem, Recovered, Rehearse, Say
 from brainswitch.signal.electrodes import Electrode, assess_electrodes
 from brainswitch.signal.stream import Block, Floats
-from brainswitch.text.language import Language, load_language
+from brainswitch.text.language import Language, load_language, translatable
 from brainswitch.text.language.faults import fault_in
+
+if TYPE_CHECKING:
+    from brainswitch.calibration.copying import Flasher
 
 WINDOW_S = 3.0
 _NO_CONTACT = ("railed", "flat")
@@ -28,6 +33,11 @@ OUTAGE_S = 1.0
 
 _LONGEST_LOSS_S = 0.5
 _LOST = Problem("lost", "Part of the signal was lost.", "Move the dongle closer to the board.")
+_HELD = {
+    "check": translatable("Checking the signal. Keep still."),
+    "paused": translatable("Paused."),
+    "screen": translatable("Waiting for the wearer's screen."),
+}
 
 
 class SignalCheck:
@@ -81,7 +91,8 @@ class Session:
     """Every method returns the events that follow from it. Say and Chime are for a Speaker.
 
     It runs only while the signal is good. After a pause or a fault it checks the signal again,
-    and repeats the trial that was cut short.
+    and repeats the trial that was cut short. Steps on the board also wait for a screen that can
+    flash, and need a `flasher`.
     """
 
     def __init__(
@@ -94,6 +105,7 @@ class Session:
         *,
         accept_epilepsy_warning: bool = False,
         language: Language | None = None,
+        flasher: "Flasher | None" = None,
     ) -> None:
         self._language = language or load_language()
         self._words = self._language.words
@@ -104,8 +116,12 @@ class Session:
         self.trials = 0
         """Completed so far."""
         self.finished = False
+        self.misses_flashes = False
+        """Whether the last letter is being repeated, since the screen drew too few of its own."""
         self._rate_hz = rate_hz
         self._record = record
+        self._flasher = flasher
+        self._skips_flashes = self._awaits_screen = False
         starts = accumulate(map(len, passages), initial=0)
         self._passage_start = [s for s, each in zip(starts, passages, strict=False) for _ in each]
         total_s = seconds_of(list(passages))
@@ -129,6 +145,19 @@ class Session:
         """Whether the first signal check has been passed."""
         return self._index > 0 or self._onset is not None
 
+    @property
+    def is_on_board(self) -> bool:
+        """Whether the step that is running, or is to come, needs the wearer's screen."""
+        return not self._skips_flashes and self._step.is_on_board
+
+    @property
+    def needs_flicker(self) -> bool:
+        return bool(self._step.flicker_hz)
+
+    @property
+    def _step(self) -> Step:
+        return self._steps[min(self._index, len(self._steps) - 1)]
+
     def start(self) -> list[Event]:
         return [*self._hold("check"), *self._rehearsal()]
 
@@ -138,6 +167,8 @@ class Session:
         if isinstance(item, Problem):
             self._gap = round(OUTAGE_S * self._rate_hz) if self._samples else 0
             self.check.restart()
+            if self._flasher is not None:
+                self._flasher.forget()
             return self._fault(item)
         events = self._fault(_LOST) if item.lost > _LONGEST_LOSS_S * self._rate_hz else []
         start = self._samples + max(item.lost, self._gap) if self._samples else 0
@@ -146,6 +177,7 @@ class Session:
         is_judged = self.check.add(item.microvolts)
         if self._paused:
             return events
+        events += self._follow_screen()
         if is_judged and (problem := self.check.problem(strict=self._onset is None)):
             was_running = self._onset is not None
             events += self._fault(problem)
@@ -157,8 +189,26 @@ class Session:
             return events
         if self._onset is None:
             return events + self._recover() + self._begin_step() if is_judged else events
-        seconds = (self._samples - self._onset) / self._rate_hz
-        return self._next_step() if seconds >= self._steps[self._index].seconds else events
+        step = self._step
+        left_s = step.seconds - (self._samples - self._onset) / self._rate_hz
+        if self._flasher is not None and step.is_on_board and step.kind == "trial":
+            if left_s > 0:
+                return self._flasher.flash((self._samples - 1) / self._rate_hz, left_s)
+            self.misses_flashes = self._flasher.missed_most
+            if self.misses_flashes:
+                self._break_off()
+                return self._begin_step()
+        return self._next_step() if left_s <= 0 else events
+
+    def mark_flash(self, shown: FlashShown) -> None:
+        if self._flasher is not None and (mark := self._flasher.mark(shown)) is not None:
+            self._record(mark)
+
+    def skip_flashes(self) -> list[Event]:
+        """Go on to whatever follows the letters."""
+        was_running = self.is_on_board and self._onset is not None
+        self._skips_flashes, self.misses_flashes = True, False
+        return self._begin_step() if was_running and not self.finished else []
 
     def accept_signal(self) -> None:
         """Go on although electrodes are bad. Before the first samples, this skips the check."""
@@ -195,17 +245,23 @@ class Session:
         self.finished = True
         is_complete = all(step.kind == "fatigue" for step in self._steps[self._index :])
         thanks = Say(self.t, self._words("Finished. Thank you."))
-        return [Finished(self.t, is_complete, self.trials), thanks]
+        return [*self._board(None), Finished(self.t, is_complete, self.trials), thanks]
 
     def _next_step(self) -> list[Event]:
         if self._steps[self._index].kind == "trial" and self._onset is not None:
             self.trials += 1
             self._last_trial = self._index, self._onset / self._rate_hz
         self._index += 1
-        self._onset = None
-        return self._begin_step() if self._index < len(self._steps) else self.stop()
+        return self._begin_step()
 
     def _begin_step(self) -> list[Event]:
+        self._onset = None
+        while self._skips_flashes and self._index < len(self._steps) and self._step.is_on_board:
+            self._index += 1
+        if self._index == len(self._steps):
+            return self.stop()
+        if self._lacks_screen():
+            return self._follow_screen()
         step, following = self._steps[self._index], self._steps[self._index + 1 : self._index + 2]
         self._onset = self._samples
         if step.label is not None:
@@ -220,7 +276,19 @@ class Session:
             following[0].label if following else None,
             step.flicker_hz,
         )
-        return [prompt, *self._sounds(step), *self._rehearsal()]
+        return [prompt, *self._board(step), *self._sounds(step), *self._rehearsal()]
+
+    def _board(self, step: Step | None) -> list[Event]:
+        return [] if self._flasher is None else self._flasher.show(step)
+
+    def _lacks_screen(self) -> bool:
+        return self._flasher is not None and self.is_on_board and not self._flasher.is_ready()
+
+    def _follow_screen(self) -> list[Event]:
+        if self._lacks_screen() == self._awaits_screen:
+            return []
+        self._break_off()
+        return self._hold("check" if self._awaits_screen else "screen")
 
     def _sounds(self, step: Step) -> list[Event]:
         if step.chime:
@@ -271,6 +339,8 @@ class Session:
         return [] if problem is None else [Recovered(self.t, SOURCE)]
 
     def _hold(self, kind: Kind) -> list[Event]:
-        text = self._words("Paused." if kind == "paused" else "Checking the signal. Keep still.")
+        text, self._awaits_screen = self._words(_HELD[kind]), kind == "screen"
+        # A still board is what tells the screen to ask for the warning to be accepted.
+        board = self._board(Step(kind, 0.0, text, is_on_board=self._awaits_screen))
         progress = round(self._progress[self._index], 3)
-        return [Prompt(self.t, kind, text, progress), Say(self.t, text)]
+        return [Prompt(self.t, kind, text, progress), *board, Say(self.t, text)]

@@ -13,6 +13,7 @@ from brainswitch.calibration.protocol import Protocol
 from brainswitch.calibration.recordings import Recordings
 from brainswitch.calibration.run import Action, CalibrationRun, SessionObserver
 from brainswitch.calibration.session import EPILEPSY_WARNING
+from brainswitch.conversation.events import Flash
 from brainswitch.conversation.states import Cause, State
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Fault, Problem, Recovered, Resumed
@@ -27,6 +28,14 @@ END_STALLED_S = 900.0
 
 _LEASE_S = 900.0  # renewed every second, so the switch comes back even if the page has died
 _UNWATCHED = translatable("The page was closed or hidden, so the cues could not be seen.")
+_NO_SCREEN = (
+    "Open the wearer's screen where they can see it, and accept the warning there. If a touch has "
+    "stopped the flashes, start them again there. It then goes on by itself."
+)
+_MISSES_FLASHES = (
+    "The wearer's screen missed most of the flashes, so this letter is repeated. Close other "
+    "programs on it, and bring it nearer the WiFi."
+)
 
 Afterwards = Callable[[Finished, str], Awaitable[None]]
 """Told how it ended, and the companion's words, once the recording is stored."""
@@ -94,7 +103,7 @@ class Calibrating:
         def prepare() -> CalibrationRun:
             path = self._recordings.new_path(name)
             return CalibrationRun(
-                allowed, device.config, device.link, path, watcher, self._disk_failed
+                allowed, device.config, device.link, path, watcher, self._disk_failed, device=device
             )
 
         self._is_starting = True
@@ -131,7 +140,7 @@ class Calibrating:
         if isinstance(event, Resumed):
             self._end("The button on the device was pressed.")
         elif self._run is not None and not isinstance(event, Prompt):  # it has heard its own
-            self._device.emit(self._run.observer.follow(event))
+            self._device.emit(self._run.hear(event))
 
     def supervise(self, watching: Callable[[bool], bool]) -> None:
         """Call every second. `watching(lights)` is whether a screen shows the cues."""
@@ -142,15 +151,25 @@ class Calibrating:
             self._end()
             return
         self._device.move(Cause.CALIBRATE, _LEASE_S)
-        if watching(bool(run.protocol.flicker_hz)):
+        if self._is_watched(run, watching):
             self._watched_s = now_s
         if now_s - self._watched_s > END_UNWATCHED_S:
             self._end(_UNWATCHED)
         elif now_s - self._advanced_s > END_STALLED_S:
             self._end(f"It got no further for {END_STALLED_S / 60:.0f} minutes.")
+        elif run.session.is_on_board:
+            return  # it waits for its screen by itself, and needs no one to press Continue
         elif now_s - self._watched_s > PAUSE_UNWATCHED_S and (events := run.obey("pause")):
             self._is_unwatched = True
             self._act(events)
+
+    def _is_watched(self, run: CalibrationRun, watching: Callable[[bool], bool]) -> bool:
+        """With one tablet, the wearer's screen hides the page. It shows every cue but flicker."""
+        if not run.protocol.has_flashes:
+            return watching(bool(run.protocol.flicker_hz))
+        if run.session.needs_flicker:
+            return watching(True)
+        return self._device.context.can_flash or watching(False)
 
     def close(self) -> None:
         """The device is stopping: keep what was recorded."""
@@ -173,6 +192,8 @@ class Calibrating:
                 "trouble_for_wearer": for_wearer,
                 "fatigue": run.fatigue,
                 "flicker_hz": run.protocol.flicker_hz,
+                "on_board": run.session.is_on_board,
+                "can_skip_flashes": not all(part.copy for part in run.protocol.parts),
             }
         return {
             "calibration": running,
@@ -185,8 +206,10 @@ class Calibrating:
         """In English for the carer, and in the wearer's language."""
         if self._is_unwatched:
             return _UNWATCHED, self._language.words(_UNWATCHED)
+        if run.prompt is not None and run.prompt.kind == "screen":
+            return _NO_SCREEN, ""
         if run.fault is None:
-            return "", ""
+            return _MISSES_FLASHES if run.session.misses_flashes else "", ""
         return f"{run.fault.reason} {run.fault.remedy}", fault_in(self._language, run.fault)
 
     def _current(self) -> CalibrationRun:
@@ -218,7 +241,7 @@ class Calibrating:
             if words:  # last, since each prompt cuts off the one before
                 ending = [] if device.is_held else [self._language.words("Listening again.")]
                 device.say(" ".join([run.observer.result(self._language), *ending]))
-        if events:
+        if not all(isinstance(each, Flash) for each in events):
             self._changed()
 
     async def _save(self, run: CalibrationRun, finished: Finished, reason: str, words: str) -> None:

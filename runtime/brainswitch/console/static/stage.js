@@ -40,6 +40,7 @@ async function offerLights(purpose) {
 $("show-lights").onclick = () => offerLights("model");
 $("stage-lights").onclick = () => offerLights("calibration");
 $("stage-accept").onclick = () => steer("accept-signal");
+$("stage-skip").onclick = () => steer("skip-flashes");
 $("stage-pause").onclick = () => steer(isPaused() ? "resume" : "pause");
 $("stage-stop").onclick = () => {
   if (state.calibration) steer("stop");
@@ -106,7 +107,7 @@ export function stageReply() {
 function showCalibration(calibration) {
   const { title, prompt, trials, note, saves, trouble, fatigue, flicker_hz } = calibration;
   const needsLights = flicker_hz.length > 0 && accepted !== "calibration";
-  const isHeld = ["check", "paused"].includes(prompt.kind);
+  const isHeld = ["check", "paused", "screen"].includes(prompt.kind);
   cue(prompt.text, prompt.kind);
   $("progress").value = prompt.progress;
   setText($("stage-note"), `${title} · ${note || words("Trials done: {trials}").replace("{trials}", trials)}`);
@@ -119,6 +120,8 @@ function showCalibration(calibration) {
     progress: true,
     "stage-pause": true,
     "stage-lights": needsLights,
+    "stage-screen": prompt.kind === "screen",
+    "stage-skip": calibration.on_board && calibration.can_skip_flashes,
     "stage-accept": prompt.kind === "check" && trouble && state.electrodes.some((e) => e.good === false),
     fatigue: ["break", "fatigue"].includes(prompt.kind),
   });
@@ -143,7 +146,7 @@ function showModelLights(model) {
 }
 
 function showControls(wanted) {
-  for (const id of ["progress", "fatigue", "stage-lights", "stage-accept", "stage-pause"]) {
+  for (const id of ["progress", "fatigue", "stage-screen", "stage-skip", "stage-lights", "stage-accept", "stage-pause"]) {
     $(id).hidden = !wanted[id];
   }
 }

@@ -50,7 +50,7 @@ def being_recorded(controller: Controller) -> str | None:
 
 class CalibrationView(View):
     def routes(self) -> list[Route]:
-        steer = "/page/calibration/{action:pause|resume|stop|accept-signal}"
+        steer = "/page/calibration/{action:pause|resume|stop|accept-signal|skip-flashes}"
         return [
             Route("GET", "/api/calibrations/{name}", self._download),
             Route("GET", "/page/protocols", self._protocols),
