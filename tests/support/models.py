@@ -33,7 +33,7 @@ def quick_model_file(folder, **options):
 def flash_training(channels=MOTOR_CHANNELS, rate_hz=250.0):
     """P300 for the wearer of seed 0, who responds to `SyntheticWearer.see_flash`."""
     run = record_flashes(channels=channels, rate_hz=rate_hz, run=100)
-    return train(Request("p300", mains_hz=50), [run])
+    return train(Request("p300", method="toeplitz", mains_hz=50), [run])
 
 
 def flash_model(**options):

@@ -1,7 +1,7 @@
 """Learns features from epochs, rows x bands x channels x samples: clipped means over time bins."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.linalg import eigh
@@ -9,10 +9,12 @@ from scipy.linalg import eigh
 from brainswitch.decode.stages import Chain, Stage
 from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.trials import Mask
+from brainswitch_tools.learners.covariances import matrix_power
 from brainswitch_tools.learners.method import Examples
 
 XDAWN_SOURCES = 4
 CLIP = 2.5
+_XDAWN_RIDGE, _WHITENING_RIDGE = 0.01, 0.03
 
 
 @dataclass(frozen=True)
@@ -21,19 +23,24 @@ class Sign:
 
     band: int
     temporal: Floats
+    sources: Literal["channels", "whitened", "xdawn"] = "channels"
     power: bool = False
-    xdawn: bool = False
 
     def width(self, channels: int) -> int:
-        return (min(channels, XDAWN_SOURCES) if self.xdawn else channels) * len(self.temporal.T)
+        return (min(channels, XDAWN_SOURCES) if self.sources == "xdawn" else channels) * len(
+            self.temporal.T
+        )
 
 
-def fit_bins(epochs: Examples, signs: list[Sign]) -> tuple[Stage, ...]:
+def fit_bins(epochs: Examples, signs: list[Sign], clip: float = CLIP) -> tuple[Stage, ...]:
     parts: list[dict[str, Any]] = []
     for sign in signs:
         spatial = np.eye(epochs.values.shape[2])
-        if sign.xdawn and len(spatial) > XDAWN_SOURCES:
+        if sign.sources == "xdawn" and len(spatial) > XDAWN_SOURCES:
             spatial = _xdawn(epochs.values[:, sign.band] @ sign.temporal, epochs.targets == 1)
+        elif sign.sources == "whitened":
+            binned = epochs.values[:, sign.band] @ sign.temporal
+            spatial = matrix_power(_total_covariance(binned, _WHITENING_RIDGE), -0.5)
         parts.append(
             {"band": sign.band, "spatial": spatial, "temporal": sign.temporal, "power": sign.power}
         )
@@ -44,13 +51,18 @@ def fit_bins(epochs: Examples, signs: list[Sign]) -> tuple[Stage, ...]:
     lengths = [len(part["temporal"].T) for part in parts for _ in part["spatial"]]
     sources = np.split(np.abs(features - centre), np.cumsum(lengths)[:-1], axis=1)
     scale = np.repeat([1.4826 * np.median(each) + 1e-9 for each in sources], lengths)
-    return bins, Stage("clip", {"centre": centre, "scale": scale, "limit": CLIP})
+    return bins, Stage("clip", {"centre": centre, "scale": scale, "limit": clip})
 
 
 def _xdawn(binned: Floats, wanted: Mask) -> Floats:
     """The mixes of channels with the most evoked power for their total (Rivet et al. 2009)."""
     response = binned[wanted].mean(axis=0) - binned[~wanted].mean(axis=0)
-    total = np.einsum("ecs,eds->cd", binned, binned)
-    total += 0.01 * np.trace(total) / len(total) * np.eye(len(total))
-    mixes: Floats = eigh(response @ response.T, total / binned[:, 0].size)[1]
+    mixes: Floats = eigh(response @ response.T, _total_covariance(binned, _XDAWN_RIDGE))[1]
     return mixes[:, -XDAWN_SOURCES:].T
+
+
+def _total_covariance(binned: Floats, ridge: float) -> Floats:
+    """`ridge` is a share of the mean variance."""
+    total = np.einsum("ecs,eds->cd", binned, binned)
+    total += ridge * np.trace(total) / len(total) * np.eye(len(total))
+    return np.asarray(total / binned[:, 0].size)

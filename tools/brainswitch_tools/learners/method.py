@@ -79,6 +79,8 @@ class Paradigm:
     methods: Callable[[Dataset], list[Method]]
     """The first is the default, which another must clearly beat."""
     cued: bool = False
+    flashes: bool = False
+    """Its cues are quick flashes. One alone never presses, so it is judged by conversation."""
     usual_idle: str = "rest"
     needs_idle: bool = True
     grace_s: float = 1.0

@@ -36,7 +36,7 @@ def methods(dataset: Dataset) -> list[Method]:
     epoch = Epoch(-setup.samples(BEFORE_S), setup.samples(BEFORE_S) + setup.samples(after_s))
     bins = partial(bin_weights, epoch, setup.rate_hz)
     bands = reachable([SLOW, MU, BETA], setup.rate_hz)
-    evoked = Sign(0, bins(np.arange(0, min(after_s, EVOKED_S) + 1e-9, EVOKED_BIN_S)), xdawn=True)
+    evoked = Sign(0, bins(np.arange(0, min(after_s, EVOKED_S) + 1e-9, EVOKED_BIN_S)), "xdawn")
     awaited = Sign(0, bins(np.linspace(-BEFORE_S, 0, 5)))
     rhythms = [Sign(band, bins([after_s / 4, after_s]), power=True) for band in (1, 2)]
     summary = (

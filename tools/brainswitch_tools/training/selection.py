@@ -15,7 +15,7 @@ from brainswitch_tools.training.fitting import Fitter, run_in_order
 from brainswitch_tools.training.folds import Fold, make_folds
 from brainswitch_tools.training.presses import Referee
 from brainswitch_tools.training.probabilities import Calibration, calibrate
-from brainswitch_tools.training.threshold import choose_trigger, to_log_odds
+from brainswitch_tools.training.threshold import NEVER, choose_trigger, to_log_odds
 
 CLEARLY_BETTER = 0.9
 """The share of the default's loss that another method must get under. Less is mostly luck."""
@@ -58,9 +58,10 @@ class Chooser:
         self,
         fitters: list[Fitter],
         referee: Referee,
-        false_per_min: float,
+        false_per_min: float | None,
         on_step: Callable[[], object],
     ) -> None:
+        """With no budget of false presses, the model is never to press."""
         self._fitters = fitters
         self._dataset = fitters[0].dataset
         self._referee = referee
@@ -84,6 +85,8 @@ class Chooser:
         best = min(candidates, key=lambda each: each.calibration.loss)
         if best.calibration.loss > CLEARLY_BETTER * candidates[0].calibration.loss:
             best = candidates[0]
+        if self._false_per_min is None:
+            return Choice(candidates, best, NEVER)
         trigger = choose_trigger(
             best.fitter, self._referee, best.scores, tested, self._false_per_min
         )

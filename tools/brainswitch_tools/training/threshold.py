@@ -12,6 +12,7 @@ from brainswitch_tools.training.presses import Referee, find_presses
 
 RELEASE_S = 0.4
 REFRACTORY_S = 0.5
+NEVER = TriggerSettings(1.0, 1.0, dwell_hops=600, refractory_s=0.0)
 
 # Thresholds are tried in standard deviations of the log odds within a state, above even odds.
 _LEVELS = np.arange(0, 8, 0.2)

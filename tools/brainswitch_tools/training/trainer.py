@@ -98,7 +98,7 @@ def _train(request: Request, dataset: Dataset, warnings: list[str], progress: Pr
     chooser = Chooser(
         fitters,
         referee,
-        request.false_per_min,
+        None if paradigm.flashes else request.false_per_min,
         on_step=lambda: progress(next(steps), len(fitters) * (len(folds) + 1)),
     )
     everything = np.ones(len(dataset.t), bool)

@@ -21,6 +21,8 @@ _STAGES = {
     "spectrum": "decode.stages.summaries.Spectrum",
     "bins": "decode.stages.summaries.Bins",
     "clip": "decode.stages.summaries.Clip",
+    "limit-rms": "decode.stages.evoked.LimitRms",
+    "evoked-covariance": "decode.stages.evoked.EvokedCovariance",
     "amplitude": "decode.stages.formants.Amplitude",
     "velocity": "decode.stages.formants.Velocity",
     "repair": "decode.stages.spatial.Repair",
