@@ -63,7 +63,8 @@ class Pipeline:
             full_scale_microvolts,
             model.burst_microvolts,
         )
-        self._decoder = Decoder(model, arithmetic, abilities(model).watches_flashes)
+        self._watches_flashes = abilities(model).watches_flashes
+        self._decoder = Decoder(model, arithmetic, tries_lags=self._watches_flashes)
         self._silence = [0.0] * len(model.classes)
         self._fault: Fault | None = None
         self._cap = _watch_for(model)
@@ -159,15 +160,16 @@ class Pipeline:
 
     def _act(self, t: float, results: Cued) -> list[Event]:
         events: list[Event] = []
-        is_held = self.conductor.is_held  # scores go on, for practice
+        # Scores go on while it is held, for practice. One flash never makes a press.
+        may_press = not (self.conductor.is_held or self._watches_flashes)
         for cue, array in results:
             scores = array.tolist()
             named = dict(zip(self.model.classes, scores, strict=True))
             by_lag = self._decoder.by_lag.get(cue, ())
             events.append(Score(t, named, cue, self._decoder.readouts, by_lag))
-            if not is_held:
+            if may_press:
                 events += self.trigger.step(t, scores)
-        if not results and not is_held:  # between cues, which ends a cue's press
+        if not results and may_press:  # between cues, which ends a cue's press
             events += self.trigger.step(t, self._silence)
         return events
 

@@ -15,7 +15,7 @@ from brainswitch.boards.link import Deliver, Wanted
 from brainswitch.config import Config
 from brainswitch.config.console import ConsoleSettings
 from brainswitch.conversation.choosing import ModelContext
-from brainswitch.conversation.events import Ask, tidy_question
+from brainswitch.conversation.events import Ask, Flash, FlashShown, tidy_question
 from brainswitch.conversation.states import Cause
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
@@ -60,6 +60,9 @@ class _Feed:
         attach_interactions(self.device)
         assert isinstance(pipeline.conductor.context, ModelContext)
         pipeline.conductor.context.shows_board = config.offers_in_force.by in (None, "screen")
+        if pipeline.conductor.context.flashes:
+            pipeline.conductor.context.screen_is_showing = True
+            self.device.add_output("screen", self._draw)
         self._lines, self._show = lines, show
         self._announcer = Announcer(config.status, self.device.context.language)
         # Shown from the feed and not as an output, so that a reader who has left ends the run.
@@ -84,6 +87,10 @@ class _Feed:
             except UserError as error:
                 raise UserError(f"Line {number} of standard input: {error}") from error
             self._tell(Tick(self.device.pipeline.t))
+
+    def _draw(self, event: Event) -> None:
+        if isinstance(event, Flash):
+            self.device.tell(FlashShown(event.t, event.cue, event.cue))
 
     def _tell(self, *last: Event) -> None:
         for event in (*self._caused, *last):

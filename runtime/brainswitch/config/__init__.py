@@ -98,10 +98,16 @@ class Config:
         )
 
     @property
+    def jacks(self) -> int:
+        """How many an AAC device has of ours. A keyboard has two keys, unless it is for typing."""
+        if self.keyboard and not (self.write and self.write.keyboard):
+            return 2
+        return len(self.switch.jack_pins) if self.switch else 0
+
+    @property
     def only_writes(self) -> bool:
         """Whether a wearer who left the writing board would have nothing else to use."""
-        presses = self.switch or (self.keyboard and not (self.write and self.write.keyboard))
-        return self.write is not None and not (self.scan or presses)
+        return self.write is not None and not (self.scan or self.jacks)
 
     @property
     def wakes_to_writing(self) -> bool:

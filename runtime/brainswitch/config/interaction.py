@@ -10,6 +10,8 @@ from brainswitch.errors import UserError
 
 Confidence = Annotated[float, Between(0.5, 0.9999)]
 
+USUAL_WORDS, MOST_WORDS = 4, 6
+
 _MODES_OF_KEY = {
     "phrases": ("speech",),
     "items": ("step", "sensor"),
@@ -36,8 +38,8 @@ class WakeSettings:
     confidence: Confidence = 0.95
     """How sure waking or calling must be. Raise it after false wakes."""
     standby_after_s: Annotated[float, Between(10, 86_400)] | None = None
-    """The time without use before standby. Unset: 600 with `[scan]` or `[write]`, and otherwise
-    120."""
+    """The time without use before standby. Unset: 45 and twice `[offers] read_s` with flashes;
+    otherwise 600 with `[scan]` or `[write]`, and 120 without."""
 
 
 @dataclass(frozen=True)
@@ -117,8 +119,8 @@ class ScanSettings:
 class WriteSettings:
     by: Literal["screen", "ear"] = "screen"
     """With "ear", stands for `[offers] by` where that is unset."""
-    words: Annotated[int, Between(0, 6)] = 4
-    """How many predicted words are offered."""
+    words: Annotated[int, Between(0, MOST_WORDS)] | None = None
+    """How many predicted words are offered. Unset: 6 with flashes, and otherwise 4."""
     open_on_waking: bool = False
     """Open the writing board on waking; with no `[wake]`, at the start."""
     keyboard: bool = False

@@ -33,6 +33,9 @@ TURNED_OFF = Obstacle("off", "Calling is not turned on under Settings.", rings=F
 NO_SIGNAL = Obstacle("signal", "No signal is coming from the board.")
 NO_LIGHTS = Obstacle("lights", "The lights that the wearer looks at are not showing.")
 NO_SCREEN = Obstacle("screen", "The wearer's screen is not showing, and they follow by sight.")
+NO_FLASHES = Obstacle(
+    "screen", "The wearer's screen is not flashing. Open it, and accept its warning."
+)
 TOO_WEAK = Obstacle("too-weak", "The model is too weak to call with. Record more, and train again.")
 _IN_STATE = {
     State.PAUSED: Obstacle("paused", "The device is paused.", rings=False),
@@ -83,6 +86,8 @@ def _has_a_way_to_call(device: BaseDevice) -> bool:
     """Menus have urgent phrases, and the writing board has Call, even with no [call]."""
     config, home = device.config, device.pipeline.conductor.machine.home
     has_menus = config.scan is not None and config.scan.mode == "speech"
+    if isinstance(context := device.context, ModelContext) and context.flashes:
+        return State.CALLING in device.pipeline.conductor.activities
     if config.call is not None or has_menus or home is State.WRITING:
         return True
     wakes_to_board = config.wakes_to_writing or device.context.memory.is_writing
@@ -98,6 +103,8 @@ def _obstacle_to_following(
     are_lights_gone = now_s - context.calling.lights_seen_s > LIGHTS_GONE_S
     if abilities(context.model).follows_lights and uses_screen_lights and are_lights_gone:
         return NO_LIGHTS
+    if context.flashes:
+        return None if context.screen_is_showing else NO_FLASHES
     if context.by == "screen" and not context.screen_is_showing:
         return NO_SCREEN
     can_see = context.screen_is_showing and context.by != "ear"

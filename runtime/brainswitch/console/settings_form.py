@@ -131,7 +131,11 @@ def _conversation() -> list[Card]:
     )
     writing = (
         _tick("write", "Write letter by letter"),
-        _list("write.words", "Words suggested", [(n, str(n or "None")) for n in range(7)]),
+        _list(
+            "write.words",
+            "Words suggested",
+            [(None, "Automatic"), *((n, str(n or "None")) for n in range(7))],
+        ),
         _tick("write.open_on_waking", "Open the letters on waking"),
         _tick("write.remember", "Learn the wearer's words", "They are kept on this device."),
         _tick(

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from brainswitch.conversation.choosing import Choosing, ModelContext
-from brainswitch.conversation.events import OffersLabelled
-from brainswitch.conversation.inference.belief import Belief, TransitionRates
-from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
+from brainswitch.conversation.events import Cell, Layout, OffersLabelled
+from brainswitch.conversation.inference.belief import TransitionRates
+from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK, Choice
 from brainswitch.conversation.inference.offers import OfferPlan, timing
 from brainswitch.conversation.inference.strategies import FixedOrder
 from brainswitch.decode.model import log_odds, probability
@@ -31,6 +33,8 @@ class Rules:
     least_noise: float = 0.0
     first_leeway: float = 1.0
     """The first option is taken at odds this many times lower than `confidence` asks for."""
+    least_rounds: int = 1
+    """Before it gives up on a wearer who seems idle."""
 
 
 class BinaryChoice(Choosing):
@@ -47,12 +51,30 @@ class BinaryChoice(Choosing):
     def conclude(self, t: float, option: str | None, confidence: float) -> list[Event]:
         raise NotImplementedError
 
-    def put(self, t: float, wait_s: float, plans: Sequence[OfferPlan]) -> list[Event]:
-        levels, rules = self.context.levels, self._rules
-        belief = Belief(levels, np.ones(2), rules.idle_prior, rules.rates, rules.least_noise)
-        self.chooser.begin(t + wait_s, self._options, belief, FixedOrder(plans))
-        offer_s = max(timing(plan, levels.scales, self.context.pace).end_s for plan in plans)
+    def put(
+        self,
+        t: float,
+        wait_s: float,
+        plans: Sequence[OfferPlan],
+        page: Literal["exchange", "standby"] = "exchange",
+    ) -> list[Event]:
+        context, rules = self.context, self._rules
+        cells = tuple(Cell(each, context.language.words(each), "phrase") for each in self._options)
+        choice = Choice(
+            self._options,
+            Layout(t, cells, page=page),
+            np.ones(2),
+            rules.idle_prior,
+            rules.rates,
+            partial(FixedOrder, plans),
+            rules.least_noise,
+        )
+        self.chooser.begin(t + wait_s, choice)
+        offer_s = max(timing(plan, context.levels.scales, context.pace).end_s for plan in plans)
         self.limit_s = wait_s + self._most_offers * offer_s + _SLACK_S
+        if context.flashes:
+            self.limit_s += context.pace.read_s
+            return self.chooser.present(t)
         return [Rehearse(t, tuple(part.text for plan in plans for part in plan.prompt))]
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
@@ -61,7 +83,7 @@ class BinaryChoice(Choosing):
         if not chooser.has_news:
             return said + chooser.offer(t)
         place, sure = chooser.leader()
-        needed = rules.confidence
+        needed = chooser.strict(rules.confidence)
         if place == 0:
             needed = probability(log_odds(needed) - math.log(rules.first_leeway))
         if sure >= needed and chooser.efforts[place] >= EFFORTS_TO_SPEAK:
@@ -70,7 +92,9 @@ class BinaryChoice(Choosing):
         # Only after whole rounds, so that the second option has had its chance.
         rounds, is_mid_round = divmod(chooser.offers, 2)
         give_up = rules.give_up - rules.impatience * (rounds - 1)
-        is_hopeless = not is_mid_round and chooser.belief.idle >= give_up
+        is_hopeless = (
+            not is_mid_round and rounds >= rules.least_rounds and chooser.belief.idle >= give_up
+        )
         if is_hopeless or chooser.offers >= self._most_offers:
             return self.conclude(t, None, 0.0)
         return chooser.offer(t)

@@ -7,6 +7,7 @@ from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.context import Context
 from brainswitch.conversation.events import ResponsesMeasured, Screen
 from brainswitch.conversation.inference.chooser import Chooser
+from brainswitch.conversation.inference.effort_chooser import EffortChooser
 from brainswitch.conversation.inference.levels import Levels
 from brainswitch.conversation.inference.readings import ReadingScale, scale_of
 from brainswitch.decode.abilities import abilities, effort_first
@@ -36,12 +37,31 @@ class ModelContext(Context):
         """`named_classes` are those that the config gives a meaning."""
         super().__init__(config)
         self.model, self.named_classes = model, named_classes
-        self.levels = Levels(self._scales(model))
+        self.flashes = abilities(model).watches_flashes
+        """Whether the offers are flashes, which only a screen can make."""
+        if self.flashes:
+            from brainswitch.conversation.inference.flash_belief import FlashLevels
+
+            self.levels: Levels = FlashLevels(self._scales(model))
+            self.by = "screen"
+        else:
+            self.levels = Levels(self._scales(model))
         self.shows_menus = self.shows_board = False
         """Whether the wearer follows the offers by sight alone. Otherwise they are spoken."""
         self.separation = self.levels.scales[self.best_action() - 1].separation
         """Of the best class, on held-out trials."""
-        self.can_wake = self.separation >= WAKES_FROM
+        self.can_wake = self._wakes_at(self.separation)
+
+    def new_chooser(self) -> Chooser:
+        if not self.flashes:
+            return EffortChooser(self.levels, self.pace)
+        from brainswitch.conversation.inference.flash_chooser import FlashChooser
+
+        return FlashChooser(self.levels, self.pace.read_s, lambda: self.screen_is_showing)
+
+    def _wakes_at(self, separation: float) -> bool:
+        """Standby is how the flashing stops, so a wearer who watches flashes always has it."""
+        return self.flashes or separation >= WAKES_FROM
 
     def note_gap(self, lasting: bool) -> None:
         self.levels.break_off(lasting)
@@ -52,6 +72,7 @@ class ModelContext(Context):
         elif isinstance(event, Screen):
             super().follow(event)
             self.shows_menus = self.shows_board = event.showing and self.by in (None, "screen")
+            self.levels.change_screen()
         elif isinstance(event, ResponsesMeasured):
             self._take_warm_up(event)
 
@@ -60,7 +81,7 @@ class ModelContext(Context):
         measured = replace(self.model, responses=trained | today.responses)
         best = self.levels.scales[self.best_action() - 1].class_name
         separation = scale_of(measured, best).separation if today.is_working else 0.0
-        self.can_wake = min(self.separation, separation) >= WAKES_FROM
+        self.can_wake = self._wakes_at(min(self.separation, separation))
         limited = {name: _limited(each, measured.responses[name]) for name, each in trained.items()}
         self.levels.adopt(self._scales(replace(self.model, responses=limited)))
 
@@ -122,7 +143,7 @@ def _limited(trained: Response, today: Response) -> Response:
 class Choosing(Activity):
     def __init__(self, context: ModelContext) -> None:
         self.context, self.pace = context, context.pace
-        self.chooser = Chooser(context.levels, self.pace)
+        self.chooser = context.new_chooser()
 
     @property
     def voids(self) -> int:
@@ -141,5 +162,4 @@ class Choosing(Activity):
         self.chooser.resume(t)
 
     def wait_for_speech(self, t: float, until_t: float) -> None:
-        self.chooser.interrupt()
-        self.chooser.resume(until_t)
+        self.chooser.wait_for_speech(until_t)

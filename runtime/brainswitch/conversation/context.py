@@ -78,7 +78,8 @@ class Context:
         self.language = load_language(config.language if config else "en")
         offers = config.offers_in_force if config else OffersSettings()
         self.by = offers.by
-        self.pace = Pace(config.speech.words_per_minute, offers.interval_s) if config else Pace()
+        words_per_minute = config.speech.words_per_minute if config else Pace.words_per_minute
+        self.pace = Pace(words_per_minute, offers.interval_s, offers.read_s)
         self.call_settings = (config and config.call) or CallSettings()
         self.can_answer_calls = config is not None and _can_answer_calls(config)
         self.speech_schedule = SpeechSchedule(self.pace)

@@ -7,8 +7,9 @@ import numpy as np
 
 from brainswitch.conversation.aac.sources import PRESS_S
 from brainswitch.conversation.choosing import TOO_WEAK_UNDER, ModelContext
-from brainswitch.conversation.inference.belief import MISSED
-from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK, MOST_REST_S
+from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
+from brainswitch.conversation.inference.effort_belief import MISSED
+from brainswitch.conversation.inference.effort_chooser import MOST_REST_S
 from brainswitch.conversation.inference.offers import FIND_S
 from brainswitch.conversation.inference.strategies import InformationChannel
 from brainswitch.decode.model import Model

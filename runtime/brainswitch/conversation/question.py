@@ -1,5 +1,7 @@
 """Answers a question with yes, no or not sure. Both yes and no take efforts."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from brainswitch.config.interaction import YesNoSettings
@@ -18,6 +20,7 @@ YES, NO = "Yes", "No"
 RELAX, ANSWER = "Relax", "Answer"
 IDLE_PRIOR, IDLE_PRIOR_WHEN_WEAK = 0.4, 0.7
 _GIVE_UP = 0.94
+_LEAST_ROUNDS_OF_FLASHES = 7  # 12 s, in which the wearer may still be thinking
 _LEAST_NOISE = 0.85
 """After a quiet spell, rest of the usual size must not pass for an answer."""
 _NO_EFFORT = "Neither answer stood out. The wearer may be resting, tired, or choosing not to say."
@@ -26,6 +29,7 @@ TOO_WEAK_TO_ANSWER = (
     "This model tells an effort from rest too poorly: it would give answers that the wearer did "
     "not. Record more calibrations, and train again."
 )
+NO_SCREEN_TO_ANSWER = "The wearer's screen is not flashing. Open it, and accept its warning."
 
 
 class Question(BinaryChoice):
@@ -45,6 +49,8 @@ class Question(BinaryChoice):
             TransitionRates(0.005),
             least_noise=_LEAST_NOISE,
         )
+        if context.flashes:
+            rules = replace(rules, least_rounds=_LEAST_ROUNDS_OF_FLASHES)
         super().__init__(context, (YES, NO), rules)
         words = context.language.words
         self._words = {YES: words("yes"), NO: words("no")}
@@ -67,13 +73,20 @@ class Question(BinaryChoice):
         assert move is not None
         t, words = move.t, self.context.language.words
         text = f"{move.text.strip() or words('Yes or no?')} {self._hint}".strip()
-        rehearsal = self.put(t, self.context.pace.speech_s(text) + SETTLE_S / 2, self._plans)
+        opening = self.put(t, self.context.pace.speech_s(text) + SETTLE_S / 2, self._plans)
         used = {action for plan in self._plans for action in plan.actions.tolist() if action}
         model, scales = self.context.model, self.context.levels.scales
         trained = [scale_of(model, scales[action - 1].class_name).separation for action in used]
         if min(trained) < TOO_WEAK_UNDER:
             return [Move(t, Cause.ABANDON, text=TOO_WEAK_TO_ANSWER)]
-        return [Say(t, text), *rehearsal]
+        if self.context.flashes and not self.context.screen_is_showing:
+            return [Move(t, Cause.ABANDON, text=NO_SCREEN_TO_ANSWER)]
+        return [Say(t, text), *opening]
+
+    def step(self, t: float, events: list[Event]) -> list[Event]:
+        if self.context.flashes and not self.context.screen_is_showing:
+            return [Move(t, Cause.ABANDON, text=NO_SCREEN_TO_ANSWER)]
+        return super().step(t, events)
 
     def conclude(self, t: float, option: str | None, confidence: float) -> list[Event]:
         if option is None:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from brainswitch.config.interaction import OffersSettings
 from brainswitch.conversation.events import Queued
 from brainswitch.events import Chime, Event, Say
 
@@ -22,6 +23,7 @@ class Pace:
 
     words_per_minute: int = 160
     interval_s: float | None = None
+    read_s: float = OffersSettings.read_s
 
     def speech_s(self, text: str) -> float:
         characters = sum(_SPELT_OUT.get(each, 1) for each in text.rstrip(".?!"))

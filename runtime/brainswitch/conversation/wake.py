@@ -8,10 +8,23 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.binary_choice import BinaryChoice, Rules
 from brainswitch.conversation.choosing import ModelContext
-from brainswitch.conversation.events import Called, Move, Queued, RhythmChanged, Standby, Woke
+from brainswitch.conversation.events import (
+    Called,
+    Cell,
+    Layout,
+    Move,
+    Queued,
+    RhythmChanged,
+    Standby,
+    Woke,
+)
+from brainswitch.conversation.inference.belief import TransitionRates
+from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK, Choice
 from brainswitch.conversation.inference.offers import OfferPlan, TimedOffer
 from brainswitch.conversation.inference.strategies import single
 from brainswitch.conversation.speech_schedule import SETTLE_S
@@ -21,7 +34,7 @@ from brainswitch.events import Chime, Event, Say
 from brainswitch.signal.stream import Floats
 
 WAKE, CALL, CANCEL = "Wake", "Call", "Cancel"
-QUIET_S, QUIET_SCANNING_S = 120.0, 600.0
+QUIET_S, QUIET_SCANNING_S, QUIET_FLASHING_S = 120.0, 600.0, 45.0
 _RULES = Rules(0.95, idle_prior=0.55, give_up=0.88, most_rounds=9, impatience=0.06)
 # Unless rest has lately imitated the rhythm, give a weak wearer more rounds, and wake them sooner.
 # A false waking only leads to more offers. A false call alarms the house, so it gets no leeway.
@@ -30,10 +43,46 @@ _PATIENT_RULES = replace(_RULES, give_up=0.91, most_rounds=14, impatience=0.03, 
 _RULES_AFTER_A_HOLD = Rules(0.95, idle_prior=0.8, give_up=0.96, most_rounds=9, impatience=0.03)
 # With a weak signal it goes on for as long as the evidence needs.
 _RULES_WHEN_WEAK = Rules(0.95, idle_prior=0.8, give_up=0.93, most_rounds=30, least_noise=0.85)
+_RULES_OF_FLASHES = Rules(
+    0.95,
+    idle_prior=0.55,
+    give_up=0.98,
+    most_rounds=12,
+    rates=TransitionRates(0.005),
+    least_rounds=2,
+)
 
 CUED_CALL_EVERY_S, SLOW_CALL_EVERY_S, MOST_LATE_S = 60.0, 30.0, 30.0
 _SOON_S = 6.0
 _NATS_TO_HURRY, _NATS_TO_ASK = 0.3, 2.0
+_BEGINS_TO_WATCH = 0.001  # at each slow flash; rest then starts a waking about twice an hour
+_LEAST_ROUNDS_TO_CALL = 7
+
+
+class WatchedTile:
+    """With flashes, the effort is to keep to Wake or Call, which flash slowly."""
+
+    is_wary = False
+    is_under_way = False
+
+    def __init__(self, context: ModelContext) -> None:
+        self._chooser, words = context.new_chooser(), context.language.words
+        cells = (Cell(WAKE, words("Wake"), "phrase"), Cell(CALL, words("Call"), "phrase"))
+        layout, rates = Layout(0.0, cells, page="standby"), TransitionRates(_BEGINS_TO_WATCH)
+        self._choice = Choice((WAKE, CALL), layout, np.ones(2), 0.999, rates, is_slow=True)
+        self.restart()
+
+    def restart(self) -> None:
+        self._chooser.begin(0.0, self._choice)
+
+    def confirm(self) -> None:
+        return
+
+    def heard(self, t: float, events: list[Event]) -> bool | list[Event]:
+        chooser = self._chooser
+        chooser.listen(t, events)
+        place, sure = chooser.leader()
+        return (sure > 0.5 and bool(chooser.efforts[place] >= EFFORTS_TO_SPEAK)) or chooser.offer(t)
 
 
 class EffortListener(Activity):
@@ -115,6 +164,8 @@ class ConfirmingPrompts(BinaryChoice):
     def enter(self, move: Move | None) -> list[Event]:
         assert move is not None
         t, context = move.t, self.context
+        if context.flashes:
+            return self._flash(t)
         if WAKE in self._options:
             rules = _RULES if self._effort.is_wary else _PATIENT_RULES
         else:
@@ -122,6 +173,14 @@ class ConfirmingPrompts(BinaryChoice):
         self._rules = replace(rules, confidence=self._confidence)
         text = " ".join([context.language.words("Relax"), *(each.text for each in context.hint(t))])
         return [Say(t, text), *self.put(t, context.pace.speech_s(text) + SETTLE_S, self._plans)]
+
+    def _flash(self, t: float) -> list[Event]:
+        """Waking stays as dim as standby, and silent: it may be a false start, and night."""
+        self._rules = replace(_RULES_OF_FLASHES, confidence=self._confidence)
+        if WAKE in self._options:
+            return self.put(t, 0.0, self._plans, "standby")
+        self._rules = replace(self._rules, least_rounds=_LEAST_ROUNDS_TO_CALL)
+        return self.put(t, 0.0, self._plans)
 
     def conclude(self, t: float, option: str | None, confidence: float) -> list[Event]:
         memory = self.context.memory
@@ -131,6 +190,8 @@ class ConfirmingPrompts(BinaryChoice):
             return [Move(t, Cause.WAKE)]
         if option == CALL:
             return [Move(t, Cause.DONE), Called(t)]
+        if self.context.flashes:
+            return [Move(t, Cause.DONE)]
         return [Chime(t, "standby" if WAKE in self._options else "wake"), Move(t, Cause.DONE)]
 
 

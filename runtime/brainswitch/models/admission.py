@@ -48,7 +48,8 @@ def admit(model: Model, config: Config) -> None:
         )
     if not model.brain_signal:
         log.warning("This model reads eye or muscle activity. It is not a brain signal.")
-    if abilities(model).needs_offers and config.scan is None:
+    can = abilities(model)
+    if can.needs_offers and not can.watches_flashes and config.scan is None:
         log.warning(
             "A scan model decides only about an item on offer, so this one will never press. "
             "Add [scan] to the config."

@@ -45,7 +45,9 @@ _BARE_NAME = re.compile(
 @dataclass(frozen=True)
 class Item:
     label: str
-    action: Literal["open", "say", "add", "speak", "call", "back", "undo", "write", "sleep"]
+    action: Literal[
+        "open", "say", "add", "speak", "call", "back", "undo", "write", "sleep", "press"
+    ]
     items: tuple["Item", ...] = ()
     text: str = ""
     urgent: bool = False
@@ -53,6 +55,8 @@ class Item:
     phoneme: Phoneme | None = None
     sounds: tuple[Say, ...] = ()
     """The prompt, if it is not simply the label."""
+    jack: int = 0
+    """The one that a press closes."""
 
 
 def read_phrase_file(path: Path) -> tuple[Item, ...]:

@@ -56,6 +56,8 @@ def conductor(config: Config, model: Model) -> Conductor:
     assert yes is not None
     activities: dict[State, Activity] = {State.QUESTION: Question(context, settings, yes, no)}
     confidence = (config.wake or WakeSettings()).confidence
+    if context.flashes:
+        return _flashing_conductor(config, context, activities, confidence)
     effort = _waking_effort(context, confidence)
     activities |= _standby(config, context, effort, confidence)
     can_sleep = State.STANDBY in activities
@@ -85,6 +87,28 @@ def conductor(config: Config, model: Model) -> Conductor:
         usual_s = wake.QUIET_SCANNING_S if config.scan or config.write else wake.QUIET_S
         first, standby_after_s = State.STANDBY, config.wake.standby_after_s or usual_s
     return Conductor(context, activities, first, standby_after_s, only_writes)
+
+
+def _flashing_conductor(
+    config: Config, context: ModelContext, activities: dict[State, Activity], confidence: float
+) -> Conductor:
+    """Whatever flashes unasked can call, and falls to standby soon after the wearer stops."""
+    if not (config.wake or config.call or config.scan or config.write or config.jacks):
+        return Conductor(context, activities)
+    effort = wake.WatchedTile(context)
+    activities[State.STANDBY] = wake.StandbyListener(context, effort, config.wakes_to_writing)
+    for state, first_option in ((State.WAKING, wake.WAKE), (State.CALLING, wake.CANCEL)):
+        options = (first_option, wake.CALL)
+        activities[state] = wake.ConfirmingPrompts(context, options, confidence, effort)
+    if not config.only_writes:
+        activities[State.SCANNING] = _menus(config, context, can_sleep=True)
+    if config.write is not None:
+        activities[State.WRITING] = _writer(config, context)
+    opens_board = config.write is not None and config.write.open_on_waking and not config.wake
+    quiet_s = config.wake and config.wake.standby_after_s
+    quiet_s = quiet_s or wake.QUIET_FLASHING_S + 2 * context.pace.read_s
+    first = State.WRITING if opens_board else State.STANDBY
+    return Conductor(context, activities, first, quiet_s, config.only_writes)
 
 
 def _answering_classes(settings: YesNoSettings, model: Model) -> tuple[str, ...]:
@@ -160,20 +184,37 @@ def _scanner(
         from brainswitch.conversation.aac.sources import aac_scanner
 
         return aac_scanner(config, settings, context.levels)
-    from brainswitch.conversation.menus.navigation import BOARD, SLEEP, WRITE, Menus
+    return _menus(config, context, can_sleep)
+
+
+def _menus(config: Config, context: ModelContext, can_sleep: bool) -> Activity:
+    """With flashes, a tile stands for each jack, and there are tiles even with no phrases."""
+    from brainswitch.conversation.menus import navigation
     from brainswitch.conversation.menus.scanner import MenuScanner
     from brainswitch.phrases.stored import phrases_for
 
-    _need_speech(config, '[scan] mode = "speech"')
-    has_sounds = settings.phonemes and context.language.is_english  # they are those of English
-    wanted = {WRITE: config.write is not None, BOARD: has_sounds, SLEEP: can_sleep}
+    settings, has_menus = config.scan or ScanSettings(), _has_menus(config)
+    if has_menus:
+        _need_speech(config, '[scan] mode = "speech"')
+    jacks = config.jacks if context.flashes else 0
+    wanted = {
+        navigation.SWITCH: jacks == 1,
+        **dict.fromkeys(navigation.SWITCHES, jacks == 2),
+        navigation.WRITE: config.write is not None,
+        # The sounds are those of English.
+        navigation.BOARD: has_menus and settings.phonemes and context.language.is_english,
+        navigation.SLEEP: can_sleep,
+    }
     ours = [item for item, is_wanted in wanted.items() if is_wanted]
-    menus = Menus(phrases_for(config), ours, context.language, config.call is not None)
-    return MenuScanner(context, menus, settings)
+    phrases = phrases_for(config) if has_menus else None
+    has_call = config.call is not None or context.flashes
+    return MenuScanner(
+        context, navigation.Menus(phrases, ours, context.language, has_call), settings
+    )
 
 
 def _writer(config: Config, context: ModelContext) -> Activity:
-    from brainswitch.conversation.writing.writer import Writer
+    from brainswitch.conversation.writing.writer import FlashWriter, Writer
     from brainswitch.prediction import load_pack
 
     assert config.write is not None
@@ -184,7 +225,8 @@ def _writer(config: Config, context: ModelContext) -> Activity:
     way_out = Cause.SLEEP if config.only_writes else Cause.LEAVE
     # With [wake], the conductor sends an unused device to standby.
     sleep_after_s = wake.QUIET_SCANNING_S if config.wake is None else math.inf
-    return Writer(context, config.write, pack, way_out, sleep_after_s)
+    kind = FlashWriter if context.flashes else Writer
+    return kind(context, config.write, pack, way_out, sleep_after_s)
 
 
 def _has_menus(config: Config) -> bool:

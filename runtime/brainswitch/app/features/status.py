@@ -1,6 +1,7 @@
 """[status]: lasting faults spoken aloud, a status LED, and the carer's pause button."""
 
 import asyncio
+import logging
 import math
 import os
 import time
@@ -16,6 +17,8 @@ from brainswitch.signal.stream import Block
 from brainswitch.sound.announcer import Announcer
 from brainswitch.text.language import load_language
 
+log = logging.getLogger(__name__)
+
 TICK_S = 0.25
 BOUNCE_S = 0.05
 # One step a tick. Both stay under the 3 flashes a second that can bring on a seizure.
@@ -28,6 +31,11 @@ NOTHING_OFFERED = Problem(
     "nothing-offered",
     "This model decides only about an item on offer, and nothing is being offered.",
     "Turn on scanning.",
+)
+NO_PAGE = Problem(
+    "no-page",
+    "This model needs the wearer's screen, and none is served, so the wearer cannot call.",
+    "Add [console] to the config.",
 )
 LIGHTS_DARK = Problem(
     "lights-dark",
@@ -112,7 +120,11 @@ class _Status:
 def attach_needs(device: Device) -> None:
     """What the model needs and the config lacks is a fault, which the page and the LED show."""
     config, can = device.config, abilities(device.pipeline.model)
-    if can.needs_offers and not (config.scan or config.write or config.yes_no):
+    if can.watches_flashes:
+        if config.console is None:
+            log.warning("%s %s", NO_PAGE.reason, NO_PAGE.remedy)
+            device.report("offers-needed", NO_PAGE)
+    elif can.needs_offers and not (config.scan or config.write or config.yes_no):
         device.report("offers-needed", NOTHING_OFFERED)
     if config.flicker is not None and not config.flicker.accept_epilepsy_warning:
         device.report("lights", LIGHTS_DARK)

@@ -93,6 +93,13 @@ class FlashGroups:
         self._waited[lit] = 0
         return lit, tuple(self._places[lit].tolist()) or self._blank()
 
+    def next_alone(self) -> tuple[Mask, tuple[int, ...]]:
+        """For flashes so far apart that any is rare: one item, most often the longest unlit."""
+        self._waited += 1
+        (place,) = self._chance.choices(range(len(self._waited)), (self._waited**2).tolist())
+        self._waited[place] = 0
+        return self._waited == 0, (int(self._places[place]),)
+
     def _choose(self, shares: Floats, unread: Sequence[Mask], is_free: Mask) -> Mask:
         # The last row stands for a wearer who wants nothing, and is never lit.
         roots = np.sqrt(np.append(shares, 0.05))

@@ -5,8 +5,8 @@ Class `c` reads, in spreads of its prompted rest in training,
     y[c] = rest[c] + rise[c] * trying + carry[c] * tried last time + spill[action, c] + noise
 
 An *action* is 0 for rest, or 1 + a class's place. The three levels are uncertain, so each class has
-a Kalman filter of them, which belief.py updates. Over `s` seconds with no reading, rest wanders as
-a random walk, and rise and carry return to their trained values `m0`:
+a Kalman filter of them, which effort_belief.py updates. Over `s` seconds with no reading, rest
+wanders as a random walk, and rise and carry return to their trained values `m0`:
 
     m <- m0 + k (m - m0),      P <- k P k + (1 - k^2) P0,      k = exp(-s / _FORGET_S)
 
@@ -87,6 +87,9 @@ class Levels:
         self.recent.break_off(lasting)
         if lasting:
             self._learnt_t = -math.inf
+
+    def change_screen(self) -> None:
+        """An effort reads the same whichever screen asks for it."""
 
     def is_stale(self, t: float) -> bool:
         return t - self._learnt_t > _STALE_S + (self.scales[0].trained_step_s or 0.0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from brainswitch.conversation.events import Offer
-from brainswitch.conversation.inference.belief import Actions
+from brainswitch.conversation.inference.effort_belief import Actions
 from brainswitch.conversation.inference.readings import CueReader, ReadingScale
 from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.events import Chime, Event, Say

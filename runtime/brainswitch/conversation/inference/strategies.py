@@ -18,7 +18,8 @@ from typing import Protocol
 
 import numpy as np
 
-from brainswitch.conversation.inference.belief import Actions, Belief, lapse_table, likelihoods
+from brainswitch.conversation.inference.belief import Belief
+from brainswitch.conversation.inference.effort_belief import Actions, lapse_table, likelihoods
 from brainswitch.conversation.inference.levels import Levels
 from brainswitch.conversation.inference.offers import OfferPlan, timing
 from brainswitch.conversation.speech_schedule import Pace

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from brainswitch.conversation.events import Acknowledge, Called, Move, Word
 from brainswitch.conversation.states import Cause
-from brainswitch.events import Event, Say
+from brainswitch.events import Event, Pulse, Say
 from brainswitch.phrases.phrase_file import Item
 from brainswitch.text.language import Language
 from brainswitch.text.phonemes import BY_FREQUENCY, Phoneme
@@ -19,6 +19,8 @@ _ROW_SIZES = (6, 6, 6, 6, 6, 7, 7)
 BACK, UNDO = Item("Back", "back"), Item("Undo", "undo")
 CALL, SPEAK = Item("Call", "call"), Item("Speak", "speak")
 WRITE, SLEEP = Item("Write", "write"), Item("Sleep", "sleep")
+SWITCH = Item("Switch", "press", jack=1)
+SWITCHES = tuple(Item(f"Switch {jack}", "press", jack=jack) for jack in (1, 2))
 VOICED = ("say", "speak", "call")
 """Actions that cannot be taken back."""
 
@@ -71,10 +73,18 @@ class _Choice:
 
 class Menus:
     def __init__(
-        self, phrases: Sequence[Item], ours: Sequence[Item], language: Language, has_call: bool
+        self,
+        phrases: Sequence[Item] | None,
+        ours: Sequence[Item],
+        language: Language,
+        has_call: bool,
     ) -> None:
-        """`ours` follow the phrases in the top menu. With `has_call`, Call leads every menu."""
-        self.phrases, self._ours = tuple(phrases), tuple(ours)
+        """`ours` follow the phrases in the top menu. With `has_call`, Call leads every menu.
+
+        With None for `phrases`, there are only our tiles.
+        """
+        self.phrases, self._ours = tuple(phrases or ()), tuple(ours)
+        self._is_tiles = phrases is None
         self.can_sleep = True
         self._words = words = language.words
         self._has_call = has_call
@@ -89,6 +99,8 @@ class Menus:
             WRITE: words("Write"),
             SLEEP: words("Sleep"),
             BOARD: words("Sounds"),
+            SWITCH: words("Switch"),
+            **{each: words("Switch {number}", number=each.jack) for each in SWITCHES},
         }
 
     @property
@@ -97,7 +109,7 @@ class Menus:
         items = path[-1].items if path else self._top()
         speak = (SPEAK,) if word and path == (BOARD,) else ()
         call = (CALL,) if self._has_call else ()
-        return (*call, *speak, *items, BACK, UNDO)
+        return (*call, *items) if self._is_tiles else (*call, *speak, *items, BACK, UNDO)
 
     @property
     def title(self) -> str:
@@ -119,6 +131,8 @@ class Menus:
             events = self._undo(t)
         elif item.action in ("write", "sleep"):
             events = [Move(t, Cause.WRITE if item.action == "write" else Cause.SLEEP)]
+        elif item.action == "press":
+            events = [Pulse(t, item.jack)]
         else:
             self._place, events = self._do(t, item, before)
             call = next((each for each in events if isinstance(each, Called)), None)
@@ -134,7 +148,7 @@ class Menus:
 
     def change_phrases(self, phrases: Sequence[Item]) -> None:
         """The wearer stays in the menu of the same name, or else in the nearest one above it."""
-        self.phrases = tuple(phrases)
+        self.phrases = () if self._is_tiles else tuple(phrases)
         self._place = self._same_place(self._place)
         moved = [replace(each, made_at=self._same_place(each.made_at)) for each in self._history]
         self._history = deque(moved, MOST_UNDOS)

@@ -17,8 +17,8 @@ from brainswitch.conversation.events import (
     Queued,
     Select,
 )
-from brainswitch.conversation.inference.belief import Belief, TransitionRates
-from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
+from brainswitch.conversation.inference.belief import TransitionRates
+from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK, Choice
 from brainswitch.conversation.inference.offers import OfferPlan
 from brainswitch.conversation.inference.strategies import (
     FixedOrder,
@@ -26,8 +26,9 @@ from brainswitch.conversation.inference.strategies import (
     OfferStrategy,
     single,
 )
-from brainswitch.conversation.menus.navigation import VOICED, Menus
+from brainswitch.conversation.menus.navigation import CALL, VOICED, Menus
 from brainswitch.conversation.speech_schedule import SETTLE_S
+from brainswitch.conversation.states import Cause
 from brainswitch.events import Chime, Event, Rehearse, Say
 from brainswitch.phrases.phrase_file import Item
 
@@ -61,10 +62,8 @@ class MenuScanner(Choosing):
                 return said + self._select(t, place, sure)
             if chooser.offers > self._settings.passes * len(self._items):
                 self._open(t, IDLE_PRIOR)
-        mode_changed = self._is_lit != self.context.shows_menus
-        if mode_changed:
-            chooser.interrupt()
-            chooser.strategy = self._strategy()
+        if self._is_lit != self._by_sight:
+            chooser.replan()
             if not self._is_lit:
                 said += map(Queued.of, self.context.hint(t))
         return said + self._present(t) + chooser.offer(t)
@@ -88,15 +87,16 @@ class MenuScanner(Choosing):
     def _is_sure(self, item: Item, sure: float, efforts: int) -> bool:
         confidence = self._settings.confidence
         is_retraction = item.action == "undo" and self.menus.undo_is_voiced
-        if item.action in (*VOICED, "sleep") or is_retraction:
-            return sure >= confidence and efforts >= EFFORTS_TO_SPEAK
-        return sure >= confidence and efforts > 0
+        if item.action in (*VOICED, "sleep", "press") or is_retraction:
+            return sure >= self.chooser.strict(confidence) and efforts >= EFFORTS_TO_SPEAK
+        return sure >= confidence and efforts >= (EFFORTS_TO_SPEAK if self.context.flashes else 1)
 
     def _select(self, t: float, place: int, sure: float) -> list[Event]:
         item, offers = self._items[place], self.chooser.labelled(place)
         known = [] if item.action in ("undo", "back") else self._unconfirmed
         self._unconfirmed = offers
-        events = self.menus.choose(t, item)
+        is_to_be_confirmed = item is CALL and self.context.flashes
+        events = [Move(t, Cause.EFFORTS)] if is_to_be_confirmed else self.menus.choose(t, item)
         if item.action == "say":
             self._count(item.text)
         busy_s = sum(self.pace.speech_s(each.text) for each in events if isinstance(each, Say))
@@ -114,8 +114,16 @@ class MenuScanner(Choosing):
     def _open(self, start_t: float, idle: float) -> None:
         self._items, self._is_presented = self.menus.items, False
         prior = np.array([min(1 + math.sqrt(self._uses(i)), _MOST_FAVOURED) for i in self._items])
-        belief = Belief(self.context.levels, prior, idle, _RATES)
-        self.chooser.begin(start_t, self._names(), belief, self._strategy())
+        menus, names = self.menus, self._names()
+        named = zip(names, self._items, strict=True)
+        cells = tuple(Cell(name, menus.name(item), "phrase") for name, item in named)
+        layout = Layout(start_t, cells, menus.title)
+        self._is_lit = self._by_sight
+        self.chooser.begin(start_t, Choice(names, layout, prior, idle, _RATES, self._strategy))
+
+    @property
+    def _by_sight(self) -> bool:
+        return self.context.shows_menus or self.context.flashes
 
     def _names(self) -> list[str]:
         """A phrase may share its label with one of our own items. Offers must tell them apart."""
@@ -127,7 +135,7 @@ class MenuScanner(Choosing):
 
     def _strategy(self) -> OfferStrategy:
         context, items = self.context, self._items
-        self._is_lit = context.shows_menus
+        self._is_lit = self._by_sight
         if self._is_lit:
             return LitGroups(context.levels, self.pace, [item.label for item in items])
         action = context.best_action()
@@ -142,11 +150,10 @@ class MenuScanner(Choosing):
         if self._is_presented:
             return []
         self._is_presented = True
-        menus, named = self.menus, zip(self._names(), self._items, strict=True)
-        cells = tuple(Cell(name, menus.name(item), "phrase") for name, item in named)
-        parts = [part for item in self._items for part in menus.prompt(item)]
+        prompted = () if self.context.flashes else self._items
+        parts = [part for item in prompted for part in self.menus.prompt(item)]
         rehearsals = (Rehearse(t, (part.text,), phonemes=part.phonemes) for part in parts)
-        return [Layout(t, cells, menus.title), *rehearsals]
+        return [*self.chooser.present(t), *rehearsals]
 
     def resume(self, t: float) -> None:
         super().resume(t)

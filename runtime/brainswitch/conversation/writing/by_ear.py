@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from brainswitch.conversation.choosing import ModelContext
-from brainswitch.conversation.inference.belief import Actions
+from brainswitch.conversation.inference.effort_belief import Actions
 from brainswitch.conversation.inference.offers import OfferPlan
 from brainswitch.conversation.inference.strategies import InformationChannel, MostInformative
 from brainswitch.conversation.writing.pages import CALL, Page

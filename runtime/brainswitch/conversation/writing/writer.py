@@ -7,7 +7,7 @@ step must therefore show that someone is there, and steps that only noise may ha
 import re
 from dataclasses import replace
 
-from brainswitch.config.interaction import WriteSettings
+from brainswitch.config.interaction import MOST_WORDS, USUAL_WORDS, WriteSettings
 from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.choosing import Choosing, ModelContext
 from brainswitch.conversation.events import (
@@ -19,8 +19,8 @@ from brainswitch.conversation.events import (
     Text,
     Written,
 )
-from brainswitch.conversation.inference.belief import Belief, TransitionRates
-from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
+from brainswitch.conversation.inference.belief import TransitionRates
+from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK, Choice
 from brainswitch.conversation.inference.offers import OfferPlan
 from brainswitch.conversation.inference.strategies import (
     FixedOrder,
@@ -46,6 +46,7 @@ from brainswitch.prediction import Pack, Predictor
 
 # How sure each step must be, by what a mistake costs.
 SURE_OF_STEP, SURE_OF_LETTER_AMONG_WORDS, SURE_TO_CONFIRM = 0.8, 0.9, 0.99
+SURE_OF_FLASHED_STEP = 0.95
 SOURCE = "screen"
 NO_SCREEN = Problem(
     "no-screen",
@@ -58,6 +59,7 @@ _IDLE_AT_FIRST, _IDLE_TO_CONFIRM = 0.4, 0.1
 _IDLE_AT_EACH_STEP, _IDLE_IF_BACK = 0.03, 0.1
 _IDLE_WHILE_WAITING = 0.9
 _RATES_WHILE_WAITING = replace(_RATES, begin=0.005)
+_IDLE_AMONG_FLASHES, _RATES_OF_FLASHES = 0.5, replace(_RATES, begin=0.002)
 _NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 1.0, 1.5, 9.0
 """For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
 _NATS_TO_STOP = 8.0
@@ -107,7 +109,10 @@ class Writer(Choosing):
         self.predictor = predictor = Predictor(pack, letters)
         self.has_pack = pack is not None
         self._settings, self._way_out = settings, way_out
-        self._board = Board(Pages(predictor, letters, settings.words))
+        words = settings.words
+        if words is None:
+            words = MOST_WORDS if context.flashes else USUAL_WORDS
+        self._board = Board(Pages(predictor, letters, words))
         self._names = Names(context.language)
         self._misses_screen = self._is_shown = False
         self._presence = _Presence(_NATS_TO_BEGIN)
@@ -133,8 +138,7 @@ class Writer(Choosing):
         chooser = self.chooser
         said = chooser.listen(t, events)
         if chooser.has_news:
-            free_offers = _FREE_OFFERS if self._is_lit else _FREE_OFFERS_BY_EAR
-            self._presence.add(chooser.belief.presence, free_offers)
+            self._note_presence()
             if (place := self._chosen()) is not None:
                 return said + self._take(t, place)
             if self._is_time_to_sleep(t):
@@ -144,8 +148,7 @@ class Writer(Choosing):
         mode_changed = self._is_lit == self._by_ear
         if mode_changed or not self._is_shown:
             news = self._check_screen(t)
-            chooser.interrupt()
-            chooser.strategy = self._strategy()
+            chooser.replan()
             chooser.resume(t + self._speech_s(news) - SETTLE_S / 2)
             said += news + self._show(t)
         return said + chooser.offer(t)
@@ -201,14 +204,28 @@ class Writer(Choosing):
         chooser, page = self.chooser, self._board.page
         place, sure = chooser.leader()
         if page.kind == "confirm":
-            if place == 0 and sure >= SURE_TO_CONFIRM and chooser.efforts[0] >= EFFORTS_TO_SPEAK:
+            is_sure = sure >= chooser.strict(SURE_TO_CONFIRM)
+            if place == 0 and is_sure and chooser.efforts[0] >= EFFORTS_TO_SPEAK:
                 return 0
             is_over = chooser.offers >= _MOST_TO_CONFIRM or (place == 1 and sure >= SURE_OF_STEP)
             return 1 if is_over else None
+        return self._chosen_step(place)
+
+    def _note_presence(self) -> None:
+        free_offers = _FREE_OFFERS if self._is_lit else _FREE_OFFERS_BY_EAR
+        self._presence.add(self.chooser.belief.presence, free_offers)
+
+    @property
+    def _is_present(self) -> bool:
+        """Whether a step taken now is surely the wearer's own."""
+        return self._presence.is_sure
+
+    def _chosen_step(self, place: int) -> int | None:
+        chooser, page = self.chooser, self._board.page
         # After a stop, steps are shown before they are sure, so that the wearer sees it working.
         # Call does not wait either: it is still to be confirmed.
         may_be_early = self._presence.is_away or page.choices[place] == CALL
-        if not (self._presence.is_sure or (may_be_early and chooser.belief.idle < _IDLE_IF_BACK)):
+        if not (self._is_present or (may_be_early and chooser.belief.idle < _IDLE_IF_BACK)):
             return None
         if chooser.belief.shares[place] >= SURE_OF_STEP:
             return place
@@ -229,7 +246,7 @@ class Writer(Choosing):
         is_empty_talk = choice == SPEAK and not page.draft.strip()
         if is_empty_talk or (choice == KEEP and not board.last_spoken):
             board.close_page()
-        if self._presence.is_sure:
+        if self._is_present:
             self._note_sure_step(t, _NATS_TO_GO_ON)
         said: list[Event] = [Chime(t, "click")]
         if board.page.kind == "confirm":
@@ -305,21 +322,22 @@ class Writer(Choosing):
         # Fixed now, so that a name saved meanwhile cannot change what is being confirmed.
         is_speak = page.kind == "confirm" and page.choices[0] == SPEAK
         self._confirming = self._sentence(page.draft) if is_speak else None
+        title = self._names.questions[page.choices[0]] if page.kind == "confirm" else ""
+        layout = Layout(start_t, self._names.cells(page), title, page.kind, self._confirming)
+        self._is_lit = not self._by_ear
+        self.chooser.begin(start_t, self._choice(layout, idle))
+
+    def _choice(self, layout: Layout, idle: float) -> Choice:
+        page = self._board.page
+        choice = Choice(page.choices, layout, page.prior, max(idle, 1e-3), _RATES, self._strategy)
         if idle >= _IDLE_WHILE_WAITING:
-            belief = Belief(
-                self.context.levels, page.prior, idle, _RATES_WHILE_WAITING, least_noise=1.0
-            )
-        else:
-            belief = Belief(self.context.levels, page.prior, max(idle, 1e-3), _RATES)
-        self.chooser.begin(start_t, page.choices, belief, self._strategy())
+            return replace(choice, rates=_RATES_WHILE_WAITING, least_noise=1.0)
+        return choice
 
     def _show(self, t: float) -> list[Event]:
         page, self._is_shown = self._board.page, True
-        title = self._names.questions[page.choices[0]] if page.kind == "confirm" else ""
-        return [
-            Text(t, page.draft, page.choices, is_use=t == self._sure_t),
-            Layout(t, self._names.cells(page), title, page.kind, self._confirming),
-        ]
+        text = Text(t, page.draft, page.choices, is_use=t == self._sure_t)
+        return [text, *self.chooser.present(t)]
 
     def _strategy(self) -> OfferStrategy:
         context, page = self.context, self._board.page
@@ -345,6 +363,37 @@ class Writer(Choosing):
 
     def _speech_s(self, events: list[Event]) -> float:
         return sum(self.pace.speech_s(each.text) for each in events if isinstance(each, Say))
+
+
+class FlashWriter(Writer):
+    """With flashes, only a response counts for an item, and each step costs a pause to read.
+
+    So a step waits until it is sure, against an idle wearer too, and none is undone unasked.
+    """
+
+    @property
+    def _by_ear(self) -> bool:
+        return False
+
+    @property
+    def _is_present(self) -> bool:
+        return True
+
+    def _note_presence(self) -> None:
+        return
+
+    def _check_screen(self, t: float) -> list[Event]:
+        return []
+
+    def _choice(self, layout: Layout, idle: float) -> Choice:
+        choice = super()._choice(layout, idle)
+        if layout.page == "confirm":
+            return replace(choice, rates=_RATES_OF_FLASHES)
+        return replace(choice, idle=_IDLE_AMONG_FLASHES, rates=_RATES_OF_FLASHES)
+
+    def _chosen_step(self, place: int) -> int | None:
+        is_sure = self.chooser.belief.sure[place] >= SURE_OF_FLASHED_STEP
+        return place if is_sure and self.chooser.efforts[place] >= EFFORTS_TO_SPEAK else None
 
 
 def _tidy(draft: str) -> str:
