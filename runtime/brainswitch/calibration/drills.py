@@ -47,6 +47,10 @@ class Drill(Shipped):
     def asks_fatigue(self) -> bool:
         return False
 
+    @property
+    def may_end_early(self) -> bool:
+        return False
+
     def stored_label(self, label: str | None) -> str | None:
         if label != self.idle_label:
             return label

@@ -262,5 +262,5 @@ def _describe(name: str) -> dict[str, Any]:
         "flicker": bool(protocol.flicker_hz),
         "only_flicker": protocol.without_flicker() is None,
         "flashes": protocol.has_flashes,
-        "only_flashes": protocol.without_flashes() is None,
+        "only_flashes": protocol.has_only_flashes,
     }

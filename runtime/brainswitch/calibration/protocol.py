@@ -126,9 +126,18 @@ class Protocol:
         return any(part.copy for part in self.parts)
 
     @property
+    def has_only_flashes(self) -> bool:
+        return all(part.copy for part in self.parts)
+
+    @property
+    def may_end_early(self) -> bool:
+        """Once more would not give a better model."""
+        return self.has_only_flashes
+
+    @property
     def idle_label(self) -> str:
-        scans, only_copies = any(p.scan_items for p in self.parts), all(p.copy for p in self.parts)
-        return OTHER if scans or only_copies else IDLE_LABEL
+        scans = any(part.scan_items for part in self.parts)
+        return OTHER if scans or self.has_only_flashes else IDLE_LABEL
 
     @property
     def asks_fatigue(self) -> bool:

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Literal
 
 from brainswitch.boards.link import Link
 from brainswitch.calibration.events import Finished, Prompt
-from brainswitch.calibration.journal import Journal
+from brainswitch.calibration.journal import Journal, read_journal
 from brainswitch.calibration.plan import Passage, plan_session, seconds_of
 from brainswitch.calibration.protocol import Protocol
 from brainswitch.calibration.session import Session
 from brainswitch.config import Config
 from brainswitch.config.interaction import WriteSettings
 from brainswitch.conversation.events import FlashShown
+from brainswitch.errors import UserError
 from brainswitch.events import Event, Fault, Problem, Recovered
 from brainswitch.loop import BaseDevice
 from brainswitch.signal.stream import Block
@@ -110,6 +111,17 @@ class CalibrationRun:
         if isinstance(event, FlashShown):
             self.session.mark_flash(event)
         return self.observer.follow(event)
+
+    def has_enough(self) -> bool:
+        """Whether the letters still to be copied would not help. This blocks."""
+        from brainswitch.calibration.learning_curve import has_enough
+
+        done = self.session.trials / sum(part.trials for part in self.protocol.parts)
+        try:
+            raw = read_journal(self.journal.path)
+        except (UserError, OSError):  # as when it has just been stopped, and saved
+            return False
+        return has_enough(raw.microvolts, raw.rate_hz, raw.annotations, done)
 
     def answer_fatigue(self, level: int) -> list[Event]:
         self.fatigue = level

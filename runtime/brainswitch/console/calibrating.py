@@ -79,6 +79,7 @@ class Calibrating:
         self._is_starting = self._is_unwatched = False
         self._progress = self._watched_s = self._advanced_s = 0.0
         self._saving: asyncio.Task[None] | None = None
+        self._weighing: asyncio.Task[None] | None = None
         self._outcome: dict[str, Any] | None = None
 
     @property
@@ -133,8 +134,18 @@ class Calibrating:
             self._run.journal.put((self._run.session.t, 0.0, note))
 
     def feed(self, item: Block | Problem) -> None:
-        if self._run is not None:
-            self._act(self._run.feed(item))
+        if (run := self._run) is None:
+            return
+        trials = run.session.trials
+        self._act(run.feed(item))
+        if run.session.trials > trials and run.protocol.may_end_early:
+            self._weighing = asyncio.create_task(self._end_if_enough(run))
+
+    async def _end_if_enough(self, run: CalibrationRun) -> None:
+        """Between two letters, while the wearer looks for the next."""
+        is_enough = run.session.is_on_board and await asyncio.to_thread(run.has_enough)
+        if is_enough and run is self._run:
+            self._act(run.obey("skip-flashes"))
 
     def follow(self, event: Event) -> None:
         if isinstance(event, Resumed):
@@ -193,7 +204,7 @@ class Calibrating:
                 "fatigue": run.fatigue,
                 "flicker_hz": run.protocol.flicker_hz,
                 "on_board": run.session.is_on_board,
-                "can_skip_flashes": not all(part.copy for part in run.protocol.parts),
+                "can_skip_flashes": not run.protocol.has_only_flashes,
             }
         return {
             "calibration": running,
