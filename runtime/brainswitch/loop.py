@@ -64,6 +64,8 @@ class BaseDevice:
         """The faults in force, by source."""
         self.restart_asked = asyncio.Event()
         """Set it to have `run` build the device afresh, from the files as they now are."""
+        self.delivered_s: float | None = None
+        """When the link last delivered, by time.monotonic."""
         self._outputs: dict[str, Output] = {}
         self._taps: dict[str, Tap] = {}
         self._jobs: dict[str, Job] = {}
@@ -71,7 +73,6 @@ class BaseDevice:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._early: list[Callable[[], None]] = []
         self._queue: list[Event] = []
-        self._delivered_s: float | None = None
         self.add_job("stored files", partial(keep_saving, config.state_folder, self._report))
 
     @property
@@ -153,11 +154,11 @@ class BaseDevice:
             self._queue.clear()
 
     def deliver(self, item: Block | Problem) -> None:
-        before_s, self._delivered_s = self._delivered_s, time.monotonic()
+        before_s, self.delivered_s = self.delivered_s, time.monotonic()
         if isinstance(item, Block):
             self.emit(self.pipeline.step(item))
         else:
-            self.pipeline.conductor.pass_time(self._delivered_s - (before_s or self._delivered_s))
+            self.pipeline.conductor.pass_time(self.delivered_s - (before_s or self.delivered_s))
             self.emit(self.pipeline.interrupt(item))
         for name, tap in self._taps.items():
             self._shield(name, tap, item)

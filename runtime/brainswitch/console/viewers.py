@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from aiohttp import WSMsgType, web
@@ -33,39 +33,75 @@ class Reply:
 
     visible: bool = False
     lights: bool = False
-    """The epilepsy warning was accepted there, and it shows the flicker when asked."""
+    """The epilepsy warning was accepted there, and it shows flicker or flashes when asked."""
+    accepted_for_s: Annotated[float, Between(0, 1e10)] = 0.0
     dropped_frames: Annotated[int, Between(0, 10**6)] = 0
     """Since its last reply."""
 
 
-class _Viewer:
+@dataclass(frozen=True)
+class Report:
+    """When, by its own clock, a page got a ping or drew a flash."""
+
+    of: Literal["ping", "flash"]
+    number: int
+    page_ms: Annotated[float, Between(0, 1e13)]
+
+
+class Viewer:
     def __init__(self) -> None:
         self.blocks: deque[Floats] = deque(maxlen=MAX_WAITING)
         self.events: deque[dict[str, Any]] = deque(maxlen=MAX_WAITING)
-        self.stale = asyncio.Event()
-        self.stale.set()
+        self.urgent: deque[dict[str, Any]] = deque(maxlen=MAX_WAITING)
+        self.own: dict[str, Any] = {}
+        self.is_stale = True
+        self.has_news = asyncio.Event()
         self.reply = Reply()
         self.replied_s = -math.inf
 
+    def refresh(self) -> None:
+        self.is_stale = True
+        self.has_news.set()
+
+    def send(self, message: dict[str, Any]) -> None:
+        """At once, but after any change of state."""
+        self.urgent.append(message)
+        self.has_news.set()
+
+    def show_own(self, **own: Any) -> None:
+        """Add to the state, for this browser alone."""
+        if own != self.own:
+            self.own = own
+            self.refresh()
+
 
 class Viewers:
-    def __init__(self, state: Callable[[], dict[str, Any]], heard: Callable[[Reply], None]) -> None:
+    def __init__(
+        self,
+        state: Callable[[], dict[str, Any]],
+        heard: Callable[[Reply], None],
+        reported: Callable[[Viewer, Report], None] = lambda viewer, report: None,
+    ) -> None:
         self._state = state
         self._heard = heard
-        self._viewers: set[_Viewer] = set()
+        self._reported = reported
+        self._viewers: set[Viewer] = set()
 
     def __len__(self) -> int:
         return len(self._viewers)
 
     def watching(self, lights: bool = False) -> bool:
-        """Whether the page is on some screen now; with `lights`, on one that shows flicker."""
+        return bool(self.in_view(lights))
+
+    def in_view(self, lights: bool = False) -> list[Viewer]:
+        """The pages that are on some screen now; with `lights`, on one that shows flicker."""
         since_s = time.monotonic() - AWAY_AFTER_S
-        replies = [each.reply for each in self._viewers if each.replied_s > since_s]
-        return any(reply.visible and (reply.lights or not lights) for reply in replies)
+        alive = [each for each in self._viewers if each.replied_s > since_s]
+        return [each for each in alive if each.reply.visible and (each.reply.lights or not lights)]
 
     def refresh(self) -> None:
         for viewer in self._viewers:
-            viewer.stale.set()
+            viewer.refresh()
 
     def show_samples(self, microvolts: Floats) -> None:
         for viewer in self._viewers:
@@ -81,7 +117,7 @@ class Viewers:
             raise UserError(f"The page is open in {MAX_VIEWERS} places already. Close one.")
         socket = web.WebSocketResponse(compress=False, max_msg_size=1024)
         await socket.prepare(request)
-        viewer = _Viewer()
+        viewer = Viewer()
         self._viewers.add(viewer)
         sending = asyncio.create_task(self._send(socket, viewer))
         try:
@@ -93,21 +129,29 @@ class Viewers:
                 request.transport.abort()  # a polite close would wait for a dead browser
         return socket
 
-    async def _listen(self, socket: web.WebSocketResponse, viewer: _Viewer) -> None:
+    async def _listen(self, socket: web.WebSocketResponse, viewer: Viewer) -> None:
         with suppress(TimeoutError, ValueError, RecursionError, UserError):
             while (message := await socket.receive(DEAD_AFTER_S)).type is WSMsgType.TEXT:
-                viewer.reply = build(Reply, json.loads(message.data), Path())
-                viewer.replied_s = time.monotonic()
-                self._heard(viewer.reply)
+                table = json.loads(message.data)
+                if isinstance(table, dict) and "report" in table:
+                    self._reported(viewer, build(Report, table["report"], Path()))
+                else:
+                    viewer.reply = build(Reply, table, Path())
+                    viewer.replied_s = time.monotonic()
+                    self._heard(viewer.reply)
                 await asyncio.sleep(0)  # a backlog of replies must not hold the loop
 
-    async def _send(self, socket: web.WebSocketResponse, viewer: _Viewer) -> None:
-        """A change of state, which may be a cue, goes at once; the rest goes in batches."""
+    async def _send(self, socket: web.WebSocketResponse, viewer: Viewer) -> None:
+        """A change of state, which may be a cue, and a flash go at once; the rest in batches."""
         with suppress(ConnectionError):
             while True:
-                if viewer.stale.is_set():
-                    viewer.stale.clear()
-                    await socket.send_json({"state": self._state()})
+                viewer.has_news.clear()
+                while viewer.is_stale or viewer.urgent:
+                    if viewer.is_stale:
+                        viewer.is_stale = False
+                        await socket.send_json({"state": self._state() | viewer.own})
+                    else:
+                        await socket.send_json(viewer.urgent.popleft())
                 if viewer.events:
                     events = list(viewer.events)
                     viewer.events.clear()
@@ -118,4 +162,4 @@ class Viewers:
                     await socket.send_bytes(samples)
                 with suppress(TimeoutError):
                     async with asyncio.timeout(_BATCH_S):
-                        await viewer.stale.wait()
+                        await viewer.has_news.wait()

@@ -1,10 +1,9 @@
 """What the wearer's screen shows, from the device's state and its latest events."""
 
-from dataclasses import asdict
 from itertools import pairwise
 from typing import Any
 
-from brainswitch.calibration.events import Prompt
+from brainswitch.calibration.events import Finished, Prompt
 from brainswitch.conversation.choosing import Choosing, ModelContext
 from brainswitch.conversation.events import (
     Answer,
@@ -19,8 +18,9 @@ from brainswitch.conversation.events import (
 )
 from brainswitch.conversation.inference.offers import FIND_S
 from brainswitch.conversation.states import EXCHANGES, State
+from brainswitch.decode.abilities import abilities
 from brainswitch.events import SIGNAL, Event, Say, stops_decisions
-from brainswitch.loop import BaseDevice
+from brainswitch.loop import BaseDevice, Device
 from brainswitch.text.labels import named_hz, plain_name
 from brainswitch.text.language import load_language
 from brainswitch.text.language.faults import fault_in
@@ -35,6 +35,13 @@ class WearerDisplay:
         self._language = load_language(device.config.language)
         self._words = self._language.words
         self._layout: Layout | None = None
+        self._layout_state: State | None = None
+        self._to_copy: Layout | None = None
+        self.board = 0
+        """Goes up whenever the flashes that have been sent ahead are no longer to be drawn."""
+        self._watches_flashes = (
+            isinstance(device, Device) and abilities(device.pipeline.model).watches_flashes
+        )
         self._offer: Offer | None = None
         self._standby = Standby(0.0)
         self._question = self._said = self._cue = ""
@@ -46,11 +53,25 @@ class WearerDisplay:
         )
         """Whether the lights that the wearer looks at must come from the screen."""
 
+    @property
+    def needs_flashes(self) -> bool:
+        return self._watches_flashes or self._to_copy is not None
+
+    @property
+    def is_flashing(self) -> bool:
+        state = self._device.state
+        layout = self._layout_in(state)
+        return state is not State.FAULT and layout is not None and bool(layout.rows)
+
     def follow(self, event: Event) -> None:
+        if isinstance(event, Layout) or stops_decisions(event):
+            self.board += 1
         if isinstance(event, Offer):
             self._offer = event
         elif isinstance(event, Layout):
-            self._layout, self._offer = event, None
+            self._take_layout(event)
+        elif isinstance(event, Finished):
+            self._to_copy = None
         elif isinstance(event, Ask):
             self._question, self._offer = event.question, None
         elif isinstance(event, Standby):
@@ -69,6 +90,14 @@ class WearerDisplay:
         elif isinstance(event, Answer) or stops_decisions(event):
             self._offer = None
 
+    def _take_layout(self, layout: Layout) -> None:
+        """A calibration's board lies over the conversation's, which is still there after it."""
+        if layout.page == "copy" or (self._to_copy is not None and not layout.cells):
+            self._to_copy = layout if layout.cells else None
+        elif layout.cells or self._device.state is not State.CALIBRATING:
+            self._layout, self._offer = layout, None
+            self._layout_state = self._conductor.machine.conversation_state
+
     def expire(self, t: float) -> bool:
         """Whether the offer has just run out."""
         is_over = self._offer is not None and t >= _end_t(self._offer)
@@ -81,6 +110,7 @@ class WearerDisplay:
         layout = self._layout_in(state)
         title, detail = self._headline(state, layout)
         lit, sentence = self._lit(), layout and layout.sentence
+        cells, wanted = (layout.cells, layout.wanted) if layout else ((), None)
         return {
             "language": self._language.code,
             "state": state,
@@ -90,20 +120,29 @@ class WearerDisplay:
             "draft": sentence or self._device.context.memory.draft if self._is_writing() else None,
             "page": layout and layout.page,
             "cells": [
-                asdict(cell) | {"group": lit.get(cell.item)}
-                for cell in (layout.cells if layout else ())
+                {
+                    "item": cell.item,
+                    "label": cell.label,
+                    "kind": cell.kind,
+                    "group": lit.get(cell.item),
+                    "wanted": cell.item == wanted,
+                }
+                for cell in cells
             ],
+            "rows": layout.rows if layout else (),
+            "board": self.board,
             "offer": offer and {"cue": offer.cue or offer.t, "end": _end_t(offer)},
-            "rhythm": self._rhythm() if state is State.STANDBY else [],
+            "rhythm": self._rhythm() if state is State.STANDBY and self.groups else [],
             "groups": self.groups,
             "needs_lights": self.needs_lights,
+            "needs_flashes": self.needs_flashes,
             "texts": self._texts(),
         }
 
     def _describe_groups(self) -> list[dict[str, Any]]:
         """In the model's order, which is that of the lights in a calibration."""
         context = self._conductor.context
-        if not isinstance(context, ModelContext):
+        if self._watches_flashes or not isinstance(context, ModelContext):
             return []
         used = {scale.class_name for scale in context.levels.scales}
         lights = [name for name in context.model.classes if named_hz(name)]
@@ -122,12 +161,18 @@ class WearerDisplay:
         ]
 
     def _is_writing(self) -> bool:
-        return self._conductor.machine.home is State.WRITING and self._device.state not in EXCHANGES
+        machine = self._conductor.machine
+        is_covered = machine.conversation_state in EXCHANGES or self._to_copy is not None
+        return machine.home is State.WRITING and not is_covered
 
     def _layout_in(self, state: State) -> Layout | None:
         """A fault leaves the choices where they are, since most are over in a moment."""
+        if state is State.CALIBRATING:
+            return self._to_copy
         if state is State.FAULT:
             state = self._conductor.machine.conversation_state
+        if self._layout is not None and self._layout.rows:
+            return self._layout if state is self._layout_state else None
         activity = self._conductor.activities.get(state)
         if state in EXCHANGES and isinstance(activity, Choosing):
             items = activity.chooser.items
@@ -148,8 +193,8 @@ class WearerDisplay:
     def _headline(self, state: State, layout: Layout | None) -> tuple[str, str]:
         words = self._words
         if state is State.CALIBRATING:
-            return self._cue or words("Calibrating"), ""
-        if not self.groups:
+            return (layout and layout.title) or self._cue or words("Calibrating"), ""
+        if not (self.groups or self._watches_flashes):
             return words("The device is not set up yet."), ""
         if state is State.PAUSED:
             return words("Paused."), words("Nothing is chosen or said for you.")
@@ -157,13 +202,14 @@ class WearerDisplay:
             fault = self._device.faults.get(SIGNAL)
             why = fault_in(self._language, fault, with_remedy=False) if fault else ""
             return words("The signal is bad. Wait."), why
+        how = words("Watch your choice, and count its flashes.") if self.is_flashing else ""
         if state is State.STANDBY:
-            return words("Standby"), self._how_to_wake()
+            return words("Standby"), how if self._watches_flashes else self._how_to_wake()
         if state is State.QUESTION:
-            return self._question or words("Yes or no?"), ""
+            return self._question or words("Yes or no?"), how
         if layout is None:
             return words(self._offer.item if self._offer else "Listening."), ""
-        return layout.title or words("Try when your choice is lit."), ""
+        return layout.title or how or words("Try when your choice is lit."), ""
 
     def _how_to_wake(self) -> str:
         words = self._words
@@ -205,14 +251,35 @@ class WearerDisplay:
     def _texts(self) -> dict[str, str]:
         """For what the page must say by itself."""
         words = self._words
-        return {
+        if self.needs_lights and not self.needs_flashes:
+            switch = {
+                "dark": words("The lights are off."),
+                "show_lights": words("Show the lights"),
+                "stop_lights": words("Stop the lights"),
+                "accept": words("I understand, show the lights"),
+            }
+        else:
+            switch = {
+                "dark": words("The flashing is off."),
+                "show_lights": words("Allow flashing"),
+                "stop_lights": words("Stop the flashing"),
+                "accept": words("I understand, allow flashing"),
+            }
+        return switch | {
             "lost": words("This screen cannot reach the device."),
-            "dark": words("The lights are off."),
+            "elsewhere": words("Another screen is flashing. To use this one, touch that one."),
+            "late": words("This screen cannot keep time. Close other apps, and check the WiFi."),
             "draft": words("Your sentence"),
             "countdown": words("Time left"),
             "full_screen": words("Full screen"),
-            "show_lights": words("Show the lights"),
-            "stop_lights": words("Stop the lights"),
+            "warning_title": words("Epilepsy warning"),
+            "warning": words(
+                "Flashing or flickering light can cause seizures, even in people who have never "
+                "had one. That goes for everyone who can see this screen, and the wearer may be "
+                "unable to look away. Ask their doctor first, and stay with them. At any sign of "
+                "discomfort, touch the screen anywhere: that stops it."
+            ),
+            "cancel": words("Cancel"),
         }
 
 

@@ -7,10 +7,15 @@ const RETRY_MS = 1000;
 const RESTART_MS = 8000;
 
 let changedMs = -Infinity;
+let current = null;
 
-/** Stays connected for ever. `on` has state, events, samples, lost, and reply to answer a state. */
+/** Lost, if the line is down. */
+export const send = (message) => current?.readyState === WebSocket.OPEN && current.send(JSON.stringify(message));
+
+/** Stays connected for ever. `on` has state, events, samples, ping, lost, and reply to answer a state. */
 export function connect(on, path = "/page/live") {
   const socket = new WebSocket(new URL(path, location.origin.replace(/^http/, "ws")));
+  current = socket;
   socket.binaryType = "arraybuffer";
   let silence = setTimeout(giveUp, SILENCE_MS);
 
@@ -30,11 +35,13 @@ export function connect(on, path = "/page/live") {
     clearTimeout(silence);
     silence = setTimeout(giveUp, SILENCE_MS);
     if (typeof data !== "string") return on.samples(new Float32Array(data));
-    const { state, events } = JSON.parse(data);
+    const message = JSON.parse(data);
+    const { state, events, ping } = message;
+    if (ping) return on.ping(message);
     if (events) return on.events(events);
     if (state.restarting) changedMs = performance.now();
     on.state(state);
-    socket.send(JSON.stringify(on.reply()));
+    send(on.reply());
   };
 }
 

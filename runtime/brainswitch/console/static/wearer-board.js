@@ -5,7 +5,8 @@ import { $, element, setList, setText } from "./dom.js";
 const LINE = 14; // characters, after which a label wraps
 
 /** Returns each lit cell with its group. */
-export function showBoard({ cells, page, groups }) {
+export function showBoard({ cells: all, rows, page, groups }) {
+  const cells = rows.length ? [] : all;
   $("board").hidden = !cells.length;
   const isControl = ({ kind, item }) => kind === "control" && item !== " " && page !== "confirm";
   const parts = {
@@ -18,6 +19,16 @@ export function showBoard({ cells, page, groups }) {
     arrange($(id), part.length, id === "choices" ? rowsFor(part) : Math.ceil(part.length / (isUpright() ? 3 : 6)));
     return part.flatMap(({ group }, place) => light($(id).children[place], group, groups[group]));
   });
+}
+
+/** Cells that flash stand in the device's rows, by which it keeps neighbours apart. Returns them in order. */
+export function showRows({ cells, rows }) {
+  $("rows").hidden = !rows.length;
+  const left = cells.map(({ label, kind }) => ({ label, kind }));
+  setList($("rows"), rows.map((count) => left.splice(0, count)), (row) => element("ul", "", ...row.map(makeCell)));
+  const nodes = [...$("rows").querySelectorAll(".cell")];
+  nodes.forEach((node, place) => (node.ariaCurrent = cells[place].wanted ? "true" : null));
+  return nodes;
 }
 
 const isUpright = () => innerHeight > innerWidth;

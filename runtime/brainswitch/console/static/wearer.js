@@ -1,27 +1,31 @@
 // The wearer's own screen. The device decides what is shown, and words it in their language.
 
-import { connect } from "./device.js";
+import { connect, send } from "./device.js";
 import { $, element, setList, setText } from "./dom.js";
+import { allowFlashes, hearPing } from "./flashes.js";
 import { countAfresh, framesTrouble, newlyDropped, shineOn, showLights, stopAtAnyTouch, tooFast } from "./lights.js";
-import { showBoard } from "./wearer-board.js";
+import { showBoard, showRows } from "./wearer-board.js";
 
 const STILL = ["paused", "calibrating", "fault", "lost"];
 
 let state = null;
 // Only in this tab, and only until someone touches it: no one meets flicker without the warning.
 let isAccepted = false;
+let acceptedMs = 0;
 let hasWarned = false;
 
 function show(newState) {
   state = newState;
   document.documentElement.lang = state.language;
   document.body.dataset.state = state.state;
+  document.body.dataset.page = state.page ?? "";
   document.body.classList.toggle("choosing", state.cells.length > 0);
   document.body.classList.toggle("writing", state.draft !== null);
-  const isDark = state.needs_lights && !isAccepted && !STILL.includes(state.state);
+  document.body.classList.toggle("flashing", state.rows.length > 0);
   setText($("title"), state.title);
   $("title").style.setProperty("--length", state.title.length);
-  setText($("detail"), isDark ? state.texts.dark : state.detail);
+  setText($("detail"), whyDark() ?? state.detail);
+  $("detail").classList.toggle("dark", Boolean(whyDark()));
   setText($("note"), state.note);
   showDraft(state);
   setText($("full-screen"), state.texts.full_screen);
@@ -32,6 +36,21 @@ function show(newState) {
   setList($("scores"), state.groups, meter);
   if (STILL.includes(state.state)) showScores({});
   shine(showBoard(state));
+  flash(showRows(state));
+  showWarning(state);
+}
+
+function whyDark() {
+  const { needs_lights, needs_flashes, rows, flashes, texts } = state;
+  const isStill = STILL.includes(state.state) && !(state.state === "calibrating" && rows.length);
+  if (isStill || !(needs_lights || needs_flashes)) return null;
+  if (!isAccepted) return texts.dark;
+  return needs_flashes && flashes ? texts[flashes] : null;
+}
+
+function flash(nodes) {
+  const isOn = isAccepted && !document.hidden && state.state !== "lost";
+  allowFlashes(isOn ? state.board : null, nodes, String([state.rows, state.draft === null, innerWidth, innerHeight]));
 }
 
 function showDraft({ draft, texts }) {
@@ -80,9 +99,17 @@ function shine(lit) {
     showLights(isOn ? frequencies : [], isOn);
   }
   setText($("trouble"), isOn ? framesTrouble() : "");
-  $("switch-lights").hidden = !state.needs_lights;
-  setText($("switch-lights"), isAccepted ? state.texts.stop_lights : state.texts.show_lights);
-  if (state.needs_lights && !hasWarned) warn();
+}
+
+/** The button is there with any model or none, since a calibration may flash. */
+function showWarning({ needs_lights, needs_flashes, texts }) {
+  $("switch-lights").hidden = false;
+  setText($("switch-lights"), isAccepted ? texts.stop_lights : texts.show_lights);
+  setText($("epilepsy-title"), texts.warning_title);
+  setText($("epilepsy-text"), texts.warning);
+  setText($("epilepsy-cancel"), texts.cancel);
+  setText($("epilepsy-accept"), texts.accept);
+  if ((needs_lights || needs_flashes) && !hasWarned) warn();
 }
 
 function warn() {
@@ -93,15 +120,29 @@ function warn() {
 
 function setLights(accepted) {
   isAccepted = accepted;
+  acceptedMs = Date.now();
   countAfresh();
-  show(state);
+  showAndTell();
 }
+
+function showAndTell() {
+  if (state) show(state);
+  send(reply());
+}
+
+const reply = () => ({
+  visible: !document.hidden,
+  lights: isAccepted && !tooFast().length,
+  accepted_for_s: isAccepted ? Math.max(0, Date.now() - acceptedMs) / 1000 : 0,
+  dropped_frames: newlyDropped(),
+});
 
 $("epilepsy").onclose = () => setLights($("epilepsy").returnValue === "accept");
 addEventListener("keydown", ({ key }) => key === "Escape" && isAccepted && setLights(false));
 stopAtAnyTouch(() => isAccepted, () => setLights(false), "#full-screen");
 $("switch-lights").onclick = () => (isAccepted ? setLights(false) : warn());
 addEventListener("resize", () => state && show(state));
+document.addEventListener("visibilitychange", showAndTell);
 
 const offerFullScreen = () => ($("full-screen").hidden = !document.fullscreenEnabled || Boolean(document.fullscreenElement));
 $("full-screen").onclick = () => document.documentElement.requestFullscreen().catch(() => null);
@@ -121,9 +162,10 @@ connect(
       showTimeLeft(ticks.at(-1).t);
       showScores(ticks.at(-1).scores);
     },
-    reply: () => ({ visible: !document.hidden, lights: isAccepted && !tooFast().length, dropped_frames: newlyDropped() }),
+    ping: hearPing,
+    reply,
     // A stale offer must not stay lit.
-    lost: () => state && show({ ...state, state: "lost", title: state.texts.lost, detail: "", note: "", cells: [], rhythm: [], offer: null }),
+    lost: () => state && show({ ...state, state: "lost", title: state.texts.lost, detail: "", note: "", cells: [], rows: [], rhythm: [], offer: null }),
   },
   "/page/wearer/live",
 );
