@@ -64,14 +64,9 @@ class WearerDisplay:
         return state is not State.FAULT and layout is not None and bool(layout.rows)
 
     def follow(self, event: Event) -> None:
-        if isinstance(event, Layout) or stops_decisions(event):
-            self.board += 1
+        self._follow_board(event)
         if isinstance(event, Offer):
             self._offer = event
-        elif isinstance(event, Layout):
-            self._take_layout(event)
-        elif isinstance(event, Finished):
-            self._to_copy = None
         elif isinstance(event, Ask):
             self._question, self._offer = event.question, None
         elif isinstance(event, Standby):
@@ -89,6 +84,14 @@ class WearerDisplay:
             self._cue = event.text
         elif isinstance(event, Answer) or stops_decisions(event):
             self._offer = None
+
+    def _follow_board(self, event: Event) -> None:
+        if isinstance(event, Layout) or stops_decisions(event):
+            self.board += 1
+        if isinstance(event, Layout):
+            self._take_layout(event)
+        elif isinstance(event, Finished):
+            self._to_copy = None
 
     def _take_layout(self, layout: Layout) -> None:
         """A calibration's board lies over the conversation's, which is still there after it."""
