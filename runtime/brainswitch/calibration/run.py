@@ -12,7 +12,7 @@ from brainswitch.calibration.plan import Passage, plan_session, seconds_of
 from brainswitch.calibration.protocol import Protocol
 from brainswitch.calibration.session import Session
 from brainswitch.config import Config
-from brainswitch.config.interaction import WriteSettings
+from brainswitch.config.interaction import MOST_WORDS
 from brainswitch.conversation.events import FlashShown
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Fault, Problem, Recovered
@@ -160,6 +160,6 @@ def _flasher(passages: list[Passage], device: BaseDevice, seed: int | None) -> "
     from brainswitch.calibration.copying import Flasher, copy_board
 
     copied = {step.wanted for passage in passages for step in passage if step.wanted}
-    words = (device.config.write or WriteSettings()).words
-    board = copy_board(device.context.language, words, copied)
+    words = device.config.write.words if device.config.write else None
+    board = copy_board(device.context.language, MOST_WORDS if words is None else words, copied)
     return Flasher(board, lambda: device.pipeline.t, lambda: device.context.can_flash, seed)
