@@ -27,9 +27,8 @@ class Sign:
     power: bool = False
 
     def width(self, channels: int) -> int:
-        return (min(channels, XDAWN_SOURCES) if self.sources == "xdawn" else channels) * len(
-            self.temporal.T
-        )
+        sources = min(channels, XDAWN_SOURCES) if self.sources == "xdawn" else channels
+        return sources * len(self.temporal.T)
 
 
 def fit_bins(epochs: Examples, signs: list[Sign], clip: float = CLIP) -> tuple[Stage, ...]:

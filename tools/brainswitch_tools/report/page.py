@@ -13,6 +13,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from brainswitch import __version__
+from brainswitch.decode.abilities import abilities
 from brainswitch.text.labels import way_title
 from brainswitch_tools.report import performance, signal
 from brainswitch_tools.report.advice import next_steps
@@ -49,13 +50,16 @@ def _for_the_carer(training: Training, name: str) -> Iterable[str]:
     yield _tag("p", f"{model.paradigm}: {', '.join(model.classes)}", "quiet")
     verdict = training.estimate.verdict_in_words
     yield f'<section class="verdict {verdict.replace(" ", "-")}">'
-    yield _tag("h2", verdict.capitalize()) + _tag("p", summary.MEANINGS[verdict])
+    yield _tag("h2", verdict.capitalize()) + _tag("p", summary.meaning(training.estimate))
     yield "</section>"
     if pace := summary.what_to_expect(model):
         yield _tag("h2", summary.EXPECT_HEADING) + _table(pace)
     yield _tag("h2", "On data that it was not trained on")
-    speed = f"{training.estimate.bits_per_min:.1f} bits a minute, at the recording's pace"
-    yield _table([*findings.rows, *summary.figures(training.estimate), ("Information", speed)])
+    rows = [*findings.rows, *summary.figures(training.estimate)]
+    if not abilities(model).watches_flashes:
+        speed = f"{training.estimate.bits_per_min:.1f} bits a minute, at the recording's pace"
+        rows.append(("Information", speed))
+    yield _table(rows)
     yield _tag("p", "The true figure probably (95%) lies in the range in brackets.", "quiet")
     yield from (_tag("p", sentence) for sentence in findings.sentences)
     if training.warnings:
@@ -68,8 +72,7 @@ def _ranking(ranked: Sequence[Training]) -> Iterable[str]:
         (
             way_title(each.model.classes),
             each.estimate.verdict_in_words,
-            f"{each.estimate.hit:.0%}",
-            f"{each.estimate.false_per_min:.1f}",
+            _pace(each),
             f"{each.estimate.auc:.2f}",
             "" if each.model.brain_signal else "not a brain signal",
         )
@@ -77,13 +80,20 @@ def _ranking(ranked: Sequence[Training]) -> Iterable[str]:
     ]
     if rows:
         yield _tag("h2", "The ways in, best first")
-        yield _table(rows, ("Way in", "Verdict", "Hits", "False presses a minute", "ROC area", ""))
+        yield _table(rows, ("Way in", "Verdict", "Characters a minute", "ROC area", ""))
+
+
+def _pace(training: Training) -> str:
+    pace = summary.expected(training.model)
+    return f"{pace['characters_per_min']:.1f}" if pace else ""
 
 
 def _held_out(training: Training) -> Iterable[str]:
     yield _tag("h2", "A closer look")
     for caption, draw in training.findings.charts.items():
         yield _chart(caption, draw)
+    if abilities(training.model).watches_flashes:
+        return
     yield _tag("h3", "Hits against false presses")
     yield _chart(
         "Up and to the left is better. Each dot is one setting of the sensitivity control.",
@@ -103,9 +113,8 @@ def _held_out(training: Training) -> Iterable[str]:
     )
 
 
-def _details(training: Training) -> Iterable[str]:
+def _rhythms(training: Training) -> Iterable[str]:
     dataset, model, spectra = training.dataset, training.model, signal.class_spectra(training)
-    yield _tag("h2", "For the therapist or engineer")
     yield _tag("h3", "Scalp maps")
     yield _chart(
         "Where each rhythm weakens (blue) or grows (red) in an attempt. Red at 30-45 Hz suggests "
@@ -124,6 +133,13 @@ def _details(training: Training) -> Iterable[str]:
         yield _tag("h3", "The bands that the model leans on")
         shares = training.band_shares.items()
         yield _table([(f"{low:g}-{high:g} Hz", f"{share:.0%}") for (low, high), share in shares])
+
+
+def _details(training: Training) -> Iterable[str]:
+    dataset, model = training.dataset, training.model
+    yield _tag("h2", "For the therapist or engineer")
+    if not abilities(model).watches_flashes:
+        yield from _rhythms(training)
     yield _tag("h3", "Candidates compared")
     yield _table(
         [

@@ -4,15 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from brainswitch.conversation.inference.flash_groups import STEP_S
 from brainswitch.models.catalogue import ENOUGH_TRIALS
 from brainswitch_tools.dataset.labels import IDLE
 from brainswitch_tools.dataset.trials import Dataset
 from brainswitch_tools.training.chance import SIGNIFICANCE, chance_p_value, in_split_block
-from brainswitch_tools.training.estimate import Estimate, could_not_pass
+from brainswitch_tools.training.estimate import (
+    ENOUGH_WANTED_FLASHES,
+    Estimate,
+    FlashEstimate,
+    could_not_pass,
+)
 from brainswitch_tools.training.held_out import HeldOut
 from brainswitch_tools.training.trial_scores import TrialScores
 
 _MUCH_WITHHELD = 0.1
+_SLOWEST_FLASHES_S = 0.4
 
 
 def commonest_fault(dataset: Dataset) -> str:
@@ -25,7 +32,13 @@ def commonest_fault(dataset: Dataset) -> str:
 def cautions(figures: Estimate, held_out: HeldOut, trials: TrialScores) -> list[str]:
     dataset = held_out.dataset
     found = _of_order(figures, held_out, trials)
-    if figures.too_few_trials and could_not_pass(held_out, trials):
+    is_flashing = isinstance(figures, FlashEstimate)
+    if figures.too_few_trials and is_flashing:
+        found.append(
+            "There is too little data to tell whether flashes can work: a modest response needs "
+            f"at least {ENOUGH_WANTED_FLASHES} wanted flashes. Record more, and train on all."
+        )
+    elif figures.too_few_trials and could_not_pass(held_out, trials):
         found.append(
             "There are too few separate trials for even a perfect wearer to beat chance, so the "
             "verdict says nothing of this one. Record at least 10 of each class, mixed in time."
@@ -40,7 +53,7 @@ def cautions(figures: Estimate, held_out: HeldOut, trials: TrialScores) -> list[
             "It tells trying from rest, but was not shown to tell the classes from each other. "
             "Do not give them different meanings: merge them with + in --classes."
         )
-    if figures.idle_minutes < figures.idle_minutes_needed:
+    if not is_flashing and figures.idle_minutes < figures.idle_minutes_needed:
         found.append(
             f"There is too little idle time ({figures.idle_minutes:.1f} min) to support a budget "
             f"of {figures.false_per_min_budget:g} false presses a minute: that takes at least "
@@ -56,6 +69,25 @@ def cautions(figures: Estimate, held_out: HeldOut, trials: TrialScores) -> list[
             f"{figures.withheld:.0%} of the signal was too bad to use. {commonest_fault(dataset)}"
         )
     return found
+
+
+def of_pace(paradigm: str, dataset: Dataset) -> list[str]:
+    """Cues that came at the pace of the other paradigm that reads an evoked response."""
+    pace, are_flashes = (
+        f"The cues came every {dataset.row_s:.2f} s",
+        dataset.row_s < _SLOWEST_FLASHES_S,
+    )
+    if paradigm == "scan" and are_flashes:
+        return [
+            f"{pace}, as flashes do. A scan model is far slower than that. "
+            "Train these recordings with --paradigm p300."
+        ]
+    if paradigm == "p300" and not are_flashes:
+        return [
+            f"{pace}, but the device flashes every {STEP_S:.2f} s, when the response is smaller. "
+            "So these figures may flatter. Record with `brainswitch calibrate p300`."
+        ]
+    return []
 
 
 def _of_order(figures: Estimate, held_out: HeldOut, trials: TrialScores) -> list[str]:

@@ -1,19 +1,26 @@
 """The held-out figures, with 95% intervals, and the verdict that follows from them."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from brainswitch.decode.model import Verdict
+from brainswitch.conversation.expectations import expectations
+from brainswitch.decode.model import Model, Verdict
 from brainswitch.models.catalogue import ENOUGH_TRIALS
+from brainswitch.signal.stream import Floats
+from brainswitch_tools.dataset.trials import Mask
 from brainswitch_tools.training.chance import SIGNIFICANCE, chance_p_value, in_blocks
 from brainswitch_tools.training.held_out import HeldOut
 from brainswitch_tools.training.presses import Tally
 from brainswitch_tools.training.trial_scores import TrialScores
 
 USABLE_HIT = 0.7
+USABLE_CHARACTERS_PER_MIN = 5.0
+ENOUGH_WANTED_FLASHES = 60
+_OF_PRESSES = ("hit", "wrong", "false_per_min", "idle_minutes", "delay_s", "bits_per_min")
 
 Interval = tuple[float, float]
 
@@ -54,6 +61,41 @@ class Estimate:
     @property
     def verdict_in_words(self) -> str:
         return "too few tries" if self.too_few_trials else self.verdict
+
+    def as_stored(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlashEstimate(Estimate):
+    """No flash presses, so the verdict is on the conversation that the scores would allow."""
+
+    flashes: int
+    auc_interval: Interval
+    characters_per_min: float | None
+    """None if the model is too weak to converse with."""
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.p_value >= SIGNIFICANCE or self.characters_per_min is None:
+            return "unusable"
+        return "usable" if self.characters_per_min >= USABLE_CHARACTERS_PER_MIN else "marginal"
+
+    def as_stored(self) -> dict[str, Any]:
+        return {key: each for key, each in asdict(self).items() if not key.startswith(_OF_PRESSES)}
+
+
+def for_flashes(figures: Estimate, trials: TrialScores, model: Model) -> FlashEstimate:
+    beats_chance = figures.p_value < SIGNIFICANCE
+    pace = expectations(model) if beats_chance and model.responses else None
+    wanted = trials.targets == 0
+    too_few = pace is None and int(wanted.sum()) < ENOUGH_WANTED_FLASHES
+    return FlashEstimate(
+        **asdict(replace(figures, trials=int(wanted.sum()), too_few_trials=too_few)),
+        flashes=len(wanted),
+        auc_interval=_area_interval(trials.values[:, 0], wanted),
+        characters_per_min=pace.characters_per_min if pace else None,
+    )
 
 
 def estimate(
@@ -120,6 +162,18 @@ def rate_interval(count: int, minutes: float) -> Interval:
     """Exact, for a Poisson count."""
     low = stats.gamma.ppf(0.025, count) if count else 0.0
     return float(low / minutes), float(stats.gamma.ppf(0.975, count + 1) / minutes)
+
+
+def _area_interval(values: Floats, wanted: Mask) -> Interval:
+    """Of the ROC area, from the share of the other kind that each value beats (DeLong 1988)."""
+    ranks = stats.rankdata(values)
+    shares = [
+        (ranks[kind] - stats.rankdata(values[kind])) / max(np.sum(~kind), 1)
+        for kind in (wanted, ~wanted)
+    ]
+    error = 1.96 * math.sqrt(sum(each.var() / len(each) for each in shares))
+    middle = float(shares[0].mean())
+    return max(middle - error, 0.0), min(middle + error, 1.0)
 
 
 def _median_interval(values: list[float]) -> Interval:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import rankdata
 
+from brainswitch.decode.abilities import abilities
 from brainswitch.decode.model import Model, log_odds
 from brainswitch.events import Event, Score
 from brainswitch.signal.stream import Floats
@@ -44,8 +45,8 @@ def rematch(
 ) -> Rematch:
     """`own` are the wearer's recordings, as `training` was given them. Every doubt favours the
     current model: both are read over its window, and the new one's folds saw less than it did."""
-    dataset, classes = training.dataset, training.model.classes
-    if set(classes) != set(current.classes) or dataset.cued != (current.epoch is not None):
+    dataset = training.dataset
+    if _kind(training.model) != _kind(current):
         return Rematch(False, "The current model is for other efforts, so they cannot be compared.")
     theirs = _readouts(dataset, own, current, replay)
     ours = training.held_out.readouts.copy()
@@ -69,11 +70,16 @@ def rematch(
     areas, current_areas = (_areas(each.values[picks], targets[picks[0]]) for each in (new, old))
     is_ahead = np.mean(areas[1:] > current_areas[1:]) >= CONFIDENCE
     better = bool(is_ahead) and training.model.verdict != "unusable"
+    unit = "flashes" if abilities(current).watches_flashes else "trials"
     words = (
-        f"On {len(targets)} trials that neither had learnt from, the new model's ROC area is "
+        f"On {len(targets)} {unit} that neither had learnt from, the new model's ROC area is "
         f"{areas[0]:.2f} and the current one's {current_areas[0]:.2f}. "
     ) + ("The new one is better." if better else "That is no clear gain: keep the current one.")
     return Rematch(better, words, len(targets), float(areas[0]), float(current_areas[0]))
+
+
+def _kind(model: Model) -> tuple[set[str], bool, bool]:
+    return set(model.classes), model.epoch is None, abilities(model).watches_flashes
 
 
 def _is_new_to(model: Model, recording: Recording) -> bool:

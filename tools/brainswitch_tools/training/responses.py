@@ -36,14 +36,17 @@ class Readings:
     """Numbers the stretches of time within which the resting level counts as steady."""
 
 
-def measure_responses(dataset: Dataset, values: Floats, method: Method) -> dict[str, Response]:
+def measure_responses(
+    dataset: Dataset, values: Floats, method: Method, flashes: bool = False
+) -> dict[str, Response]:
     """`values` are out of fold, rows x classes: the read-out, or else the scores' log odds.
 
     A cued model has no window to average over; its `end_s` is the step that it was trained at.
+    Nothing follows the resting level of `flashes`, so their drift counts as noise.
     """
     if dataset.cued:
         step_s = dataset.setup.options.scan_interval_s or dataset.row_s
-        return responses_over(dataset, values, (0.0, min(step_s, LONGEST_SCAN_STEP_S)))
+        return responses_over(dataset, values, (0.0, min(step_s, LONGEST_SCAN_STEP_S)), not flashes)
     lengths_s = [each.end_s - each.onset_s for each in dataset.trials if each.target >= 0]
     longest_s = min(float(np.median(lengths_s)), LONGEST_PROMPT_S)
     if method.prompt_s is None:
@@ -77,13 +80,15 @@ def separation(response: Response) -> float:
     return (response.active_mean - response.idle_mean) / response.spread
 
 
-def responses_over(dataset: Dataset, values: Floats, span: Span) -> dict[str, Response]:
+def responses_over(
+    dataset: Dataset, values: Floats, span: Span, follows_drift: bool = True
+) -> dict[str, Response]:
     """For each class that has enough trials. With no rest trials, the other classes stand in."""
     readings, classes = take_readings(dataset, values, span), dataset.setup.labels.classes
     targets = readings.targets
     if len(targets) < 2 * FEWEST_TRIALS:
         return {}
-    steady, inflation = _without_drift(readings)
+    steady, inflation = _without_drift(readings) if follows_drift else (readings.values, 1.0)
     has_rest = np.sum(targets == IDLE) >= FEWEST_TRIALS
     responses = {}
     for index, name in enumerate(classes):

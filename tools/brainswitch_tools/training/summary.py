@@ -4,12 +4,13 @@ from dataclasses import asdict
 from typing import Any
 
 from brainswitch.conversation.expectations import expectations
+from brainswitch.decode.abilities import abilities
 from brainswitch.decode.model import Model
-from brainswitch_tools.training.estimate import Estimate
+from brainswitch_tools.training.estimate import USABLE_CHARACTERS_PER_MIN, Estimate, FlashEstimate
 from brainswitch_tools.training.result import Training
 from brainswitch_tools.training.trial_scores import trial_scores
 
-MEANINGS = {
+_MEANINGS = {
     "usable": "It caught at least 7 attempts in 10, within the budget of false presses.",
     "marginal": (
         "It beats chance, but misses or errs too often to act alone. "
@@ -18,7 +19,23 @@ MEANINGS = {
     "unusable": "It was not shown to beat chance. Its presses may mean nothing.",
     "too few tries": "There are too few trials to tell whether it works. Record more.",
 }
+_FLASH_MEANINGS = _MEANINGS | {
+    "usable": (
+        "It tells wanted flashes from the others well enough to write "
+        f"{USABLE_CHARACTERS_PER_MIN:g} characters a minute or more."
+    ),
+    "marginal": (
+        "It tells wanted flashes from the others, but each choice will take many. "
+        "Expect slow answers, and very slow writing."
+    ),
+    "unusable": "It was not shown to tell wanted flashes from the others well enough to choose by.",
+}
 EXPECT_HEADING = "What to expect, on a day like this one"
+
+
+def meaning(estimate: Estimate) -> str:
+    meanings = _FLASH_MEANINGS if isinstance(estimate, FlashEstimate) else _MEANINGS
+    return meanings[estimate.verdict_in_words]
 
 
 def as_json(training: Training) -> dict[str, Any]:
@@ -33,7 +50,7 @@ def as_json(training: Training) -> dict[str, Any]:
         "channels": model.channels,
         "rate": model.rate_hz,
         "mains": training.dataset.setup.mains_hz,
-        "threshold": model.trigger.threshold,
+        "threshold": None if abilities(model).watches_flashes else model.trigger.threshold,
         "brain_signal": model.brain_signal,
         "candidates": candidates(training),
         "notes": training.findings.sentences,
@@ -50,11 +67,13 @@ def expected(model: Model) -> dict[str, float] | None:
 def what_to_expect(model: Model) -> list[tuple[str, str]]:
     if (pace := expected(model)) is None:
         return []
-    return [
+    rows = [
         ("A yes or no", f"about {pace['answer_s']:.0f} seconds"),
         ("Writing", f"about {pace['characters_per_min']:.1f} characters a minute"),
-        ("AAC device", f"set its scan step to {pace['scan_step_s']:.1f} seconds"),
     ]
+    if not abilities(model).watches_flashes:
+        rows.append(("AAC device", f"set its scan step to {pace['scan_step_s']:.1f} seconds"))
+    return rows
 
 
 def candidates(training: Training) -> list[dict[str, Any]]:
@@ -73,6 +92,14 @@ def candidates(training: Training) -> list[dict[str, Any]]:
 
 def figures(estimate: Estimate) -> list[tuple[str, str]]:
     """Each held-out figure's name, and its value in words."""
+    luck = "< 0.001" if estimate.p_value < 0.001 else f"= {estimate.p_value:.3f}"
+    against_chance = f"where chance is 0.50 (p {luck})"
+    if isinstance(estimate, FlashEstimate):
+        low, high = estimate.auc_interval
+        return [
+            ("Flashes", f"{estimate.flashes}, of which {estimate.trials} were wanted"),
+            ("ROC area", f"{estimate.auc:.2f} a flash ({low:.2f} to {high:.2f}), {against_chance}"),
+        ]
     low, high = estimate.hit_interval
     fewest, most = estimate.false_per_min_interval
     rows = [
@@ -88,7 +115,6 @@ def figures(estimate: Estimate) -> list[tuple[str, str]]:
         rows.append(("Delay", f"{estimate.delay_s:.1f} s ({soonest:.1f} to {latest:.1f})"))
     if estimate.wrong:
         rows.append(("Wrong class", f"{estimate.wrong:.0%} of attempts"))
-    luck = "< 0.001" if estimate.p_value < 0.001 else f"= {estimate.p_value:.3f}"
     return [
         *rows,
         (
@@ -96,7 +122,7 @@ def figures(estimate: Estimate) -> list[tuple[str, str]]:
             f"{estimate.accuracy:.1%} as a mean over the kinds of trial, "
             f"where chance is {estimate.chance_accuracy:.1%}",
         ),
-        ("ROC area", f"{estimate.auc:.2f}, where chance is 0.50 (p {luck})"),
+        ("ROC area", f"{estimate.auc:.2f}, {against_chance}"),
     ]
 
 
@@ -114,7 +140,7 @@ def as_text(training: Training) -> str:
     ]
     return "\n".join(
         [
-            f"Verdict: {verdict}. {MEANINGS[verdict]}",
+            f"Verdict: {verdict}. {meaning(training.estimate)}",
             "",
             # A paradigm's own figures are what it was trained for, so they lead.
             *(measured + expected if findings.rows else expected + measured),

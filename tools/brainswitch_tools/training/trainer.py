@@ -1,7 +1,7 @@
 """Training from start to finish."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -18,9 +18,9 @@ from brainswitch_tools.learners.method import Method
 from brainswitch_tools.paradigms import load_paradigm
 from brainswitch_tools.recordings import Recording
 from brainswitch_tools.training.artefacts import artefact_warnings, band_shares
-from brainswitch_tools.training.cautions import cautions, commonest_fault
+from brainswitch_tools.training.cautions import cautions, commonest_fault, of_pace
 from brainswitch_tools.training.chance import in_split_block
-from brainswitch_tools.training.estimate import Estimate, estimate
+from brainswitch_tools.training.estimate import Estimate, estimate, for_flashes
 from brainswitch_tools.training.findings.registry import findings_of
 from brainswitch_tools.training.fitting import Fitter
 from brainswitch_tools.training.frames import Frames, compute_frames
@@ -86,7 +86,7 @@ def _second_look(
     if training.model.verdict != "unusable":
         return None
     figures = replace(training.estimate, withheld=dataset.withheld)
-    model = replace(training.model, estimate={**training.model.estimate, **asdict(figures)})
+    model = replace(training.model, estimate={**training.model.estimate, **figures.as_stored()})
     return replace(training, model=model, estimate=figures)
 
 
@@ -117,13 +117,17 @@ def _train(request: Request, dataset: Dataset, warnings: list[str], progress: Pr
     trials = trial_scores(dataset, held_out.scores, fitter.method.lag_s)
     tally = referee.tally(held_out.presses(), dataset.own, fitter.frames)
     figures = estimate(held_out, trials, tally, request.false_per_min, request.ways_tried)
+    model = _model(request.paradigm, choice, figures)
+    if paradigm.flashes:
+        figures = for_flashes(figures, trials, model)
+        model = replace(model, verdict=figures.verdict, estimate=figures.as_stored())
     shares = band_shares(fitter, folds)
     warnings += cautions(figures, held_out, trials)
+    warnings += of_pace(request.paradigm, dataset)
     if not paradigm.brain_signal:
         warnings.append("This model reads eye or muscle activity. It is not a brain signal.")
     elif figures.verdict != "unusable":
         warnings += artefact_warnings(dataset, trials, shares)
-    model = _model(request.paradigm, choice, figures)
     done = Training(model, figures, warnings, dataset, choice, held_out, trials, referee, shares)
     findings = findings_of(done)
     model = replace(model, estimate={**model.estimate, **findings.values})
@@ -179,8 +183,8 @@ def _model(name: str, choice: Choice, figures: Estimate) -> Model:
         burst_microvolts=paradigm.burst_microvolts,
         brain_signal=paradigm.brain_signal,
         reads_out=method.prompt_s is not None,
-        responses=measure_responses(dataset, choice.best.readouts, method),
+        responses=measure_responses(dataset, choice.best.readouts, method, paradigm.flashes),
         resting_signal=resting_signal(dataset),
-        estimate=asdict(figures),
+        estimate=figures.as_stored(),
     )
     return with_known_answer(model)
