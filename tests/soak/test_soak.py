@@ -9,7 +9,7 @@ from brainswitch.conversation.caller import Caller
 from brainswitch.conversation.conductor import Conductor
 from brainswitch.conversation.context import MEMORY
 from brainswitch.conversation.events import Select
-from brainswitch.conversation.inference.chooser import Chooser
+from brainswitch.conversation.inference.effort_chooser import EffortChooser
 from brainswitch.conversation.states import StateMachine
 from brainswitch.events import SIGNAL, Fault, Press, Release, Say
 from brainswitch.outputs.contact import Contacts
@@ -125,7 +125,11 @@ BREAKAGES = {
     "no gate": (breach.DURING_FAULT, "switch", adding(press_on_a_fault)),
     "no timer": (breach.CLOSURE, "switch", lambda patch: patch(Contacts, "_open", lambda *_: None)),
     "no deadlines": (breach.OVERDUE, "switch", never_overdue),
-    "no offers": (breach.OVERDUE, "aac", lambda patch: patch(Chooser, "offer", lambda *_: [])),
+    "no offers": (
+        breach.OVERDUE,
+        "aac",
+        lambda patch: patch(EffortChooser, "offer", lambda *_: []),
+    ),
     "one ring": (breach.LOST_CALL, "switch", ringing_once),
     "call not kept": (breach.LOST_CALL, "switch", forgetting(call=None)),
     "pause not kept": (breach.PAUSE_CUT, "switch", forgetting(pause_left_s=None)),

@@ -17,7 +17,7 @@ from brainswitch.conversation.events import (
     Woke,
     Written,
 )
-from brainswitch.conversation.inference.chooser import MOST_REST_S
+from brainswitch.conversation.inference.effort_chooser import MOST_REST_S
 from brainswitch.conversation.inference.strategies import MOST_IN_A_ROW
 from brainswitch.conversation.speech_schedule import Pace
 from brainswitch.conversation.states import Cause, State

@@ -41,10 +41,10 @@ _FIRST_LAGS = sum(
     for bell in [np.exp(-(((LAGS_S - middle_s) / width_s) ** 2) / 2)]
 )
 _LAG_JUMPS, _LAG_WANDERS = 1e-4, 2e-3  # the chance of each, at a flash
-_MEMORY, _FIRST_MEMORY = 300, 30  # in unwanted flashes
-_RISE_MEMORY, _FIRST_RISE_MEMORY = 150, 30  # in wanted ones
-_RISE_LIMITS = (0.6, 1.2)  # of training's
-_LEAST_VARIANCE = 0.8
+_MEMORY, _FIRST_MEMORY = 300, 16  # in unwanted flashes
+_RISE_MEMORY, _FIRST_RISE_MEMORY = 150, 10  # in wanted ones
+_RISE_LIMITS = (0.5, 1.6)  # of training's
+_LEAST_VARIANCE = 0.45
 _OUTLIER = 4.0  # in deviations
 _OFFER_SHARE = 0.05
 """The rates of giving up and of thinking again are for an offer, as long as 20 flashes."""

@@ -46,7 +46,7 @@ from brainswitch.prediction import Pack, Predictor
 
 # How sure each step must be, by what a mistake costs.
 SURE_OF_STEP, SURE_OF_LETTER_AMONG_WORDS, SURE_TO_CONFIRM = 0.8, 0.9, 0.99
-SURE_OF_FLASHED_STEP = 0.95
+SURE_OF_FLASHED_STEP = 0.9
 SOURCE = "screen"
 NO_SCREEN = Problem(
     "no-screen",
@@ -59,7 +59,7 @@ _IDLE_AT_FIRST, _IDLE_TO_CONFIRM = 0.4, 0.1
 _IDLE_AT_EACH_STEP, _IDLE_IF_BACK = 0.03, 0.1
 _IDLE_WHILE_WAITING = 0.9
 _RATES_WHILE_WAITING = replace(_RATES, begin=0.005)
-_IDLE_AMONG_FLASHES, _RATES_OF_FLASHES = 0.5, replace(_RATES, begin=0.002)
+_IDLE_AMONG_FLASHES, _RATES_OF_FLASHES = 0.5, replace(_RATES, begin=0.0005)
 _NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 1.0, 1.5, 9.0
 """For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
 _NATS_TO_STOP = 8.0
