@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from brainswitch.calibration.marks import OTHER, TARGET, Mark
+from brainswitch.calibration.marks import Mark
 from brainswitch.calibration.plan import Step
 from brainswitch.conversation.events import Flash, FlashShown, Layout
 from brainswitch.conversation.inference.flash_groups import (
@@ -44,7 +44,7 @@ def copy_board(language: Language, words: int, copied: set[str]) -> Layout:
 @dataclass(frozen=True)
 class _Sent:
     cue: float
-    label: str
+    label: str | None
     to_file_s: float
 
 
@@ -58,13 +58,15 @@ class Flasher:
     def __init__(
         self,
         board: Layout,
+        labels: tuple[str | None, str | None],
         device_t: Callable[[], float],
         is_ready: Callable[[], bool],
         seed: int | None = None,
     ) -> None:
-        """`device_t` is the time of the newest sample. `is_ready` is whether a screen can flash."""
+        """`labels` are of a flash with the wanted letter, and of one without. `device_t` is the
+        time of the newest sample, and `is_ready` whether a screen can flash."""
         self.is_ready = is_ready
-        self._board, self._device_t = board, device_t
+        self._board, self._labels, self._device_t = board, labels, device_t
         self._items = [cell.item for cell in board.cells if cell.item]
         self._chance = random.Random(seed)
         self._groups = FlashGroups(board, self._items, self._chance)
@@ -98,7 +100,7 @@ class Flasher:
             shares = np.array([self._chance.expovariate(1) for _ in self._items])
             lit, places = self._groups.next(shares / shares.sum())
             items = tuple(self._items[place] for place in np.flatnonzero(lit))
-            label = TARGET if self._layout.wanted in items else OTHER
+            label = self._labels[self._layout.wanted not in items]
             self._awaited.append(_Sent(self._next_cue, label, newest_s - t))
             flashes.append(Flash(t, self._next_cue, items, places))
             self._next_cue += STEP_S
@@ -110,6 +112,8 @@ class Flasher:
             if abs(sent.cue - shown.cue) < _SAME_CUE_S:
                 self._awaited.remove(sent)
                 self._drawn += 1
+                if sent.label is None:
+                    return None
                 return round(shown.shown_t + sent.to_file_s, 4), LIT_S, sent.label
         return None
 

@@ -1,6 +1,7 @@
 """The warm-up and practice as a calibration runs them, from the page or the terminal."""
 
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 from brainswitch.calibration import drills
 from brainswitch.calibration.coach import Coach
@@ -8,11 +9,17 @@ from brainswitch.calibration.days import MODEL_ID_DIGITS, Day, Timestamp
 from brainswitch.calibration.events import Finished
 from brainswitch.calibration.run import SessionObserver
 from brainswitch.calibration.warm_up_verdict import judge
+from brainswitch.decode.abilities import abilities
 from brainswitch.events import Event, Fault, Problem
 from brainswitch.pipeline import Pipeline
 from brainswitch.signal.stream import Block
 from brainswitch.text.language import Language, load_language, translatable
 
+if TYPE_CHECKING:
+    from brainswitch.calibration.flash_coach import FlashCoach
+
+LEAST_LAG_S = 0.015
+"""A warm-up cannot tell a smaller one from none."""
 TOO_SHORT = translatable("The warm-up was too short to say how today is.")
 
 
@@ -24,7 +31,13 @@ class DrillSession(SessionObserver):
         self, pipeline: Pipeline, is_running: bool, language: Language | None = None
     ) -> None:
         """Unless a running device steps `pipeline`, this does."""
-        self.coach = Coach(pipeline, clicks=not self.keeps_recording, language=language)
+        self.coach: Coach | FlashCoach
+        if abilities(pipeline.model).watches_flashes:
+            from brainswitch.calibration import flash_coach
+
+            self.coach = flash_coach.FlashCoach(pipeline.model, language or load_language())
+        else:
+            self.coach = Coach(pipeline, clicks=not self.keeps_recording, language=language)
         self.faults: dict[str, Fault] = {}
         """The last of each code that its own pipeline raised."""
         self._pipeline = pipeline
@@ -32,6 +45,10 @@ class DrillSession(SessionObserver):
 
     def note(self, language: Language) -> str:
         tally = asdict(self.coach.tally)
+        if not isinstance(self.coach, Coach):
+            return language.words(
+                "Letters read right: {hits} of {targets}. Read wrongly: {false_presses}.", **tally
+            )
         return language.words("Hits: {hits} of {targets}. Stray presses: {false_presses}.", **tally)
 
     def feed(self, item: Block | Problem) -> list[Event]:
@@ -81,7 +98,13 @@ class WarmUp(DrillSession):
     def conclude(self, finished: Finished) -> str:
         self.coach.end(finished.complete)
         model, tally = self._pipeline.model, self.coach.tally
-        today = judge(model, self.coach.readings, tally, self.coach.idle_s)
+        if isinstance(self.coach, Coach):
+            today = judge(model, self.coach.readings, tally, self.coach.idle_s)
+        else:
+            today, lag_s = self.coach.judge(), self.coach.lag_s
+            # Trained on with the earlier recordings, its responses must fall where theirs do.
+            if today and today.verdict != "not working" and abs(lag_s) >= LEAST_LAG_S:
+                self.lag_s = lag_s
         if today is None:
             return TOO_SHORT
         self.day = Day(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
-from brainswitch.calibration.marks import Recipe
+from brainswitch.calibration.marks import TARGET, Recipe
 from brainswitch.calibration.protocol import IDLE_LABEL, Part, Shipped, Task, load_preset
 from brainswitch.decode.abilities import abilities
 from brainswitch.decode.model import Model, Response
@@ -31,6 +31,7 @@ _PRACTICE = translatable(
     "This is practice. Try when you are told to, until you hear the click. Otherwise, rest."
 )
 _ANNOUNCING_S = 2.1
+_LETTERS, _LETTER_S = 5, 9.0
 
 
 @dataclass(frozen=True)
@@ -80,11 +81,8 @@ def _drill(model: Model, title: str, opening: str, seconds: float, more_rest_s: 
     can, tasks = abilities(model), _tasks(labels)
     end_s = max(usual_response(model, name).end_s for name in model.classes)
     if can.needs_offers:
-        scan = load_preset("scan").parts[0]
-        step_s = max(end_s, 1.0)
-        pass_s = (len(scan.scan_items) + 1) * step_s + 4
-        part = replace(scan, trials=max(int(seconds / pass_s), 4), trial_s=step_s, rest_s=(2.5, 3))
-        return _ScanDrill(
+        part = _copying() if can.watches_flashes else _scanning(max(end_s, 1.0), seconds)
+        return _OffersDrill(
             (part,), title=title, paradigm=model.paradigm, idle_s=0, break_s=0, idle=model.idle,
             wanted=model.classes[0],
         )  # fmt: skip
@@ -109,16 +107,28 @@ def _drill(model: Model, title: str, opening: str, seconds: float, more_rest_s: 
     )
 
 
+def _scanning(step_s: float, seconds: float) -> Part:
+    scan = load_preset("scan").parts[0]
+    pass_s = (len(scan.scan_items) + 1) * step_s + 4
+    return replace(scan, trials=max(int(seconds / pass_s), 4), trial_s=step_s, rest_s=(2.5, 3))
+
+
+def _copying() -> Part:
+    """In each rest, the wearer hears whether the letter was read."""
+    part = load_preset("p300").parts[0]
+    return replace(part, trials=_LETTERS, trial_s=_LETTER_S, rest_s=(1.5, 1.5))
+
+
 @dataclass(frozen=True)
-class _ScanDrill(Drill):
-    wanted: str = "target"
+class _OffersDrill(Drill):
+    wanted: str = TARGET
 
     @property
     def recipe(self) -> Recipe:
         return replace(super().recipe, classes=self.wanted)
 
     def stored_label(self, label: str | None) -> str | None:
-        return self.wanted.split("+")[0] if label == "target" else super().stored_label(label)
+        return self.wanted.split("+")[0] if label == TARGET else super().stored_label(label)
 
 
 def _tasks(labels: list[str]) -> tuple[Task, ...]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from brainswitch.calibration.marks import Mark, fill_gaps, is_usable
+from brainswitch.calibration.marks import NOTE_PREFIX, Mark, fill_gaps, is_remark, is_usable
 from brainswitch.errors import UserError
 from brainswitch.events import Problem
 from brainswitch.signal.stream import Floats
@@ -61,12 +61,16 @@ class Journal:
     def put(self, entry: Entry) -> None:
         self._spool.put(entry)
 
-    def save(self) -> None:
-        """Write the BDF+ file, and only then remove the journal. This blocks."""
+    def save(self, lag_s: float = 0.0) -> None:
+        """Write the BDF+ file, with its labels `lag_s` later, and only then remove the journal.
+
+        This blocks.
+        """
         self._open.close()
         raw = read_journal(self.path)
+        marks = _delayed(raw, lag_s) if lag_s else raw.annotations
         try:
-            data = self._encode(raw.microvolts, raw.rate_hz, raw.channels, raw.annotations)
+            data = self._encode(raw.microvolts, raw.rate_hz, raw.channels, marks)
             write_atomically(self._bdf_path, data, mode=0o600)
         except UserError as error:
             raise UserError(f"{error} Nothing is lost: train also reads {self.path}.") from error
@@ -108,6 +112,18 @@ def read_journal(path: Path) -> RawRecording:
     seconds = raw.microvolts.shape[1] / raw.rate_hz
     marks = fill_gaps(raw.microvolts, raw.rate_hz) + _as_they_ended(raw.annotations, seconds)
     return replace(raw, annotations=tuple(sorted(marks)))
+
+
+def _delayed(raw: RawRecording, lag_s: float) -> list[Mark]:
+    seconds = raw.microvolts.shape[1] / raw.rate_hz
+    note = f"The flashes were moved by {1000 * lag_s:+.0f} ms, to match the screen of training"
+    marks: list[Mark] = [(0.0, 0.0, NOTE_PREFIX + note)]
+    for onset_s, duration_s, label in raw.annotations:
+        if is_remark(label):
+            marks.append((onset_s, duration_s, label))
+        elif onset_s + lag_s + duration_s <= seconds:
+            marks.append((round(onset_s + lag_s, 4), duration_s, label))
+    return sorted(marks)
 
 
 def _as_they_ended(marks: tuple[Mark, ...], seconds: float) -> list[Mark]:

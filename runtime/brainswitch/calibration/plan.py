@@ -225,7 +225,10 @@ class _Planner:
             text = self._words("{word}: watch {letter}", word=word.upper(), letter=letter.upper())
             say = self._words("Watch {letter}.", letter=self._language.letter_name(letter))
             find = Step("tell", _FIND_LETTER_S, text, say, is_on_board=True, wanted=letter)
-            yield find, replace(find, kind="trial", seconds=part.trial_s, say="")
+            steps = [find, replace(find, kind="trial", seconds=part.trial_s, say="")]
+            if rest_s := self._chance.uniform(*part.rest_s):
+                steps.append(replace(find, kind="rest", seconds=rest_s, say=""))
+            yield tuple(steps)
 
     def _tell(self, words: str) -> Step:
         seconds = 0.7 + 66 * len(words.split()) / self._words_per_minute

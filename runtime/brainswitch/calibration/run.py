@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from brainswitch.boards.link import Link
 from brainswitch.calibration.events import Finished, Prompt
 from brainswitch.calibration.journal import Journal, read_journal
+from brainswitch.calibration.marks import OTHER, TARGET
 from brainswitch.calibration.plan import Passage, plan_session, seconds_of
 from brainswitch.calibration.protocol import Protocol
 from brainswitch.calibration.session import Session
@@ -30,6 +31,8 @@ class SessionObserver:
     """What a warm-up or practice adds to a plain calibration. This one adds nothing."""
 
     keeps_recording = True
+    lag_s = 0.0
+    """Once it has concluded: how much later than in training the flashes were seen."""
 
     def note(self, language: Language) -> str:
         """For the screen, in place of the count of trials."""
@@ -72,7 +75,9 @@ class CalibrationRun:
         language = load_language(config.language)
         passages = plan_session(protocol, seed, config.speech.words_per_minute, language)
         self.seconds = seconds_of(passages)
-        flasher = _flasher(passages, device, seed) if device and protocol.has_flashes else None
+        flasher = None
+        if device is not None and protocol.has_flashes:
+            flasher = _flasher(protocol, passages, device, seed)
         self.journal = Journal(path, link.channels, link.rate_hz, disk_failed)
         self.journal.put(protocol.recipe.as_mark())
         self.session = Session(
@@ -136,7 +141,7 @@ class CalibrationRun:
     def store(self) -> None:
         """Keep the recording, unless it never got past the signal check. This blocks."""
         if self.session.has_begun and self.observer.keeps_recording:
-            self.journal.save()
+            self.journal.save(self.observer.lag_s)
         else:
             self.journal.discard()
 
@@ -156,10 +161,13 @@ class CalibrationRun:
         return told
 
 
-def _flasher(passages: list[Passage], device: BaseDevice, seed: int | None) -> "Flasher":
+def _flasher(
+    protocol: Protocol, passages: list[Passage], device: BaseDevice, seed: int | None
+) -> "Flasher":
     from brainswitch.calibration.copying import Flasher, copy_board
 
     copied = {step.wanted for passage in passages for step in passage if step.wanted}
     words = device.config.write.words if device.config.write else None
     board = copy_board(device.context.language, MOST_WORDS if words is None else words, copied)
-    return Flasher(board, lambda: device.pipeline.t, lambda: device.context.can_flash, seed)
+    labels = protocol.stored_label(TARGET), protocol.stored_label(OTHER)
+    return Flasher(board, labels, lambda: device.pipeline.t, lambda: device.context.can_flash, seed)

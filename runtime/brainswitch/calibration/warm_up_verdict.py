@@ -18,6 +18,9 @@ FEWEST_TARGETS = 5
 FEWEST_READINGS = 2
 CLEAR_OF_CHANCE = 1.8
 """Standard errors. With a dozen trials of each, luck gets that far about 1 time in 25."""
+FEWEST_WANTED_FLASHES = 20
+FLASHES_CLEAR_OF_CHANCE = 3.0
+"""Standard errors. Flashes overlap, so luck goes further than with separate trials."""
 AS_USUAL = 0.8
 LOST_CLASS = 0.33
 FEWEST_USUAL_HITS = 0.5
@@ -65,6 +68,24 @@ def judge(model: Model, readings: Readings, tally: Tally, idle_s: float) -> Warm
         verdict = "weaker"
     responses = {name: each.response for name, each in found.items()}
     return WarmUpVerdict(verdict, max(separation, 0.0), usual_separation, responses)
+
+
+def judge_flashes(
+    model: Model, wanted: Sequence[float], others: Sequence[float]
+) -> WarmUpVerdict | None:
+    """From the log odds of single flashes. None if there are too few to say."""
+    if len(wanted) < FEWEST_WANTED_FLASHES:
+        return None
+    name = model.classes[0]
+    usual = usual_response(model, name)
+    today = _measure(usual, wanted, others)
+    verdict: Verdict = "usual"
+    if not today.separation > FLASHES_CLEAR_OF_CHANCE * today.error:
+        verdict = "not working"
+    elif today.separation < AS_USUAL * _separation(usual):
+        verdict = "weaker"
+    separation = max(today.separation, 0.0)
+    return WarmUpVerdict(verdict, separation, _separation(usual), {name: today.response})
 
 
 def _presses_as_usual(model: Model, tally: Tally, idle_s: float) -> bool:
