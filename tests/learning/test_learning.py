@@ -9,21 +9,23 @@ import pytest
 from brainswitch.app.features import attach_interactions, keeping
 from brainswitch.calibration.marks import Recipe, find_recipe
 from brainswitch.config import load_config
-from brainswitch.conversation.events import LabelledOffer, Offer, OffersLabelled
+from brainswitch.conversation.events import Flash, LabelledOffer, Layout, Offer, OffersLabelled
+from brainswitch.conversation.inference.flash_groups import STEP_S
 from brainswitch.events import Problem
 from brainswitch.learning import offer_signal
 from brainswitch.learning.offer_signal import OfferSignal
-from brainswitch.learning.trials import FROM_JOINING, TrialWriter
+from brainswitch.learning.trials import FROM_JOINING, TrialWriter, learnt_for
 from brainswitch.models.admission import bare_device
 from brainswitch.signal.stream import Block
+from brainswitch_tools.dataset.trials import Options
 from brainswitch_tools.recordings import read_recording
 from brainswitch_tools.simulator.follower import ScanFollower
-from brainswitch_tools.simulator.wearer import SyntheticWearer
+from brainswitch_tools.simulator.wearer import SyntheticWearer, record_flashes
 from brainswitch_tools.training.odd_runs import with_sure_labels
-from brainswitch_tools.training.request import Request
+from brainswitch_tools.training.request import Request, with_recipe
 from brainswitch_tools.training.trainer import train
 from support.interaction import Loop, config_of
-from support.models import quick_model
+from support.models import flash_model, quick_model
 
 RATE = 250
 OFFER_S = 4.0
@@ -195,3 +197,47 @@ def test_of_trials_that_an_earlier_release_saved_only_the_end_of_each_choice_is_
     mended = with_sure_labels(older)
     assert trials(mended) == trials(recording)[4:]
     assert "4 of its trials were left out" in mended.notes[-1]
+
+
+def test_flashes_are_kept_as_one_unbroken_run_that_trains_with_a_calibration(tmp_path):
+    model = flash_model()
+    wearer = SyntheticWearer(model.channels, run=5)
+    board = f'[board]\nport = "x"\nchannels = {json.dumps(model.channels)}\n'
+    (tmp_path / "c.toml").write_text(f"{board}[console]\n[learning]\n")
+    device = bare_device(load_config(tmp_path / "c.toml"), model)
+
+    def choose(page):
+        t = device.pipeline.t
+        device.emit([Layout(t, (), page=page)])
+        cues = (t + 2.5 + STEP_S * np.arange(42)).tolist()
+        known = [
+            LabelledOffer(cue, cue + STEP_S, None if number % 6 else "target")
+            for number, cue in enumerate(cues)
+        ]
+        for each in known:
+            wearer.see_flash(each.cue_t, bool(each.tried))
+            device.emit([Flash(t, each.cue_t, ())])
+        for _ in range(11):
+            device.deliver(Block(wearer.read(RATE)))
+        device.emit([OffersLabelled(device.pipeline.t, tuple(known))])
+        return known
+
+    with device.cleanup:
+        keeping.attach_learning(device)
+        choose("standby")
+        device.deliver(Block(wearer.read(10 * RATE)))
+        known = [each for _ in range(8) for each in choose("letters")]
+        device.deliver(Block(wearer.read(RATE)))
+    (path,) = learnt_for(device.config.state_folder, model)
+    used = read_recording(path)
+    assert [each.label for each in trials(used)] == [each.tried or "other" for each in known]
+    gaps_s = np.diff([each.onset_s for each in trials(used)])
+    assert gaps_s == pytest.approx(np.diff([each.cue_t for each in known]))
+    request = with_recipe(Request("", mains_hz=50, method="toeplitz"), [used])
+    alone = train(request, [used])
+    assert (alone.model.paradigm, alone.estimate.withheld) == ("p300", 0)
+    assert alone.estimate.auc > 0.85
+    today = replace(request, options=Options(today_runs=1))
+    both = train(today, [used, record_flashes(run=6, seconds=40)])
+    assert both.estimate.flashes > alone.estimate.flashes + 200
+    assert both.estimate.auc > 0.85

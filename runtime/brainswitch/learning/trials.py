@@ -11,6 +11,7 @@ from brainswitch.calibration.drills import UNLABELLED
 from brainswitch.calibration.marks import Recipe, find_recipe
 from brainswitch.calibration.protocol import IDLE_LABEL
 from brainswitch.conversation.events import LabelledOffer, OffersLabelled
+from brainswitch.decode.abilities import abilities
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.learning.offer_signal import LEAD_S, TAIL_S, PendingSignal, Piece, Span
@@ -25,10 +26,12 @@ FROM_JOINING = "from_joining"
 GAP_S = 0.25  # holds a whole hop, so that no window spans two clips
 LONGEST_CLIP_S = 120.0
 LONGEST_FILE_S = 1800.0
+LONGEST_FLASH_FILE_S = 300.0  # so that training can take the newest few, and hold each out
 
 _SHORTEST_UNKNOWN_S = 1.0
 _ROUNDING_S = 0.2
 _MOST_TO_TRAIN_BYTES = 40_000_000
+_MOST_FLASHES_TO_TRAIN_BYTES = 10_000_000  # their epochs overlap, and so take far more memory
 _HEAD_BYTES = 8192
 
 
@@ -44,19 +47,26 @@ class TrialWriter:
     """A spool's sink. The oldest files make way for the newest."""
 
     def __init__(
-        self, folder: Path, max_mb: float, rate_hz: float, channels: Sequence[str], recipe: Recipe
+        self,
+        folder: Path,
+        max_mb: float,
+        rate_hz: float,
+        channels: Sequence[str],
+        recipe: Recipe,
+        flashes: bool = False,
     ) -> None:
         self.folder = folder
         self._max_bytes = int(max_mb * 1e6)
-        self._max_file_bytes = min(
-            self._max_bytes // 4, int(LONGEST_FILE_S * rate_hz) * 4 * len(channels)
-        )
+        file_s = LONGEST_FLASH_FILE_S if flashes else LONGEST_FILE_S
+        self._max_file_bytes = min(self._max_bytes // 4, int(file_s * rate_hz) * 4 * len(channels))
+        self._flashes = flashes
         self._rate_hz = rate_hz
         self._channels = channels
         has_label = recipe.idle not in (None, UNLABELLED)
         self._recipe = recipe if has_label else replace(recipe, idle=IDLE_LABEL)
         self._pending: PendingSignal | None = None
         self._writer: RawWriter | None = None
+        self._saved: _Clip | None = None
 
     def write(self, items: Sequence[Piece | OffersLabelled]) -> None:
         self.folder.mkdir(0o700, parents=True, exist_ok=True)
@@ -99,9 +109,10 @@ class TrialWriter:
         return clips
 
     def _save(self, pending: PendingSignal, clip: _Clip) -> None:
+        follows_on = self._join(clip)
         microvolts = pending.read(clip.start, clip.stop)
         writer = self._writer_for(4 * microvolts.size + 200 * (len(clip.offers) + 2))
-        if writer.samples:
+        if writer.samples and not follows_on:
             writer.add_gap(self._at(GAP_S))
         shift_s = (writer.samples - clip.start) / self._rate_hz
         # Labels first: a kill then leaves labels with no signal, which are dropped on reading,
@@ -111,11 +122,23 @@ class TrialWriter:
             if offer.cue_t - done_t >= _SHORTEST_UNKNOWN_S:
                 writer.annotate(done_t + shift_s, offer.cue_t - done_t, UNKNOWN_LABEL)
             done_t = min(offer.until_t, end_t)
-            if done_t > offer.cue_t:
+            if done_t > offer.cue_t >= -shift_s:
                 label = offer.tried or str(self._recipe.idle)
                 writer.annotate(offer.cue_t + shift_s, done_t - offer.cue_t, label)
         writer.add_samples(microvolts)
         writer.sync()
+        self._saved = clip
+
+    def _join(self, clip: _Clip) -> bool:
+        """Starts it where the last clip stopped, if they overlap. Choices by flashes come seconds
+        apart, so a lead and a gap for each would fill half of the file."""
+        last = self._saved
+        if not self._flashes or last is None or last.span is not clip.span:
+            return False
+        if clip.start > last.stop or clip.offers[0].cue_t <= last.offers[-1].cue_t:
+            return False
+        clip.start, clip.stop = last.stop, max(clip.stop, last.stop)
+        return True
 
     def _writer_for(self, needed_bytes: int) -> RawWriter:
         writer = self._writer
@@ -135,7 +158,8 @@ class TrialWriter:
 def learnt_for(state_folder: Path, model: Model) -> list[Path]:
     """The newest trials from use with this kind of model, as many as a Pi can train on."""
     found: list[Path] = []
-    room_bytes = _MOST_TO_TRAIN_BYTES
+    flashes = abilities(model).watches_flashes
+    room_bytes = _MOST_FLASHES_TO_TRAIN_BYTES if flashes else _MOST_TO_TRAIN_BYTES
     for path in sorted((state_folder / FOLDER).glob(f"*{SUFFIX}"), reverse=True):
         with suppress(OSError, UserError), path.open("rb") as file:
             # The recipe is the first label, which the file holds as a JSON string.

@@ -6,7 +6,8 @@ import time
 from functools import partial
 from itertools import count
 
-from brainswitch.conversation.events import Erase, Offer, OffersLabelled
+from brainswitch.conversation.events import Erase, Flash, FlashShown, Layout, Offer, OffersLabelled
+from brainswitch.decode.abilities import abilities
 from brainswitch.events import Cue, Event, Problem
 from brainswitch.loop import Device
 from brainswitch.signal.stream import Block
@@ -60,6 +61,8 @@ def attach_recording(device: Device) -> None:
     def note_cue(event: Event) -> None:
         if isinstance(event, Cue):
             cues_s.append(event.t)
+        elif isinstance(event, FlashShown):
+            cues_s.append(event.shown_t)
 
     def record(item: Block | Problem) -> None:
         number = next(numbers)  # a Problem uses one up, which ends the file
@@ -81,16 +84,24 @@ def attach_learning(device: Device) -> None:
     assert config.learning is not None
     recipe = recipe_of(device.pipeline.model)
     folder = config.state_folder / FOLDER
-    sink = TrialWriter(folder, config.learning.max_mb, link.rate_hz, link.channels, recipe)
+    flashes = abilities(device.pipeline.model).watches_flashes
+    sink = TrialWriter(folder, config.learning.max_mb, link.rate_hz, link.channels, recipe, flashes)
     report = partial(device.report, "learning")
     spool: Spool[Piece | OffersLabelled] = Spool("learning from use", sink, report)
     device.cleanup.enter_context(spool)
     signal = OfferSignal(link.rate_hz, spool.put)
     known: list[OffersLabelled] = []
+    keeps_flashes = True
 
     def follow(event: Event) -> None:
+        nonlocal keeps_flashes
         if isinstance(event, Offer):
             signal.offered(event.t, event.until)
+        elif isinstance(event, Layout):
+            # Standby flashes all night, and at another pace. A calibration has its own file.
+            keeps_flashes = event.page not in ("standby", "copy")
+        elif isinstance(event, Flash) and keeps_flashes:
+            signal.offered(event.t, event.cue)
         elif isinstance(event, OffersLabelled):
             known.append(event)
 
