@@ -10,7 +10,7 @@ DATA ?= ../shared/data
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 12
 
-demo: setup-demo ## the whole product on a synthetic wearer; ARGS=--scan shows scanning
+demo: setup-demo ## the whole product on a synthetic wearer; ARGS=--imagery or --scan shows another way in
 	@$(BIN)/brainswitch demo $(ARGS)
 
 test: setup-test ## the tests

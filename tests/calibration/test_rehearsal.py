@@ -52,6 +52,28 @@ def test_an_old_calibration_is_passed_over_and_a_killed_one_is_given_up(tmp_path
     assert intention_after(10, source, wearer) is None
 
 
+def test_the_wearer_watches_the_letter_to_copy_and_then_each_wish(tmp_path):
+    wearer, cues = SyntheticWearer(["Pz"]), tmp_path / "cues"
+    source = CuedWearer(wearer, cues, wearer, ["Wake", "hi"])
+    source.read(500)  # so the device's clock is 2 s behind
+
+    def see(*events):
+        t = wearer.t - 2
+        flashes = [
+            {"event": "flash", "cue": t + 0.3 + place / 5, "items": [item]}
+            for place, item in enumerate(("w", "Wake", "h"))
+        ]
+        append(cues, "".join(json.dumps({"t": t, **each}) + "\n" for each in (*events, *flashes)))
+        source.read(250)
+        seen = [each for each in wearer.annotations if each.label in ("target", "other")][-3:]
+        assert seen[0].onset_s == pytest.approx(t + 2.3, abs=0.005)
+        return [each.label for each in seen].index("target")
+
+    assert see({"event": "prompt", "text": "WATER: watch W", "seconds": 1}) == 0
+    assert see({"event": "prompt", "text": "Finished."}, {"event": "flash", "cue": None}) == 1
+    assert see({"event": "woke"}, {"event": "text", "text": "", "choices": ["w", "h"]}) == 2
+
+
 def test_the_two_commands_record_a_wearer_who_closes_their_eyes_on_cue(tmp_path):
     (tmp_path / "config.toml").write_text(
         f'[board]\nport = "{tmp_path / "cyton"}"\nchannels = ["O1", "O2"]\n'
@@ -94,6 +116,7 @@ def test_the_two_commands_record_a_wearer_who_closes_their_eyes_on_cue(tmp_path)
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
+        (["--wish=Yes"], "Add --follow"),
         (["--follow=."], "Name an ordinary file"),
         (["--follow=absent/cues"], "a folder that exists"),
         (["--follow=cues", "run.edf"], "--follow steers the synthetic wearer"),

@@ -59,7 +59,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--follow",
         type=Path,
         metavar="FILE",
-        help="the synthetic wearer obeys the cues that `calibrate --json` writes to FILE",
+        help="the synthetic wearer obeys what `calibrate --json` or `run --json` writes to FILE",
+    )
+    add(
+        "--wish",
+        action="append",
+        default=[],
+        metavar="ITEM",
+        help="with --follow: a flashing item, or a sentence in lower case; may be repeated",
     )
     add(
         "--fault",
@@ -100,6 +107,8 @@ def _check(args: argparse.Namespace, faults: list[PlannedFault]) -> None:
     if args.recording and (args.intend or args.follow):
         flag = "--intend" if args.intend else "--follow"
         raise UserError(f"{flag} steers the synthetic wearer. With a recording, leave it out.")
+    if args.wish and not args.follow:
+        raise UserError("--wish needs to see the flashes. Add --follow FILE.")
     if not 0.1 <= args.speed <= 1000:
         raise UserError(f"--speed must be from 0.1 to 1000, not {args.speed:g}.")
     if args.seed < 0:
@@ -117,7 +126,7 @@ def _source(args: argparse.Namespace) -> Source:
         names = names or MOTOR_CHANNELS
         wearer = SyntheticWearer(names, _rate_hz(len(names), args), args.seed)
         uncued: Source = Routine(wearer, args.intend) if args.intend else wearer
-        return CuedWearer(wearer, args.follow, uncued) if args.follow else uncued
+        return CuedWearer(wearer, args.follow, uncued, args.wish) if args.follow else uncued
     recording = read_recording(args.recording, reading_options(args))
     for note in recording.notes:
         log.warning("%s", note)

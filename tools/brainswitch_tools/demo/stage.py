@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -41,9 +42,7 @@ class Stage:
         if (self.folder / MODEL_NAME).exists() or any(path.exists() for path in paths):
             raise UserError(f"{self.folder} already holds a demo. Give --keep a new folder.")
         minutes = sum(run.seconds for run in runs) / 60
-        print(
-            f"1. Recorded {len(runs)} runs of the synthetic wearer, {minutes:.0f} minutes in all."
-        )
+        print(f"1. Recorded the synthetic wearer for {minutes:.0f} minutes.")
         for path, run in zip(paths, runs, strict=True):
             write_recording(path, run)
         print("2. Training.\n", flush=True)
@@ -80,6 +79,16 @@ class Stage:
 
         device.add_output("demo", output)
         asyncio.run(run_until_stopped(device, the_end))
+
+
+def console_section() -> dict[str, Any]:
+    """Empty without the extra that serves the pages."""
+    return {"console": {"port": 0}} if find_spec("aiohttp") else {}
+
+
+def where_to_watch(serving: Event) -> str:
+    url = serving.as_json()["url"]
+    return f"Watch the wearer's screen at {url}wearer and the carer's page at {url}"
 
 
 @contextmanager

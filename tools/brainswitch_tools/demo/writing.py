@@ -1,15 +1,12 @@
 """The wearer presses a switch, and then writes a sentence of their own and has it spoken."""
 
-from importlib.util import find_spec
-from typing import Any
-
 from brainswitch.conversation.choosing import ModelContext
 from brainswitch.conversation.events import Layout, Offer, Screen, Text
 from brainswitch.conversation.states import Cause
 from brainswitch.events import SIGNAL, Event, Fault, Say
 from brainswitch.loop import Device
 from brainswitch.text.printing import plain_line
-from brainswitch_tools.demo.stage import Stage, mock_pins
+from brainswitch_tools.demo.stage import Stage, console_section, mock_pins, where_to_watch
 from brainswitch_tools.demo.switching import LABEL, PIN, Switching
 from brainswitch_tools.simulator.follower import ScanFollower, Sentence
 from brainswitch_tools.simulator.wearer import SyntheticWearer, record_session
@@ -24,11 +21,20 @@ def perform(stage: Stage) -> None:
     stage.learn(Request("imagery", mains_hz=50), runs)
     wearer = SyntheticWearer(runs[0].channels, run=4)
     follower = ScanFollower(wearer, LABEL, [SENTENCE])
-    sections: dict[str, Any] = {"switch": {"pin": PIN, "mode": "hold"}, "write": {}}
-    if find_spec("aiohttp"):
-        sections["console"] = {"port": 0}
+    sections = {"switch": {"pin": PIN, "mode": "hold"}, "write": {}, **console_section()}
     with mock_pins() as pins, stage.device(follower, sections) as device:
         stage.run(device, _Play(device, Switching(wearer, pins), follower).watch)
+
+
+def has_ended(event: Event) -> bool:
+    """Says how, if it has."""
+    if isinstance(event, Say) and event.voice == "wearer":
+        print(f'\nThe synthetic wearer wrote and said "{event.text}"')
+        return True
+    if event.t >= GIVE_UP_S:
+        print("\nThe synthetic wearer did not finish in time.")
+        return True
+    return False
 
 
 class _Play:
@@ -42,8 +48,7 @@ class _Play:
     def watch(self, event: Event) -> bool:
         self._follower.handle(event)
         if event.name == "console":
-            url = event.as_json()["url"]
-            self._where = f"Watch the wearer's screen at {url}wearer and the carer's page at {url}"
+            self._where = where_to_watch(event)
             print(f"{self._where}\n", flush=True)
         elif isinstance(event, Fault) and event.source == SIGNAL:
             print(plain_line(event), flush=True)
@@ -67,13 +72,7 @@ class _Play:
             self._layout = event
         elif isinstance(event, Offer):
             print(self._line(event), flush=True)
-        elif isinstance(event, Say) and event.voice == "wearer":
-            print(f'\nThe synthetic wearer wrote and said "{event.text}"')
-            return True
-        elif event.t >= GIVE_UP_S:
-            print("\nThe synthetic wearer did not finish in time.")
-            return True
-        return False
+        return has_ended(event)
 
     def _be_the_screen(self) -> None:
         """The terminal shows the offers, whether or not a browser does."""

@@ -4,7 +4,6 @@ follower = ScanFollower(SyntheticWearer(channels), "right", ["Urgent", "Pain"])
 device.add_output("wearer", follower.handle)  # and let a simulated board read `follower`
 """
 
-import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 
@@ -12,6 +11,7 @@ from brainswitch.conversation.events import (
     Answer,
     Called,
     Flash,
+    Layout,
     Offer,
     Select,
     Standby,
@@ -28,6 +28,7 @@ from brainswitch_tools.simulator.wearer import SyntheticWearer
 
 _CUED_EFFORT_S = 1.0
 _LONGEST_DELAY_S = 1.0  # from a sample to its events; more means that the clocks have slipped
+_TIMED_FLASHES = 50
 _PATIENCE_S = 6.0  # of silence in standby, before trying to wake
 
 
@@ -66,7 +67,8 @@ class ScanFollower:
         self.wishes = deque(wishes)
         self._wearer, self._label, self._cued, self._aac = wearer, label, cued, aac
         self._has_screen = has_screen
-        self._ahead_s = math.inf
+        self._leads_s: deque[float] = deque(maxlen=_TIMED_FLASHES)
+        self._to_copy: str | None = None
         self._standby: Standby | None = None
         self._board: Text | None = None
         self._rhythm: deque[tuple[float, float]] = deque()
@@ -103,21 +105,26 @@ class ScanFollower:
                 self._try_at(self._wearer.t)
         elif isinstance(event, Standby | Woke):
             self._standby = event if isinstance(event, Standby) else None
+        elif isinstance(event, Layout):
+            self._to_copy = event.wanted
         elif isinstance(event, Text):
             self._board = event
         if self.wishes and self.wishes[0] == self._granted_by(event):
             self.wishes.popleft()
 
-    def see(self, t: float, items: Iterable[str]) -> None:
-        """These items flash at `t`, on the wearer's clock."""
-        self._wearer.see_flash(t, any(map(self._wants, items)))
+    def see(self, t: float, items: Iterable[str]) -> bool:
+        """These items flash at `t`, on the wearer's clock. Whether one of them is wanted."""
+        is_wanted = self._to_copy in items if self._to_copy else any(map(self._wants, items))
+        self._wearer.see_flash(t, is_wanted)
+        return is_wanted
 
     def _on_own_clock(self, flash: Flash) -> float:
         """The event that came soonest tells best how far the wearer's clock is ahead."""
         ahead_s = self._wearer.t - 1 / self.rate_hz - flash.t
-        if not self._ahead_s < ahead_s < self._ahead_s + _LONGEST_DELAY_S:
-            self._ahead_s = ahead_s
-        return flash.cue + self._ahead_s
+        if self._leads_s and ahead_s > min(self._leads_s) + _LONGEST_DELAY_S:
+            self._leads_s.clear()
+        self._leads_s.append(ahead_s)
+        return flash.cue + min(self._leads_s)
 
     def _granted_by(self, event: Event) -> str | None:
         if isinstance(event, Select):
