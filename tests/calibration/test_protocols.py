@@ -54,7 +54,8 @@ def test_tasks_are_interleaved_with_jittered_rests_breaks_and_free_time():
 
 @pytest.mark.parametrize("picked", ["left+right", "feet", "closed", "clench", "blink", "13Hz"])
 def test_the_screening_and_what_it_picks_share_a_layout_and_leave_time_to_select(picked):
-    screening, following = load_preset("screening"), load_preset(preset_for([picked]))
+    screening = load_preset("screening").without_flashes()
+    following = load_preset(preset_for([picked]))
     assert picked in screening.classes
     assert picked in following.classes
     assert following.audience == screening.audience == "family"
@@ -67,7 +68,7 @@ def test_the_screening_and_what_it_picks_share_a_layout_and_leave_time_to_select
 
 def test_each_task_is_explained_once_just_before_its_first_trial():
     plan = [step for step in steps("screening") if step.kind in ("tell", "trial")]
-    for task in load_preset("screening").parts[0].tasks:
+    for task in load_preset("screening").parts[1].tasks:
         first = next(i for i, step in enumerate(plan) if step.label == task.label)
         assert [i for i, step in enumerate(plan) if step.say == task.explain] == [first - 1]
 
@@ -78,7 +79,7 @@ def test_the_printed_train_command_names_what_was_recorded(name):
         words = shlex.split(protocol.recipe.train_command("a.bdf"))
         flags = dict(zip(words[3::2], words[4::2], strict=True))
         recorded = {s.label for passage in plan_session(protocol, 0) for s in passage if s.label}
-        recorded |= {"target", "other"} if protocol.has_flashes else set()
+        recorded |= {"target", protocol.idle_label} if protocol.has_flashes else set()
         labels = choose_labels(recorded, flags["--classes"], flags["--idle"])
         assert set(labels.targets) == recorded
 

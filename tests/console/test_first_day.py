@@ -74,6 +74,7 @@ def test_from_a_fresh_state_folder_to_a_spoken_sentence(tmp_path, visit, monkeyp
         carer.press("Go on")
         carer.reaches("Find a way in")
         carer.press("Start")
+        carer.press("Leave the flashes out")
         carer.sits_through("screening", is_finished)
         carer.reaches("Choose a way in")
         expect(carer.page.locator("#day-ways h3").first).to_have_text("Imagining a hand squeeze")

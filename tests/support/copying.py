@@ -102,6 +102,7 @@ class Copyist:
             self._due = []
         elif isinstance(event, Prompt):
             self.prompt = event
+            self.wearer.intend(event.label)
 
 
 def _drawn_t(flash):

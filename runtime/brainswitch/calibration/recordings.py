@@ -16,7 +16,7 @@ from brainswitch.decode.model import Model
 from brainswitch.signal.channels import canonical
 from brainswitch.storage.raw_format import SUFFIX
 
-SCREENING, WARM_UP = "screening", "warm-up"
+SCREENING, FLASHES, WARM_UP = "screening", "p300", "warm-up"
 FOLDER = "calibrations"
 ENDINGS = (".bdf", SUFFIX)  # the second is what a power cut leaves
 _LISTED = 20

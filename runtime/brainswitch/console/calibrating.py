@@ -29,8 +29,8 @@ END_STALLED_S = 900.0
 _LEASE_S = 900.0  # renewed every second, so the switch comes back even if the page has died
 _UNWATCHED = translatable("The page was closed or hidden, so the cues could not be seen.")
 _NO_SCREEN = (
-    "Open the wearer's screen where they can see it, and accept the warning there. If a touch has "
-    "stopped the flashes, start them again there. It then goes on by itself."
+    "Open the wearer's screen where they can see it, and allow flashing there. If it is open "
+    "already, it says what is wrong. This then goes on by itself."
 )
 _MISSES_FLASHES = (
     "The wearer's screen missed most of the flashes, so this letter is repeated. Close other "
@@ -93,9 +93,13 @@ class Calibrating:
         accept_epilepsy_warning: bool,
         observer: SessionObserver | None = None,
         afterwards: Afterwards | None = None,
+        can_see: bool = False,
     ) -> None:
+        """Unless the wearer `can_see`, flashes are left out of a protocol that has other parts."""
         if self.running or self._is_starting or self._saving is not None:
             raise UserError("A calibration is already under way. Let it finish, or stop it.")
+        if not can_see:
+            protocol = protocol.without_flashes() or protocol
         allowed = protocol if accept_epilepsy_warning else protocol.without_flicker()
         if allowed is None:
             raise UserError(f"{EPILEPSY_WARNING} Accept this warning to go ahead.")

@@ -117,6 +117,8 @@ class Controller:
 
     def set_sensitivity(self, level: float) -> None:
         pipeline = self.need_switch()
+        if abilities(pipeline.model).watches_flashes:
+            raise UserError("Flashes have no sensitivity: each choice flashes until it is sure.")
         pipeline.trigger.set_sensitivity(level)
         self.history.note("sensitivity", "Sensitivity changed")
         keep_sensitivity(pipeline.model, self.device.config.state_folder, level)
@@ -143,6 +145,7 @@ class Controller:
             "scanning": self.device.config.scan is not None,
             "flicker_hz": [hz for hz in map(named_hz, model.classes) if hz],
             "steers_vowels": abilities(model).steers_vowels,
+            "flashes": abilities(model).watches_flashes,
         }
 
     def _jacks(self) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 
 from brainswitch.boards.link import Link
 from brainswitch.conversation.states import State
+from brainswitch.decode.abilities import abilities
 from brainswitch.events import SIGNAL, Problem
 from brainswitch.loop import BaseDevice, Device
 from brainswitch.signal.channels import tidy
@@ -27,6 +28,12 @@ _WORDS = {
     "paused": ("Paused", "Nothing is pressed or said for the wearer."),
     "standby": ("On standby", "Presses do nothing until the wearer wakes it."),
     "listening": ("Listening", "The wearer can use the switch."),
+}
+_WITH_FLASHES = {
+    "calibrating": ("Calibrating", "Nothing is chosen until it is over."),
+    "paused": ("Paused", "Nothing is chosen or said for the wearer."),
+    "standby": ("On standby", "The wearer's screen offers only Wake and Call."),
+    "listening": ("Listening", "The wearer can answer your questions."),
 }
 _DOING = {
     State.SCANNING: ("Listening", "The wearer is being offered choices."),
@@ -62,7 +69,8 @@ def describe_status(device: BaseDevice, has_signal: bool) -> dict[str, str]:
         title = "Not listening" if has_model else "No signal"
         detail = f"{fault.reason} {fault.remedy}"
     else:
-        title, detail = _WORDS[status]
+        flashes = isinstance(device, Device) and abilities(device.pipeline.model).watches_flashes
+        title, detail = (_WORDS | _WITH_FLASHES if flashes else _WORDS)[status]
     if status == "listening":
         title, detail = _DOING.get(device.state, (title, detail))
     lacks = [fault for source, fault in device.faults.items() if source in _WEARER_NEEDS]

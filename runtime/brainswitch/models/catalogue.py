@@ -15,6 +15,7 @@ from brainswitch.config import Config
 from brainswitch.config.schema import Between
 from brainswitch.conversation.expectations import expectations
 from brainswitch.conversation.trigger import MAX_SENSITIVITY
+from brainswitch.decode.abilities import abilities
 from brainswitch.decode.bundle import load_model
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
@@ -35,6 +36,17 @@ _MEANINGS = {
         "nothing about the wearer's awareness or effort."
     ),
 }
+_FLASH_MEANINGS = _MEANINGS | {
+    "marginal": (
+        "It tells the wanted flashes from the others, but only just. Each choice flashes until it "
+        "is sure, so answers and writing will be slow."
+    ),
+    "unusable": (
+        "It was not shown to tell the wanted flashes from the others well enough, so the device "
+        "will not use it. That says nothing about the wearer's awareness or effort."
+    ),
+}
+FLASHES_TITLE = "Watching letters flash"
 _TOO_FEW = (
     "There were too few tries to tell whether it works, so the device will not use it yet. That "
     "says nothing about the wearer."
@@ -54,23 +66,30 @@ Level = Annotated[float, Between(-MAX_SENSITIVITY, MAX_SENSITIVITY)]
 
 
 def describe_model(model: Model) -> dict[str, Any]:
-    words = describe(model.classes, model.verdict, model.estimate, model.brain_signal)
+    flashes = abilities(model).watches_flashes
+    words = describe(model.classes, model.verdict, model.estimate, model.brain_signal, flashes)
     if model.verdict != "unusable":
         words["expect"] = _expected(model)
     return words
 
 
 def describe(
-    classes: Sequence[str], verdict: str, estimate: Mapping[str, Any], brain_signal: bool
+    classes: Sequence[str],
+    verdict: str,
+    estimate: Mapping[str, Any],
+    brain_signal: bool,
+    flashes: bool,
 ) -> dict[str, Any]:
     is_few = len(classes) <= _MOST_NAMED
     too_few = verdict == "unusable" and _has_too_few_trials(estimate)
+    title = way_title(classes) if is_few else f"{len(classes)} kinds of effort"
+    figures = _flash_figures(estimate) if flashes else _figures(estimate)
     return {
-        "title": way_title(classes) if is_few else f"{len(classes)} kinds of effort",
+        "title": FLASHES_TITLE if flashes else title,
         "verdict": verdict,
         "too_few": too_few,
-        "meaning": _TOO_FEW if too_few else _MEANINGS[verdict],
-        "figures": " ".join(filter(None, [_figures(estimate), "" if brain_signal else _NOT_BRAIN])),
+        "meaning": _TOO_FEW if too_few else (_FLASH_MEANINGS if flashes else _MEANINGS)[verdict],
+        "figures": " ".join(filter(None, [figures, "" if brain_signal else _NOT_BRAIN])),
     }
 
 
@@ -95,17 +114,38 @@ def _expected(model: Model) -> str:
         return ""
     if expected is None:
         return "It is too weak for questions, phrases or writing."
+    pace = describe_pace(expected.answer_s, expected.characters_per_min)
+    if abilities(model).watches_flashes:
+        return f"{pace} They can choose, and call, only while their screen is flashing."
+    step_s = expected.scan_step_s
+    return f"{pace} A talker that scans by itself needs a step of {step_s:g} seconds or more."
+
+
+def describe_pace(answer_s: float, characters_per_min: float) -> str:
     return (
-        f"If the wearer goes on doing as well, expect about {expected.answer_s:.0f} seconds for a "
-        f"yes or no, and {expected.characters_per_min:.2g} letters a minute in writing. A "
-        f"talker that scans by itself needs a step of {expected.scan_step_s:g} seconds or more."
+        f"If the wearer goes on doing as well, expect about {answer_s:.0f} seconds for a yes or "
+        f"no, and {characters_per_min:.2g} letters a minute in writing."
     )
 
 
-def _figures(estimate: Mapping[str, Any]) -> str:
+def _flash_figures(estimate: Mapping[str, Any]) -> str:
+    flashes, area = estimate.get("flashes"), estimate.get("auc")
+    if not _are_numbers(flashes, area):
+        return ""
+    return (
+        f"Tested on {flashes} flashes that it had not seen, it scored a wanted one above another "
+        f"{area:.0%} of the time. Guessing gives 50%."
+    )
+
+
+def _are_numbers(*values: object) -> bool:
     """An uploaded model's estimate may hold anything."""
+    return all(isinstance(each, int | float) and abs(each) < math.inf for each in values)
+
+
+def _figures(estimate: Mapping[str, Any]) -> str:
     hit, trials, false = (estimate.get(key) for key in ("hit", "trials", "false_per_min"))
-    if not all(isinstance(n, int | float) and abs(n) < math.inf for n in (hit, trials, false)):
+    if not _are_numbers(hit, trials, false):
         return ""
     return (
         f"Tested on {trials} attempts that it had not seen, it caught {hit:.0%}, "

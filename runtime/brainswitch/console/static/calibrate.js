@@ -2,7 +2,7 @@
 
 import { get, post } from "./device.js";
 import { $, element, setList, setText } from "./dom.js";
-import { allowLights, warnOfEpilepsy } from "./stage.js";
+import { startCalibration } from "./stage.js";
 import { on } from "./shell.js";
 
 const GROUPS = { family: "Ways in", research: "Research" };
@@ -17,15 +17,10 @@ const address = (file) => `/api/calibrations/${encodeURIComponent(file)}`;
 
 $("files-box").ontoggle = listFiles;
 $("protocol").onchange = describe;
-$("start").onsubmit = async (event) => {
+$("start").onsubmit = (event) => {
   event.preventDefault();
   const protocol = chosen();
-  if (!protocol) return;
-  const answer = protocol.flicker ? await warnOfEpilepsy(!protocol.only_flicker) : "without";
-  if (answer === "cancel") return;
-  const accept_epilepsy_warning = answer === "accept";
-  const started = await post("/page/calibration/start", { protocol: protocol.name, accept_epilepsy_warning });
-  if (started && accept_epilepsy_warning) allowLights("calibration");
+  if (protocol) startCalibration(protocol, protocol.flicker);
 };
 
 export function showCalibrate({ outcome, saving, files }) {
@@ -81,9 +76,10 @@ async function loadProtocols() {
 }
 
 function describe() {
-  const { description, minutes, missing } = chosen();
+  const { description, minutes, missing, only_flashes } = chosen();
   const lacking = missing.length ? ` It works best with electrodes also at ${missing.join(", ")}.` : "";
-  const length = `About ${minutes} minutes. Keep this page on the screen; stop whenever you like.`;
+  const where = only_flashes ? "It is shown on the wearer's screen" : "Keep this page on the screen";
+  const length = `About ${minutes} minutes. ${where}; stop whenever you like.`;
   setText($("protocol-hint"), `${description} ${length}${lacking}`.trim());
 }
 

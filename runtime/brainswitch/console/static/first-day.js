@@ -5,7 +5,7 @@ import { get, post } from "./device.js";
 import { $, element, setList, setText } from "./dom.js";
 import { showElectrodes } from "./head.js";
 import { currentView, on } from "./shell.js";
-import { allowLights, warnOfEpilepsy } from "./stage.js";
+import { startCalibration } from "./stage.js";
 import { startPractice } from "./today.js";
 import { showProgress } from "./training.js";
 import { cautions, recordingLink, sendModel, verdictOf } from "./verdict.js";
@@ -31,7 +31,9 @@ const RECORD_MORE = "Record some more, after a rest if need be. The new tries ar
 const TOO_FEW = "There were too few tries to judge any of these. Go back and record more, or choose one for a full calibration.";
 const NO_TRAINER = "The trainer is not installed on this device, so a laptop does this part.";
 const CUT_SHORT = " If the recording was cut short, record more.";
-const RANKED = "Best first. These were short tries, so luck plays a part: the next step tests one properly.";
+const RANKED = "Quickest to write with first. These were short tries, so luck plays a part: the next step tests one properly.";
+const SCREEN_ON = "The wearer's screen is flashing.";
+const SCREEN_OFF = "The wearer's screen is not flashing, so they can neither choose nor call. Open it on their tablet, and allow flashing there.";
 const NONE_STOOD_OUT = "None stood out in these short tries. A full calibration may still find one, so try the first, perhaps after a rest.";
 
 let day = null;
@@ -50,7 +52,7 @@ function show(id, isShown, text) {
 
 // With the view in the address, a reload comes back here.
 $("day").onclick = () => location.hash || history.replaceState(null, "", "#first-day");
-for (const button of $("day").querySelectorAll("[data-go]")) button.onclick = () => go(button.dataset.go);
+for (const button of $("day").querySelectorAll("[data-go]")) button.onclick = () => go(button.dataset.go, button.dataset.way);
 $("day-back").onclick = () => go(STEPS[STEPS.indexOf(day.step) - 1]);
 $("day-use-layout").onclick = () => ask("layout");
 $("day-train").onclick = () => ask("train");
@@ -63,14 +65,9 @@ $("day-wake").onclick = () => post("/page/talk/wake");
 $("day-write").onclick = () => post("/page/talk/write");
 $("day-practise").onclick = startPractice;
 $("day-upload").onchange = ({ target }) => sendModel(target, $("day-sending"));
-$("day-start").onclick = async () => {
+$("day-start").onclick = () => {
   const { name, only_flicker } = preset();
-  const wantsLights = only_flicker || (name === "screening" && $("day-lights").checked);
-  const answer = wantsLights ? await warnOfEpilepsy(!only_flicker) : "without";
-  if (answer === "cancel") return;
-  const accept_epilepsy_warning = answer === "accept";
-  const started = await post("/page/calibration/start", { protocol: name, accept_epilepsy_warning });
-  if (started && accept_epilepsy_warning) allowLights("calibration");
+  startCalibration(preset(), only_flicker || (name === "screening" && $("day-lights").checked));
 };
 
 on("state", (state) => {
@@ -123,9 +120,14 @@ function showSignal(state) {
 function showRecording({ training, saving }) {
   const isBusy = training.progress !== null || saving || day.just_recorded;
   const hasSome = day.recordings.length > 0;
-  const { title, description, minutes } = preset() ?? {};
-  setText($("day-way-text"), title ? `${title}. ${description} The device asks for it many times, to learn this wearer's signal.` : "");
-  setText($("day-length"), minutes ? `It takes about ${minutes} minutes. Keep this page on the screen. You can pause or stop whenever you like.` : "");
+  const { title, description, minutes, only_flashes, montage, missing } = preset() ?? {};
+  const where = only_flashes ? "It may end sooner." : "Keep this page on the screen.";
+  const how = only_flashes ? "The wearer copies a word or two on their own screen" : "The device asks for it many times";
+  const better = only_flashes && missing.length && `These electrodes will do. If it reads poorly, move them to ${montage.join(", ")}, and name them so under Settings.`;
+  show("day-montage", better, better);
+  show("day-flashes", day.step === "screening" && !isBusy && !hasSome);
+  setText($("day-way-text"), title ? `${title}. ${description} ${how}, so that the device learns this wearer's signal.` : "");
+  setText($("day-length"), minutes ? `It takes about ${minutes} minutes. ${where} You can pause or stop whenever you like.` : "");
   show("day-busy", isBusy);
   showProgress($("day-progress"), training.progress);
   show("day-failure", hasSome && training.failure, `Training did not work. ${training.failure}${training.was_killed ? "" : CUT_SHORT}`);
@@ -136,7 +138,7 @@ function showRecording({ training, saving }) {
   show("day-train", hasSome && training.installed);
   show("day-discard", hasSome);
   setText($("day-start"), hasSome ? "Record more" : "Start");
-  $("day-start").classList.toggle("primary", !hasSome);
+  $("day-start").classList.toggle("primary", !hasSome && day.step !== "screening");
 }
 
 function showWays() {
@@ -175,12 +177,14 @@ function showPractice({ model, today }) {
   $("day-practised").classList.toggle("primary", Boolean(practice));
 }
 
-function showTalking({ model, offer, said, talk }) {
+function showTalking({ model, offer, said, talk, wearer_screen }) {
+  show("day-screen", model?.flashes && day.talks);
+  setText($("day-screen-text"), wearer_screen.showing ? SCREEN_ON : SCREEN_OFF);
   show("day-silent", model && !day.talks);
   show("day-wake", talk.asleep && day.step !== "done");
-  show("day-awake", day.talks && !day.has_standby);
+  show("day-awake", day.talks && !day.has_standby && !model?.flashes);
   show("day-choosing", day.talks);
-  show("day-offer-box", day.talks && day.step !== "done");
+  show("day-offer-box", day.talks && day.step !== "done" && (talk.writing || !model?.flashes));
   show("day-write", day.talks && !talk.writing);
   setText($("day-offer-title"), talk.writing ? "Written so far" : "On offer now");
   setText($("day-offer"), (talk.writing ? talk.draft : offer) || "…");

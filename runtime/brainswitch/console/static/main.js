@@ -43,6 +43,8 @@ connect({
     $("main").hidden = $("main").inert = false;
     $("cards").classList.toggle("setup", !state.model);
     for (const node of document.querySelectorAll("[data-needs-model]")) node.hidden = !state.model;
+    const flashes = String(Boolean(state.model?.flashes));
+    for (const node of document.querySelectorAll("[data-flashes]")) node.hidden = node.dataset.flashes !== flashes;
     showView((home ??= state.first_view ?? "home"));
     announce("state", state);
     restoreFocus();

@@ -10,9 +10,10 @@ const SETTLE_MS = 400;
 const NOTE_MS = 4000;
 const PRESS_HINT = "It presses when the score stays past the dashed line. Pause to practise without pressing.";
 const SCAN_HINT = "An item is chosen when the score rises for it, pass after pass. Pause to practise.";
+const FLASH_HINT = "Each bar is one flash. The taller it is, the more it looked like the one that the wearer is watching for.";
 
 const slider = $("sensitivity");
-let threshold = 1;
+let threshold = 1; // null where nothing presses
 let names = {};
 let points = []; // the best score over time
 let presses = [];
@@ -41,15 +42,15 @@ for (const button of document.querySelectorAll("[data-jack]")) {
 
 export function showScore({ model, jacks, faults }) {
   if (!model) return;
-  threshold = model.threshold;
+  threshold = model.flashes ? null : model.threshold;
   names = model.class_names;
   $("meters").style.setProperty("--threshold", threshold);
-  setList($("meters"), model.classes.slice(0, MOST_METERS), meter);
+  setList($("meters"), model.flashes ? [] : model.classes.slice(0, MOST_METERS), meter);
   if (faults.some((fault) => fault.source === "signal")) {
     for (const row of $("meters").children) fill(row, row.dataset.name, null);
   }
-  $("slider").hidden = model.scanning;
-  setText($("score-hint"), model.scanning ? SCAN_HINT : PRESS_HINT);
+  $("slider").hidden = model.scanning || model.flashes;
+  setText($("score-hint"), model.flashes ? FLASH_HINT : model.scanning ? SCAN_HINT : PRESS_HINT);
   if (!edits) slider.value = model.sensitivity;
   describeSensitivity();
   $("test-1").hidden = jacks < 1;
@@ -119,6 +120,7 @@ function drawChart() {
     else pen.moveTo(x(t), y(best));
   });
   pen.stroke();
+  if (threshold === null) return;
 
   pen.beginPath();
   pen.strokeStyle = colour("ink");

@@ -19,8 +19,22 @@ const isPaused = () => state.calibration?.prompt.kind === "paused";
 
 /** Resolves to "accept", "without" or "cancel". */
 export function warnOfEpilepsy(canLeaveOut = false) {
-  const dialog = $("epilepsy");
   $("without-flicker").hidden = !canLeaveOut;
+  return answerTo($("epilepsy"));
+}
+
+/** Asks what it must first. Flashes have their warning on the wearer's screen. */
+export async function startCalibration({ name, flashes, only_flashes, only_flicker }, wantsLights) {
+  const sight = flashes && !only_flashes ? await answerTo($("sight")) : "no";
+  if (sight === "cancel") return;
+  const answer = wantsLights ? await warnOfEpilepsy(!only_flicker) : "without";
+  if (answer === "cancel") return;
+  const accept_epilepsy_warning = answer === "accept";
+  const started = await steer("start", { protocol: name, accept_epilepsy_warning, can_see: sight === "yes" });
+  if (started && accept_epilepsy_warning) allowLights("calibration");
+}
+
+function answerTo(dialog) {
   dialog.returnValue = "cancel";
   dialog.showModal();
   return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue)));

@@ -8,6 +8,10 @@ const VERDICTS = {
   marginal: "This model is only marginal. Expect missed and false presses.",
   unusable: "This model was not shown to beat chance. Its presses and answers may mean nothing.",
 };
+const FLASH_VERDICTS = {
+  marginal: "This model is only marginal. Expect slow answers and slow writing.",
+  unusable: "This model was not shown to work. Its answers and words may mean nothing.",
+};
 
 let paused = false;
 
@@ -47,7 +51,7 @@ function warnings({ faults, detail, model, calling, restarting }) {
     rhythm &&
       `This model needs a new waking rhythm: try for ${rhythm.effort_s} s and rest as long, ${rhythm.efforts} times. Practise it with the wearer in standby. This notice goes once they have used it.`,
     restarting && "The change will be taken up as soon as the wearer has finished.",
-    VERDICTS[model?.verdict],
+    (model?.flashes ? FLASH_VERDICTS : VERDICTS)[model?.verdict],
     model && !model.brain_signal && "This model reads eye or muscle activity, not the brain.",
   ].filter(Boolean);
 }

@@ -10,6 +10,8 @@ const OFFER_GAP_S = 10; // the box stays between offers, so that the buttons do 
 const SCREEN_ON = "The wearer's screen is showing, so choices are lit on it.";
 const BY_EAR = "The wearer follows the voice, so choices are always spoken.";
 const SCREEN_OFF = "The wearer's screen is not showing, so choices are spoken. Open it on their tablet, not on your phone.";
+const FLASHES_ON = "The wearer's screen is flashing their choices.";
+const FLASHES_OFF = "The wearer can choose nothing until their screen flashes. Open it on their tablet, and allow flashing there.";
 
 let offeredAt_s = -Infinity;
 let lastSaid = null;
@@ -72,7 +74,7 @@ function describeCalling({ can_call, reason, checked, slow, code }) {
   return `${checked ? "They can call." : "Calling is unchecked until today's warm-up."}${how}`;
 }
 
-function showMoves({ talk, wearer_screen, paused, calling }) {
+function showMoves({ talk, wearer_screen, paused, calling, model }) {
   isCapOff = calling.cap_off;
   setText($("talk-cap"), isCapOff ? "Cap on" : "Cap off");
   setText($("calling-hint"), describeCalling(calling));
@@ -84,7 +86,8 @@ function showMoves({ talk, wearer_screen, paused, calling }) {
   $("talk-write").hidden = !talk.can_write;
   $("talk-wake").disabled = $("talk-sleep").disabled = $("talk-leave").disabled = paused;
   $("talk-write").disabled = paused || talk.writing;
-  setText($("screen-hint"), wearer_screen.by_ear ? BY_EAR : wearer_screen.showing ? SCREEN_ON : SCREEN_OFF);
+  const [showing, away] = model?.flashes ? [FLASHES_ON, FLASHES_OFF] : [SCREEN_ON, SCREEN_OFF];
+  setText($("screen-hint"), wearer_screen.by_ear ? BY_EAR : wearer_screen.showing ? showing : away);
   $("rhythm-hint").hidden = !(talk.asleep && talk.efforts);
   setText($("rhythm-hint"), `To wake it themselves, the wearer must ${rhythm(talk.efforts ?? [])}, and then answer "Wake".`);
 }

@@ -19,12 +19,12 @@ from pathlib import Path
 from typing import Any
 
 from brainswitch.calibration.marks import find_recipe
-from brainswitch.calibration.recordings import WARM_UP, kind_of
+from brainswitch.calibration.recordings import FLASHES, WARM_UP, kind_of
 from brainswitch.console.training.orders import Order
 from brainswitch.decode.bundle import load_model
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
-from brainswitch.models.catalogue import describe, describe_model, plain
+from brainswitch.models.catalogue import describe, describe_model, describe_pace, plain
 from brainswitch.storage.store import JsonStore
 from brainswitch.text.labels import preset_for
 
@@ -223,10 +223,17 @@ def trainer_of(state_folder: Path) -> Trainer:
     return Trainer(state_folder)
 
 
-def _result(name: str, order: Order, answer: dict[str, Any], model: Model) -> Result:
-    def described(row: dict[str, Any]) -> dict[str, Any]:
-        return describe(row["classes"], row["verdict"], row["estimate"], row["brain_signal"])
+def _describe_way(row: dict[str, Any]) -> dict[str, Any]:
+    """A row of a screening's ranking."""
+    classes, estimate, pace = row["classes"], row["estimate"], row["expect"]
+    flashes = "flashes" in estimate
+    return describe(classes, row["verdict"], estimate, row["brain_signal"], flashes) | {
+        "expect": describe_pace(pace["answer_s"], pace["characters_per_min"]) if pace else "",
+        "preset": FLASHES if flashes else preset_for(classes),
+    }
 
+
+def _result(name: str, order: Order, answer: dict[str, Any], model: Model) -> Result:
     rows = answer.get("ranking", [])
     warnings = [each for each in answer["warnings"] if find_recipe([each]) is None]
     classes = [each for row in (answer, *rows) for each in row["classes"]]
@@ -236,6 +243,6 @@ def _result(name: str, order: Order, answer: dict[str, Any], model: Model) -> Re
         time.time(),
         describe_model(model),
         tuple(filter(None, (plain(warning, classes) for warning in warnings))),
-        tuple(described(row) | {"preset": preset_for(row["classes"])} for row in rows),
+        tuple(map(_describe_way, rows)),
         answer.get("better", False) if order.learnt else None,
     )

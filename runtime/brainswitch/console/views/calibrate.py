@@ -30,6 +30,7 @@ class _Start:
     protocol: str
     trials: Annotated[int, Between(1, MAX_TRIALS)] | None = None
     accept_epilepsy_warning: bool = False
+    can_see: bool = False
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,9 @@ class CalibrationView(View):
         if start.trials is not None:
             protocol = protocol.with_trials(start.trials)
         name = start.protocol.lower()
-        await self.controller.calibrating.start(name, protocol, start.accept_epilepsy_warning)
+        await self.controller.calibrating.start(
+            name, protocol, start.accept_epilepsy_warning, can_see=start.can_see
+        )
         return self.done()
 
     async def _fatigue(self, request: web.Request) -> web.Response:
