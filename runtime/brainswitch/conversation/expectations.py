@@ -32,7 +32,7 @@ class Expectations:
     answer_s: float
     characters_per_min: float
     scan_step_s: float
-    """The shortest step that an AAC device may be set to scan at. 0 for flashes, which do not scan."""
+    """The shortest step that an AAC device may be set to scan at; 0 for flashes."""
 
 
 def expectations(model: Model) -> Expectations | None:

@@ -80,6 +80,10 @@ class FlashLevels(Levels):
     def lag_s(self) -> float:
         return float(self.lags @ LAGS_S)
 
+    @property
+    def separation(self) -> float:
+        return self.rise / math.sqrt(self.variance)
+
     def read(self, by_lag: Sequence[float], is_slow: bool) -> Floats:
         scale, margin = self.scales[0], _OUTLIER * math.sqrt(self.variance)
         readings = (np.array(by_lag) - scale.idle_mean) / scale.spread

@@ -74,6 +74,11 @@ class Levels:
     def rises(self) -> Floats:
         return self.mean[:, RISE]
 
+    @property
+    def separation(self) -> float:
+        """Of the first class, as it has been reading."""
+        return float(self.rises[0] / math.sqrt(self.noise[0, 0]))
+
     def best_first(self) -> list[int]:
         """The actions of the usable classes, by how well they have been reading."""
         order = np.argsort(-self.rises / np.sqrt(np.diag(self.noise)), kind="stable")

@@ -46,7 +46,6 @@ from brainswitch.prediction import Pack, Predictor
 
 # How sure each step must be, by what a mistake costs.
 SURE_OF_STEP, SURE_OF_LETTER_AMONG_WORDS, SURE_TO_CONFIRM = 0.8, 0.9, 0.99
-SURE_OF_FLASHED_STEP = 0.9
 SOURCE = "screen"
 NO_SCREEN = Problem(
     "no-screen",
@@ -59,6 +58,7 @@ _IDLE_AT_FIRST, _IDLE_TO_CONFIRM = 0.4, 0.1
 _IDLE_AT_EACH_STEP, _IDLE_IF_BACK = 0.03, 0.1
 _IDLE_WHILE_WAITING = 0.9
 _RATES_WHILE_WAITING = replace(_RATES, begin=0.005)
+_ODDS_OF_STEP, _LEAST_ODDS_OF_STEP = 3.0, 9.0
 _IDLE_AMONG_FLASHES, _RATES_OF_FLASHES = 0.5, replace(_RATES, begin=0.0005)
 _NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 1.0, 1.5, 9.0
 """For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
@@ -392,7 +392,9 @@ class FlashWriter(Writer):
         return replace(choice, idle=_IDLE_AMONG_FLASHES, rates=_RATES_OF_FLASHES)
 
     def _chosen_step(self, place: int) -> int | None:
-        is_sure = self.chooser.belief.sure[place] >= SURE_OF_FLASHED_STEP
+        # The more that a flash tells, the less time it costs to be surer.
+        odds = max(_ODDS_OF_STEP * self.context.levels.separation**2, _LEAST_ODDS_OF_STEP)
+        is_sure = self.chooser.belief.sure[place] >= odds / (1 + odds)
         return place if is_sure and self.chooser.efforts[place] >= EFFORTS_TO_SPEAK else None
 
 
