@@ -58,7 +58,7 @@ class FlashRig(Rig):
         for _ in range(round(seconds / HOP_S)):
             seen, scores = len(self.events), []
             self.t += HOP_S
-            while self._due and self._due[0][0] + EPOCH_S + LAGS_S[-1] <= self.t:
+            while self._due and self._due[0][0] + EPOCH_S <= self.t:
                 cue, by_lag = self._due.popleft()
                 scores.append(Score(self.t, {"target": 0.5}, cue, by_lag=by_lag))
             self.tell(*([] if self.is_faulty else scores))

@@ -113,7 +113,9 @@ class Decoder:
         if tries_lags and epoch is not None:
             shifts = np.rint(LAGS_S * model.rate_hz).astype(np.intp)
             self._lagged = shifts[:, None] - shifts[0] + np.arange(epoch.samples)
-            epoch = Epoch(epoch.start_samples + int(shifts[0]), int(self._lagged.max()) + 1)
+            epoch = Epoch(epoch.start_samples + int(shifts[0]), epoch.samples - int(shifts[0]))
+            # Waiting for the end of the latest would delay every choice, and the end tells little.
+            self._lagged = np.minimum(self._lagged, epoch.samples)
         self.by_lag: dict[float | None, tuple[float, ...]] = {}
         """For each cue of the last hop, the log odds of its first class at each lag."""
         self._framer = Framer(model.stream, epoch, model.rate_hz, arithmetic)
@@ -142,7 +144,8 @@ class Decoder:
         results: Cued = []
         self.by_lag = {}
         for cue, frame in frames:
-            rows = self._features.apply(np.moveaxis(frame[..., lagged], -2, 0))
+            padded = np.concatenate([frame, np.zeros_like(frame[..., :1])], axis=-1)
+            rows = self._features.apply(np.moveaxis(padded[..., lagged], -2, 0))
             scores = self.scoring.apply(self._classifier.log_odds(rows))
             self.by_lag[cue] = tuple(map(log_odds, scores[:, 0].tolist()))
             results.append((cue, scores[np.abs(LAGS_S).argmin()]))

@@ -19,7 +19,6 @@ from brainswitch.conversation.inference.flash_groups import (
     on_grid,
 )
 from brainswitch.conversation.inference.levels import Levels
-from brainswitch.decode.decoder import LAGS_S
 from brainswitch.decode.model import log_odds, probability
 from brainswitch.events import Event, Score
 
@@ -81,7 +80,7 @@ class FlashChooser(Chooser):
                         sent.shown_t = event.shown_t
             elif isinstance(event, Score) and event.by_lag:
                 self._read(event)
-        oldest_t = t - self._levels.scales[0].end_s - LAGS_S[-1] - _OVERDUE_S
+        oldest_t = t - self._levels.scales[0].end_s - _OVERDUE_S
         while self._unread and self._unread[0].cue_t < oldest_t:  # it was never shown
             self._unread.popleft()
         return []

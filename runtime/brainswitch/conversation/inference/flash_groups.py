@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 from brainswitch.conversation.events import Cell, Layout
 from brainswitch.signal.stream import Floats
 
-STEP_S = 0.176
+STEP_S = 0.172
 """From one flash to the next."""
 LIT_S = 0.1
 AHEAD_S = 0.3
@@ -37,7 +37,7 @@ Mask = NDArray[np.bool_]
 
 _FEW = 12
 _SPACED_OUT = (3, 5, 1, 7)  # the middles of a square's sides
-_PUT_OFF = 0.3  # the chance that an item waits another step, so that it keeps no beat
+_PUT_OFF = 0.2  # the chance that an item waits another step, so that it keeps no beat
 _CONFUSION_LEFT = 0.5
 _TOGETHER_COST = 3.0  # two likely items could have had a flash each
 _AFTER_NEIGHBOUR = 0.5

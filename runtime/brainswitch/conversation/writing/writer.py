@@ -59,7 +59,8 @@ _IDLE_AT_EACH_STEP, _IDLE_IF_BACK = 0.03, 0.1
 _IDLE_WHILE_WAITING = 0.9
 _RATES_WHILE_WAITING = replace(_RATES, begin=0.005)
 _ODDS_OF_STEP, _LEAST_ODDS_OF_STEP = 3.0, 9.0
-_IDLE_AMONG_FLASHES, _RATES_OF_FLASHES = 0.5, replace(_RATES, begin=0.0005)
+_IDLE_BEFORE_FLASHES = 0.6
+_IDLE_AMONG_FLASHES, _RATES_OF_FLASHES = 0.3, replace(_RATES, begin=0.0005)
 _NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 1.0, 1.5, 9.0
 """For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
 _NATS_TO_STOP = 8.0
@@ -96,6 +97,8 @@ class _Presence:
 
 
 class Writer(Choosing):
+    _SURE_TO_CONFIRM = SURE_TO_CONFIRM
+
     def __init__(
         self,
         context: ModelContext,
@@ -204,7 +207,7 @@ class Writer(Choosing):
         chooser, page = self.chooser, self._board.page
         place, sure = chooser.leader()
         if page.kind == "confirm":
-            is_sure = sure >= chooser.strict(SURE_TO_CONFIRM)
+            is_sure = sure >= self._SURE_TO_CONFIRM
             if place == 0 and is_sure and chooser.efforts[0] >= EFFORTS_TO_SPEAK:
                 return 0
             is_over = chooser.offers >= _MOST_TO_CONFIRM or (place == 1 and sure >= SURE_OF_STEP)
@@ -371,6 +374,8 @@ class FlashWriter(Writer):
     So a step waits until it is sure, against an idle wearer too, and none is undone unasked.
     """
 
+    _SURE_TO_CONFIRM = 0.997
+
     @property
     def _by_ear(self) -> bool:
         return False
@@ -389,7 +394,11 @@ class FlashWriter(Writer):
         choice = super()._choice(layout, idle)
         if layout.page == "confirm":
             return replace(choice, rates=_RATES_OF_FLASHES)
-        return replace(choice, idle=_IDLE_AMONG_FLASHES, rates=_RATES_OF_FLASHES)
+        return replace(
+            choice,
+            idle=_IDLE_AMONG_FLASHES if idle < _IDLE_AT_FIRST else _IDLE_BEFORE_FLASHES,
+            rates=_RATES_OF_FLASHES,
+        )
 
     def _chosen_step(self, place: int) -> int | None:
         # The more that a flash tells, the less time it costs to be surer.
