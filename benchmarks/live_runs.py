@@ -152,10 +152,10 @@ def _minute(
     with running(folder, training(channels).model, board, card) as (process, _):
         while json.loads(process.stdout.readline())["event"] != "press":
             pass
-        before_s = _cpu_s(process.pid)
+        before_s = cpu_s(process.pid)
         time.sleep(LOAD_S)
         family_mb = sum(map(peak_mb, [process.pid, *_children(process.pid)]))
-        return (_cpu_s(process.pid) - before_s) / LOAD_S, peak_mb(process.pid), family_mb
+        return (cpu_s(process.pid) - before_s) / LOAD_S, peak_mb(process.pid), family_mb
 
 
 def _children(pid: int) -> list[int]:
@@ -163,9 +163,9 @@ def _children(pid: int) -> list[int]:
     return [int(child) for each in lists for child in each.read_text().split()]
 
 
-def _cpu_s(pid: int) -> float:
+def cpu_s(pid: int) -> float:
     ticks = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:15]
-    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK") + sum(map(_cpu_s, _children(pid)))
+    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK") + sum(map(cpu_s, _children(pid)))
 
 
 def peak_mb(pid: int) -> float:

@@ -9,7 +9,7 @@ const MOST_WAITING = 20;
 const LONGEST_LIT_MS = 150;
 const LATEST_MS = 50;
 const SLOWEST_FRAME_MS = 36;
-const STALL_MS = 75;
+const STALL_MS = 22; // beyond the usual frame
 
 let board = null;
 let cells = [];
@@ -20,6 +20,7 @@ const litAtMs = []; // by place
 let lastLitMs = -Infinity;
 let darkUntilMs = -Infinity;
 let lastFrameMs = null;
+let periodMs = 1000 / 60;
 let request = null;
 
 /** Flashes for the board of this `number` may light `nodes`. With null, all goes dark at once. */
@@ -42,9 +43,9 @@ export function hearPing({ ping: number, flash }) {
 
 function draw(frameMs) {
   const nowMs = performance.now();
-  // Each change is made on the frame that is nearest to its time.
-  const reachMs = nowMs + Math.min(frameMs - (lastFrameMs ?? frameMs), SLOWEST_FRAME_MS) / 2;
   if (lit && !lit.isChecked) report(nowMs);
+  if (lastFrameMs !== null) periodMs = Math.min(frameMs - lastFrameMs, SLOWEST_FRAME_MS);
+  const reachMs = nowMs + periodMs / 2; // each change is made on the frame that is nearest to its time
   if (lit && reachMs >= lit.untilMs) putOut();
   while (waiting.length && waiting[0].due_ms <= reachMs) {
     const flash = waiting.shift();
@@ -71,7 +72,7 @@ function light({ number, places, lit_ms }, nowMs) {
 /** On the next frame: if that was long in coming, no one knows when the flash reached the glass. */
 function report(nowMs) {
   lit.isChecked = true;
-  if (nowMs - lit.drawnMs <= STALL_MS) send({ report: { of: "flash", number: lit.number, page_ms: lit.drawnMs } });
+  if (nowMs - lit.drawnMs <= periodMs + STALL_MS) send({ report: { of: "flash", number: lit.number, page_ms: lit.drawnMs } });
 }
 
 function putOut() {
