@@ -24,6 +24,7 @@ export function showBoard({ cells: all, rows, page, groups }) {
 /** Cells that flash stand in the device's rows, by which it keeps neighbours apart. Returns them in order. */
 export function showRows({ cells, rows }) {
   $("rows").hidden = !rows.length;
+  $("rows").classList.toggle("few", cells.filter(({ label }) => label).length <= 4);
   const left = cells.map(({ label, kind }) => ({ label, kind }));
   setList($("rows"), rows.map((count) => left.splice(0, count)), (row) => element("ul", "", ...row.map(makeCell)));
   const nodes = [...$("rows").querySelectorAll(".cell")];
