@@ -18,12 +18,13 @@ from brainswitch.calibration.run import CalibrationRun
 from brainswitch.cli import main
 from brainswitch.console import calibrating
 from brainswitch.conversation.events import Flash, Layout
-from brainswitch.conversation.inference.flash_groups import AHEAD_S
-from brainswitch.conversation.writing.pages import MOST_CHOICES
+from brainswitch.conversation.inference.flash_groups import AHEAD_S, on_grid
+from brainswitch.conversation.writing.pages import Names, Pages
 from brainswitch.decode.decoder import LAGS_S
 from brainswitch.events import Problem
 from brainswitch.models.catalogue import describe_model
 from brainswitch.pipeline import Pipeline
+from brainswitch.prediction import Predictor
 from brainswitch.signal.stream import Block
 from brainswitch.text.language import languages, load_language
 from brainswitch_tools.simulator.wearer import record_flashes, record_session
@@ -116,9 +117,10 @@ def test_the_word_is_on_the_board_and_takes_about_three_minutes(code):
     language = load_language(code)
     plan = plan_session(load_preset("p300"), 0, language=language)
     wanted = {step.wanted for passage in plan for step in passage if step.wanted}
-    items = {cell.item for cell in copy_board(language, 6, wanted).cells}
-    assert wanted < items
-    assert len(items) <= MOST_CHOICES
+    board, letters = copy_board(language, 6, wanted), language.letters + "'"
+    assert wanted < {cell.item for cell in board.cells}
+    writing = Names(language).cells(Pages(Predictor(None, letters), letters, 6).writing(""))
+    assert board.rows == on_grid(Layout(0, writing)).rows
     assert 170 < seconds_of(plan) < 200
 
 

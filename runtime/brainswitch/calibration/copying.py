@@ -32,8 +32,9 @@ _SAME_CUE_S = 0.01
 def copy_board(language: Language, words: int, copied: set[str]) -> Layout:
     """The writing board's grid, with stand-ins for its predicted words."""
     room = pages.MOST_CHOICES - words - 1 - len(_CONTROLS)
-    kept = sorted(language.letters, key=lambda each: (each not in copied, not each.isascii()))
-    letters = (each for each in language.letters if each in kept[:room])
+    alphabet = language.letters + "'"
+    kept = sorted(alphabet, key=lambda each: (each not in copied, not each.isascii()))
+    letters = (each for each in alphabet if each in kept[:room])
     stand_ins = map(language.words, ("Yes", "No", "Back", "Write", "Sleep", "Relax")[:words])
     labels = {f"word {place}": text.lower() for place, text in enumerate(stand_ins, 1)}
     choices = (*letters, " ", *labels, *_CONTROLS)

@@ -29,8 +29,8 @@ END_STALLED_S = 900.0
 _LEASE_S = 900.0  # renewed every second, so the switch comes back even if the page has died
 _UNWATCHED = translatable("The page was closed or hidden, so the cues could not be seen.")
 _NO_SCREEN = (
-    "Open the wearer's screen where they can see it, and allow flashing there. If it is open "
-    "already, it says what is wrong. This then goes on by itself."
+    "Open the wearer's screen from this page on their tablet, and allow flashing there. If it is "
+    "open already, it says what is wrong. This then goes on by itself."
 )
 _MISSES_FLASHES = (
     "The wearer's screen missed most of the flashes, so this letter is repeated. Close other "
