@@ -18,6 +18,7 @@ from brainswitch_tools.training import summary
 from brainswitch_tools.training.cautions import of_pace
 from brainswitch_tools.training.rematch import rematch
 from brainswitch_tools.training.request import Request
+from brainswitch_tools.training.responses import measure_flashes, separation
 from brainswitch_tools.training.trainer import train
 from brainswitch_tools.training.trial_scores import area
 from support.models import flash_model, flash_training
@@ -87,6 +88,18 @@ def test_a_wearer_with_no_response_is_promised_nothing():
     assert training.estimate.verdict_in_words == "unusable"
     assert summary.expected(training.model) is None
     assert brief_training().estimate.verdict_in_words == "too few tries"
+
+
+def test_flashes_from_use_may_lower_the_stored_response_and_never_raise_it():
+    training = flash_training()
+    dataset, values = training.dataset, training.choice.best.readouts
+    from_use = dataset.t > 60
+
+    def separation_with(rise):
+        changed = values + rise * (from_use & (dataset.target == 0))[:, None]
+        return separation(measure_flashes(dataset, changed, from_use)["target"])
+
+    assert separation_with(-2) < separation_with(2) == separation_with(3)
 
 
 def test_scan_on_flashes_points_to_p300():

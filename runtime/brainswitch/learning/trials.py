@@ -31,7 +31,7 @@ LONGEST_FLASH_FILE_S = 300.0  # so that training can take the newest few, and ho
 _SHORTEST_UNKNOWN_S = 1.0
 _ROUNDING_S = 0.2
 _MOST_TO_TRAIN_BYTES = 40_000_000
-_MOST_FLASHES_TO_TRAIN_BYTES = 10_000_000  # their epochs overlap, and so take far more memory
+_MOST_FLASHES_TO_TRAIN_BYTES = 6_000_000  # their epochs overlap, and so take far more memory
 _HEAD_BYTES = 8192
 
 

@@ -18,7 +18,7 @@ from brainswitch_tools.training.presses import Tally
 from brainswitch_tools.training.trial_scores import TrialScores
 
 USABLE_HIT = 0.7
-USABLE_CHARACTERS_PER_MIN = 5.0
+USABLE_CHARACTERS_PER_MIN = 10.0
 ENOUGH_WANTED_FLASHES = 60
 _OF_PRESSES = ("hit", "wrong", "false_per_min", "idle_minutes", "delay_s", "bits_per_min")
 

@@ -64,7 +64,7 @@ def _of_today(training: Training) -> list[str]:
 
 def _of_use(training: Training) -> list[str]:
     recordings = [run.recording for run in training.dataset.runs if not run.pooled]
-    if training.model.verdict == "unusable" or not any(map(_is_from_use, recordings)):
+    if training.model.verdict == "unusable" or not any(map(is_from_use, recordings)):
         return []
     return [
         "Trials saved from use are those that the earlier model got through, "
@@ -79,7 +79,7 @@ def with_sure_labels(recording: Recording) -> Recording:
     """
     recipe = find_recipe(recording.notes)
     is_sure = any(FROM_JOINING in note for note in recording.notes)
-    if recipe is None or is_sure or not _is_from_use(recording):
+    if recipe is None or is_sure or not is_from_use(recording):
         return recording
     choices: list[list[Annotation]] = []
     for offer in (each for each in recording.annotations if each.label != UNKNOWN_LABEL):
@@ -103,6 +103,6 @@ def with_sure_labels(recording: Recording) -> Recording:
     return replace(recording, annotations=annotations, notes=(*recording.notes, note))
 
 
-def _is_from_use(recording: Recording) -> bool:
+def is_from_use(recording: Recording) -> bool:
     labels = {each.label for each in recording.annotations}
     return recording.name.endswith(SUFFIX) and UNKNOWN_LABEL in labels

@@ -7,7 +7,7 @@ import numpy as np
 from brainswitch.decode.model import Response
 from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE, OTHER, UNLABELLED
-from brainswitch_tools.dataset.trials import Dataset, Indices
+from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
 from brainswitch_tools.learners.method import Method
 from brainswitch_tools.training.fitting import settling_s
 
@@ -36,17 +36,14 @@ class Readings:
     """Numbers the stretches of time within which the resting level counts as steady."""
 
 
-def measure_responses(
-    dataset: Dataset, values: Floats, method: Method, flashes: bool = False
-) -> dict[str, Response]:
+def measure_responses(dataset: Dataset, values: Floats, method: Method) -> dict[str, Response]:
     """`values` are out of fold, rows x classes: the read-out, or else the scores' log odds.
 
     A cued model has no window to average over; its `end_s` is the step that it was trained at.
-    Nothing follows the resting level of `flashes`, so their drift counts as noise.
     """
     if dataset.cued:
         step_s = dataset.setup.options.scan_interval_s or dataset.row_s
-        return responses_over(dataset, values, (0.0, min(step_s, LONGEST_SCAN_STEP_S)), not flashes)
+        return responses_over(dataset, values, (0.0, min(step_s, LONGEST_SCAN_STEP_S)))
     lengths_s = [each.end_s - each.onset_s for each in dataset.trials if each.target >= 0]
     longest_s = min(float(np.median(lengths_s)), LONGEST_PROMPT_S)
     if method.prompt_s is None:
@@ -60,6 +57,17 @@ def measure_responses(
 
     responses = responses_over(dataset, values, max(_spans(usual, longest_s), key=merit))
     return _with_free_rest(dataset, values, responses)
+
+
+def measure_flashes(dataset: Dataset, values: Floats, from_use: Mask) -> dict[str, Response]:
+    """Drift counts as noise. Rows `from_use` were kept because they worked, so they may lower
+    what the calibrations promise, and never raise it."""
+    span = (0.0, min(dataset.row_s, LONGEST_SCAN_STEP_S))
+    measured = [
+        responses_over(dataset, each, span, follows_drift=False)
+        for each in (values, np.where(from_use[:, None], np.nan, values))
+    ]
+    return min(filter(None, measured), key=bits_an_offer, default={})
 
 
 def _spans(usual: Span, longest_s: float) -> list[Span]:

@@ -26,7 +26,7 @@ _FLASH_MEANINGS = _MEANINGS | {
     ),
     "marginal": (
         "It tells wanted flashes from the others, but each choice will take many. "
-        "Expect slow answers, and very slow writing."
+        "Expect slow answers and slow writing."
     ),
     "unusable": "It was not shown to tell wanted flashes from the others well enough to choose by.",
 }

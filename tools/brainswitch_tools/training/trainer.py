@@ -25,11 +25,11 @@ from brainswitch_tools.training.findings.registry import findings_of
 from brainswitch_tools.training.fitting import Fitter
 from brainswitch_tools.training.frames import Frames, compute_frames
 from brainswitch_tools.training.held_out import hold_out
-from brainswitch_tools.training.odd_runs import odd_run_warnings
+from brainswitch_tools.training.odd_runs import is_from_use, odd_run_warnings
 from brainswitch_tools.training.presses import Referee
 from brainswitch_tools.training.rematch import fingerprint
 from brainswitch_tools.training.request import Request, choose_methods, prepare
-from brainswitch_tools.training.responses import measure_responses
+from brainswitch_tools.training.responses import measure_flashes, measure_responses
 from brainswitch_tools.training.resting import resting_signal
 from brainswitch_tools.training.result import Training
 from brainswitch_tools.training.selection import Choice, Chooser
@@ -165,6 +165,11 @@ def _model(name: str, choice: Choice, figures: Estimate) -> Model:
     fit = fitter.fit(np.ones(len(dataset.t), bool))
     present = np.flatnonzero(fitter.frames.present)
     checked = fitter.frames.values[present[:: 1 + len(present) // _CHECKED_ROWS]]
+    if paradigm.flashes:
+        from_use = np.array([is_from_use(run.recording) for run in dataset.runs])[dataset.run]
+        responses = measure_flashes(dataset, choice.best.readouts, from_use)
+    else:
+        responses = measure_responses(dataset, choice.best.readouts, method)
     model = Model(
         paradigm=name,
         method=method.name,
@@ -183,7 +188,7 @@ def _model(name: str, choice: Choice, figures: Estimate) -> Model:
         burst_microvolts=paradigm.burst_microvolts,
         brain_signal=paradigm.brain_signal,
         reads_out=method.prompt_s is not None,
-        responses=measure_responses(dataset, choice.best.readouts, method, paradigm.flashes),
+        responses=responses,
         resting_signal=resting_signal(dataset),
         estimate=figures.as_stored(),
     )
