@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from heapq import nlargest
 from typing import Literal
 
 import numpy as np
@@ -24,6 +25,7 @@ _CONTROL_PRIORS = {MORE: 0.005, CALL: 0.008, LEAVE: 0.004}
 _LEAVE_WHEN_EMPTY = 0.03
 _SECOND_THOUGHTS = 0.01
 _LEAST = 1e-5
+_WORDS_PAIRED = 2  # each costs a prediction, within the hop that turns the page
 _MOST_CONVINCED = 0.8  # before a confirmation, which must stand on its own offers
 
 
@@ -36,7 +38,7 @@ class Page:
     slots: tuple[str, ...] = ()
     """The predicted words in their places, of which some may be empty."""
     chances: dict[str, float] = field(default_factory=dict)
-    """Of each predicted word, by the predictor alone."""
+    """Of each single predicted word, by the predictor alone."""
     labels: dict[str, str] = field(default_factory=dict)
     """Each predicted word as it would be said."""
 
@@ -52,8 +54,9 @@ def initial_of(choice: str) -> str:
 
 
 class Pages:
-    def __init__(self, predictor: Predictor, letters: str, words: int) -> None:
-        self.predictor, self._words = predictor, words
+    def __init__(self, predictor: Predictor, letters: str, words: int, pairs: bool = False) -> None:
+        """With `pairs`, two likely words may share a cell, which saves a step but no bits."""
+        self.predictor, self._words, self._offers_pairs = predictor, words, pairs
         room = MOST_CHOICES - words - len((" ", DELETE, SPEAK, *_CONTROL_PRIORS))
         # Where there are too many letters, the rarest accented ones wait among the signs.
         rarest_last = sorted(letters, key=lambda each: (not each.isascii(), each in "ëïüÿæœûî"))
@@ -83,11 +86,15 @@ class Pages:
         for rest, (share, _) in carried.items():
             words[rest] = share
             masses[rest[0]] += share
-        listed = sorted(words, key=words.__getitem__, reverse=True)[: self._words]
+        space = " " if draft.endswith(_STOPS) else ""
+        pairs = self._pairs(draft + space, words) if self._offers_pairs else {}
+        words |= pairs
+        listed = nlargest(self._words, words, key=words.__getitem__)
         for rest in listed:
             masses[rest] = words[rest]
             first = rest[0] if rest[0] in masses else " "  # a name may go on with a hyphen
-            masses[first] = max(masses[first] - words[rest], masses[first] / 100)
+            part_of = rest[: rest.index(" ") + 1] if rest in pairs else first
+            masses[part_of] = max(masses[part_of] - words[rest], masses[part_of] / 100)
         masses |= _CONTROL_PRIORS
         masses[MORE] += sum(masses[each] for each in self._overflow)
         if not draft:
@@ -95,7 +102,6 @@ class Pages:
         slots = self._slots(listed, before if carried else None)
         choices = (*self.letters, " ", *filter(None, slots), DELETE, SPEAK, *_CONTROL_PRIORS)
         prior = _with_delete(choices, masses, doubt)
-        space = " " if draft.endswith(_STOPS) else ""
         spaced = {each: space + each for each in (*self.letters, *listed)}
         return Page(
             "letters",
@@ -103,8 +109,11 @@ class Pages:
             tuple(spaced.get(each, each) for each in choices),
             prior,
             tuple(spaced.get(each, each) for each in slots),
-            {spaced[rest]: chances[rest] for rest in listed},
-            {spaced[rest]: self._last_word(draft + spaced[rest]) for rest in listed},
+            {spaced[rest]: chances[rest] for rest in listed if rest not in pairs},
+            {
+                spaced[rest]: self._label(draft + spaced[rest], 1 + (rest in pairs))
+                for rest in listed
+            },
         )
 
     def signs(self, draft: str, doubt: float, can_keep: bool) -> Page:
@@ -124,8 +133,18 @@ class Pages:
         sure = min(1 - doubt, _MOST_CONVINCED)
         return Page("confirm", draft, (control, DELETE), np.array([sure, 1 - sure]))
 
-    def _last_word(self, draft: str) -> str:
-        return self.predictor.with_apostrophes(draft).split()[-1]
+    def _pairs(self, draft: str, words: dict[str, float]) -> dict[str, float]:
+        """The likeliest words, each with those that may follow it."""
+        firsts = nlargest(_WORDS_PAIRED, words, key=words.__getitem__)
+        return {
+            first + second: words[first] * chance
+            for first in firsts
+            if first.count(" ") == 1
+            for second, chance in self.predictor.predict(draft + first, self._words // 2).words
+        }
+
+    def _label(self, draft: str, words: int) -> str:
+        return " ".join(self.predictor.with_apostrophes(draft).split()[-words:])
 
     def _slots(self, listed: list[str], before: Page | None) -> tuple[str, ...]:
         """A word that is still on offer stays where it was."""
@@ -142,7 +161,7 @@ def _carried(before: Page, shares: Floats, draft: str) -> dict[str, tuple[float,
     """The rest of each such word, its share of the letter now, and its chance by the predictor."""
     letter = draft.removeprefix(before.draft)
     places = before.family(before.choices.index(letter))
-    rests = {before.choices[place]: place for place in places[1:]}
+    rests = {before.choices[n]: n for n in places[1:] if before.choices[n] in before.chances}
     total = shares[places].sum()
     # The page's prior may itself hold evidence, so the predictor's own ratio is rebuilt from it.
     whole = sum(before.chances[rest] for rest in rests) + before.prior[places[0]]

@@ -59,7 +59,7 @@ _IDLE_AT_EACH_STEP, _IDLE_IF_BACK = 0.03, 0.1
 _IDLE_WHILE_WAITING = 0.9
 _RATES_WHILE_WAITING = replace(_RATES, begin=0.005)
 _ODDS_OF_STEP, _LEAST_ODDS_OF_STEP = 3.0, 9.0
-_IDLE_BEFORE_FLASHES = 0.6
+_IDLE_BEFORE_FLASHES = 0.5
 _IDLE_AMONG_FLASHES, _RATES_OF_FLASHES = 0.3, replace(_RATES, begin=0.0005)
 _NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 1.0, 1.5, 9.0
 """For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
@@ -115,7 +115,7 @@ class Writer(Choosing):
         words = settings.words
         if words is None:
             words = MOST_WORDS if context.flashes else USUAL_WORDS
-        self._board = Board(Pages(predictor, letters, words))
+        self._board = Board(Pages(predictor, letters, words, pairs=context.flashes))
         self._names = Names(context.language)
         self._misses_screen = self._is_shown = False
         self._presence = _Presence(_NATS_TO_BEGIN)
