@@ -32,12 +32,12 @@ from brainswitch.conversation.inference.readings import ReadingScale
 from brainswitch.decode.decoder import LAGS_S
 from brainswitch.signal.stream import Floats
 
-MISSED, STRAY = 0.04, 0.005
+MISSED, STRAY = 0.04, 0.008
 
-# A new screen is as likely as not the one of training, and otherwise more often slower than faster.
+# A screen is most likely the one of training. Another is more often slower than faster.
 _FIRST_LAGS = sum(
-    bell / bell.sum() / 2
-    for middle_s, width_s in ((0.0, 0.012), (0.02, 0.055))
+    share * bell / bell.sum()
+    for share, middle_s, width_s in ((0.8, 0.0, 0.008), (0.2, 0.02, 0.055))
     for bell in [np.exp(-(((LAGS_S - middle_s) / width_s) ** 2) / 2)]
 )
 _LAG_JUMPS, _LAG_WANDERS = 1e-4, 2e-3  # the chance of each, at a flash
