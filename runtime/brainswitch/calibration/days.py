@@ -44,7 +44,7 @@ SOURCE = "today"
 
 _NOT_WORKING = Problem(
     "not-working",
-    "Today's warm-up could not tell trying from resting.",
+    "Today's warm-up could not read the wearer's response.",
     "Check the cap, and do the warm-up again.",
 )
 
