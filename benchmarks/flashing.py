@@ -15,6 +15,7 @@ import asyncio
 import json
 import random
 import shutil
+import socket
 import subprocess
 import sys
 import threading
@@ -196,6 +197,7 @@ def delaying(port: int, longest_s: float) -> Iterator[int]:
 
     async def carry(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         due_s = 0.0
+        writer.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         with suppress(ConnectionError):
             while data := await reader.read(65536):
                 due_s = max(due_s + 1e-6, loop.time() + chance.uniform(0, longest_s))
@@ -207,16 +209,20 @@ def delaying(port: int, longest_s: float) -> Iterator[int]:
             from_device, to_device = await asyncio.open_connection("127.0.0.1", port)
             await asyncio.gather(carry(reader, to_device), carry(from_device, writer))
 
-    def serve() -> None:
-        with asyncio.Runner(loop_factory=lambda: loop) as runner:
-            runner.run(ending.wait())
-            server.close()
+    async def serve() -> None:
+        server = await asyncio.start_server(join, sock=listener)
+        await ending.wait()
+        server.close()
 
-    server = loop.run_until_complete(asyncio.start_server(join, "127.0.0.1", 0))
-    thread = threading.Thread(target=serve)
+    def run() -> None:
+        with asyncio.Runner(loop_factory=lambda: loop) as runner:
+            runner.run(serve())
+
+    listener = socket.create_server(("127.0.0.1", 0))
+    thread = threading.Thread(target=run)
     thread.start()
     try:
-        yield server.sockets[0].getsockname()[1]
+        yield listener.getsockname()[1]
     finally:
         loop.call_soon_threadsafe(ending.set)
         thread.join()
@@ -262,7 +268,7 @@ def write(browser: Browser, folder: Path, condition: str, sentence: str) -> Iter
     yield from sitting.timing()
     hops_ms = [each["ms"] for each in sitting.heard("slow-hop") if each["t"] > sitting.painted_t[0]]
     slowest_ms = max(hops_ms, default=2.0)
-    yield "  Share of a core, with the voice", f"{share:.1%}", "<= 5%", share <= 0.05
+    yield "  Share of a core", f"{share:.1%}", "<= 5%", share <= 0.05
     yield "  Slowest hop, in CPU time", f"{slowest_ms:.1f} ms", "<= 10 ms", slowest_ms <= 10
     yield "  Growth of peak memory", f"{grown_mb:.1f} MB", "<= 5 MB", grown_mb <= 5
 
