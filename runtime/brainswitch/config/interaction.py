@@ -10,7 +10,7 @@ from brainswitch.errors import UserError
 
 Confidence = Annotated[float, Between(0.5, 0.9999)]
 
-USUAL_WORDS, MOST_WORDS = 4, 6
+USUAL_WORDS, MOST_WORDS = 4, 8
 
 _MODES_OF_KEY = {
     "phrases": ("speech",),
@@ -120,7 +120,7 @@ class WriteSettings:
     by: Literal["screen", "ear"] = "screen"
     """With "ear", stands for `[offers] by` where that is unset."""
     words: Annotated[int, Between(0, MOST_WORDS)] | None = None
-    """How many predicted words are offered. Unset: 6 with flashes, and otherwise 4."""
+    """How many predicted words are offered. Unset: 8 with flashes, and otherwise 4."""
     open_on_waking: bool = False
     """Open the writing board on waking; with no `[wake]`, at the start."""
     keyboard: bool = False

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from brainswitch.config.interaction import MOST_WORDS
+
 Choices = Sequence[tuple[Any, str]]
 
 SECOND_JACK_PIN, BELL_PIN = 27, 22
@@ -134,7 +136,7 @@ def _conversation() -> list[Card]:
         _list(
             "write.words",
             "Words suggested",
-            [(None, "Automatic"), *((n, str(n or "None")) for n in range(7))],
+            [(None, "Automatic"), *((n, str(n or "None")) for n in range(MOST_WORDS + 1))],
         ),
         _tick("write.open_on_waking", "Open the letters on waking"),
         _tick("write.remember", "Learn the wearer's words", "They are kept on this device."),

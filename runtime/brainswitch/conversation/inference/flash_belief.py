@@ -32,7 +32,7 @@ from brainswitch.conversation.inference.readings import ReadingScale
 from brainswitch.decode.decoder import LAGS_S
 from brainswitch.signal.stream import Floats
 
-MISSED, STRAY = 0.04, 0.008
+MISSED, STRAY = 0.04, 0.01
 
 # A screen is most likely the one of training. Another is more often slower than faster.
 _FIRST_LAGS = sum(

@@ -30,12 +30,13 @@ AHEAD_S = 0.3
 """How long before it is due a flash is sent, so that a slow connection does not delay it."""
 LEAST_GAP = 4
 """Steps from one flash of an item to its next, which makes at most 1.4 a second."""
-MOST_LIT, MOST_LIT_SHARE = 9, 0.25
+MOST_LIT, MOST_LIT_SHARE = 10, 0.25
 BLANK = Cell("", "", "phrase")
 
 Mask = NDArray[np.bool_]
 
 _FEW = 12
+_WIDEST = {"word": 4, "letter": 9, "control": 9}
 _SPACED_OUT = (3, 5, 1, 7)  # the middles of a square's sides
 _PUT_OFF = 0.2  # the chance that an item waits another step, so that it keeps no beat
 _CONFUSION_LEFT = 0.5
@@ -54,7 +55,7 @@ def on_grid(layout: Layout) -> Layout:
     rows: list[int] = []
     for kind, run in groupby(cells, lambda cell: "letter" if cell.item == " " else cell.kind):
         count = len(list(run))
-        widest = math.ceil(math.sqrt(count)) if kind == "phrase" else 9
+        widest = math.ceil(math.sqrt(count)) if kind == "phrase" else _WIDEST[kind]
         height = math.ceil(count / widest)
         rows += [len(row) for row in np.array_split(np.arange(count), height)]
     return replace(layout, cells=tuple(cells), rows=tuple(rows))
@@ -89,7 +90,12 @@ class FlashGroups:
         """Which items to light, and the places of the cells. `shares` are of each item."""
         self._waited += 1
         put_off = np.array([self._chance.random() < _PUT_OFF for _ in shares])
-        lit = self._choose(shares, unread, (self._waited >= LEAST_GAP) & ~put_off)
+        is_free = (self._waited >= LEAST_GAP) & ~put_off
+        # A response also falls in the epoch of the flash before. Two items would keep in step,
+        # and so turn that into evidence for the wrong one.
+        if len(shares) == 2 and self._waited.min() == 1:
+            is_free[:] = False
+        lit = self._choose(shares, unread, is_free)
         self._waited[lit] = 0
         return lit, tuple(self._places[lit].tolist()) or self._blank()
 
