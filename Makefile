@@ -27,6 +27,7 @@ soak: setup-test ## the whole conversation under 10,000 seeded faults
 
 bench: setup-test ## speed and memory, beside the usual libraries
 	$(BIN)/python benchmarks/speed.py $(ARGS)
+	$(BIN)/python benchmarks/flashing.py
 
 accuracy: setup-test ## the quality gate, verdicts and interactions on the real EEG in DATA
 	$(BIN)/python benchmarks/honesty.py "$(DATA)"

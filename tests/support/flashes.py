@@ -18,11 +18,11 @@ _NOISE_MIX = np.exp(-((_APART / 0.03) ** 2))
 _NOISE_MIX /= np.linalg.norm(_NOISE_MIX, axis=1, keepdims=True)
 
 
-def flash_model(separation):
+def model_of_flashes(separation, paradigm="p300"):
     return model_with(
         separation,
         ("target",),
-        paradigm="p300",
+        paradigm=paradigm,
         idle="other",
         epoch=Epoch(0, round(250 * EPOCH_S)),
         responses={"target": Response(0.0, 0.176, separation, 0.0, 1.0)},
@@ -36,7 +36,7 @@ class FlashRig(Rig):
     """
 
     def __init__(self, text, separation=2.5, *, noise=1.0, seed=0, folder=Path(), showing=True):
-        model = flash_model(separation)
+        model = model_of_flashes(separation)
         super().__init__(text, separation, noise=noise, seed=seed, model=model, folder=folder)
         self.lag_s, self.find_s, self.dropped = 0.0, 2.5, 0.0
         self.bursts = deque()

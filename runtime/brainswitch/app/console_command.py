@@ -54,7 +54,9 @@ def setting_up(config: Config, as_json: bool) -> Iterator[BaseDevice]:
         def show(event: Event) -> None:
             if isinstance(event, Serving):
                 terminal.show(replace(event, url=link_with(event.url, token)))
-            elif event.noteworthy and not isinstance(event, Say | Chime):
+            elif (as_json and event.for_scripts) or (
+                event.noteworthy and not isinstance(event, Say | Chime)
+            ):
                 terminal.show(event)
 
         device.add_output("terminal", show)

@@ -33,9 +33,7 @@ TURNED_OFF = Obstacle("off", "Calling is not turned on under Settings.", rings=F
 NO_SIGNAL = Obstacle("signal", "No signal is coming from the board.")
 NO_LIGHTS = Obstacle("lights", "The lights that the wearer looks at are not showing.")
 NO_SCREEN = Obstacle("screen", "The wearer's screen is not showing, and they follow by sight.")
-NO_FLASHES = Obstacle(
-    "screen", "The wearer's screen is not flashing. Open it, and accept its warning."
-)
+NO_FLASHES = Obstacle("screen", "The wearer's screen is not flashing. Open it, and do as it says.")
 TOO_WEAK = Obstacle("too-weak", "The model is too weak to call with. Record more, and train again.")
 _IN_STATE = {
     State.PAUSED: Obstacle("paused", "The device is paused.", rings=False),
@@ -171,7 +169,8 @@ class _Watch:
         series_start_s = self._series_start_s(now_s, obstacle)
         if obstacle is None:
             # Keep a warning up through a short gap, or the page would ring anew each time.
-            if before is not None and (is_clear or not (was_told and before.rings)):
+            is_ringing = was_told and now_s >= calling.ring_from_s
+            if before is not None and (is_clear or not (is_ringing and before.rings)):
                 calling.obstacle, calling.is_told, calling.silenced = None, False, None
                 self._device.emit([CanCall(t, True)] if was_told else [])
             return

@@ -22,7 +22,7 @@ _NATS_TO_ANSWER = 4.2  # the default confidence against an idle wearer, and the 
 _SPARE_EFFORTS = 0.9  # for the rounds that go badly
 # Of flashes; measured on made-up scores. The steps include Speak and its confirmation.
 _ROUND_S, _MOST_NATS_A_FLASH = 0.78, 15.0
-_NATS_A_FLASHED_ANSWER, _NATS_A_FLASHED_STEP, _FLASHED_STEPS_A_CHARACTER = 6.0, 5.0, 0.5
+_NATS_A_FLASHED_ANSWER, _NATS_A_FLASHED_STEP, _FLASHED_STEPS_A_CHARACTER = 7.5, 5.6, 0.5
 
 
 @dataclass(frozen=True)

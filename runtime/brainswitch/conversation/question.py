@@ -29,7 +29,7 @@ TOO_WEAK_TO_ANSWER = (
     "This model tells an effort from rest too poorly: it would give answers that the wearer did "
     "not. Record more calibrations, and train again."
 )
-NO_SCREEN_TO_ANSWER = "The wearer's screen is not flashing. Open it, and accept its warning."
+NO_SCREEN_TO_ANSWER = "The wearer's screen is not flashing. Open it, and do as it says."
 
 
 class Question(BinaryChoice):

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from brainswitch import __version__
 from brainswitch.decode.abilities import abilities
-from brainswitch.text.labels import way_title
+from brainswitch.text.labels import describe_model
 from brainswitch_tools.report import performance, signal
 from brainswitch_tools.report.advice import next_steps
 from brainswitch_tools.training import summary
@@ -70,7 +70,7 @@ def _for_the_carer(training: Training, name: str) -> Iterable[str]:
 def _ranking(ranked: Sequence[Training]) -> Iterable[str]:
     rows = [
         (
-            way_title(each.model.classes),
+            describe_model(each.model)["title"],
             each.estimate.verdict_in_words,
             _pace(each),
             f"{each.estimate.auc:.2f}",

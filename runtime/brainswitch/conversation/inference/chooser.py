@@ -93,18 +93,22 @@ class Chooser:
         return place, float(self.belief.sure[place])
 
     def labelled(self, place: int) -> list[LabelledOffer]:
-        """What the offers asked of a wearer who wanted this item, from where they joined in.
-
-        That is the offer from which the evidence for the item, against an idle wearer, is greatest.
-        An earlier one must be clearly better, so that an idle wearer's noise is not labelled.
-        """
-        joined, best, total = len(self._log), 0.0, 0.0
-        for index in reversed(range(len(self._log))):
-            total += self._log[index][-1][place]
-            if total > best + _CLEAR_NATS:
-                joined, best = index, total
+        """What the offers asked of a wearer who wanted this item, from where they joined in."""
+        joined = self._joined([log_ratios[place] for *_, log_ratios in self._log])
         names = (None, *(scale.class_name for scale in self._levels.scales))
         return [
             LabelledOffer(cue_t, until_t, names[actions[place]])
             for cue_t, until_t, actions, _ in list(self._log)[joined:]
         ]
+
+    def _joined(self, nats: list[float]) -> int:
+        """The offer from which the evidence for the item, against an idle wearer, is greatest.
+
+        An earlier one must be clearly better, so that an idle wearer's noise is not labelled.
+        """
+        joined, best, total = len(nats), 0.0, 0.0
+        for index in reversed(range(len(nats))):
+            total += nats[index]
+            if total > best + _CLEAR_NATS:
+                joined, best = index, total
+        return joined

@@ -31,6 +31,7 @@ STRICTER_NATS = 3.4
 _MOST_NATS = 9.5  # a wearer may always be changing their mind, so more is out of reach
 _TO_DRAW_S = 0.02
 _OVERDUE_S = 0.4
+_LATE_NATS = -4.0
 _REMEMBERED_FLASHES = 150
 
 
@@ -108,6 +109,11 @@ class FlashChooser(Chooser):
 
     def wait_for_speech(self, until_t: float) -> None:
         """Flashes need not be heard."""
+
+    def _joined(self, nats: list[float]) -> int:
+        """The first, unless they were clearly late: leaving out weak responses flatters a model."""
+        totals = np.cumsum([0.0, *nats])
+        return int(totals.argmin()) if totals.min() < _LATE_NATS else 0
 
     def _next_group(self) -> tuple[Mask, tuple[int, ...]]:
         if self._is_slow:

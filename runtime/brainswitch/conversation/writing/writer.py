@@ -244,7 +244,8 @@ class Writer(Choosing):
         page, choice = board.page, board.page.choices[place]
         if page.kind == "confirm" and choice != DELETE:
             return self._carry_out(t, choice)
-        is_plain = len(page.family(place)) == 1  # or which word was meant is not known yet
+        # Efforts for a letter may have been meant for any of its words.
+        is_plain = self.context.flashes or len(page.family(place)) == 1
         board.take(place, belief.shares, self.chooser.labelled(place) if is_plain else [])
         is_empty_talk = choice == SPEAK and not page.draft.strip()
         if is_empty_talk or (choice == KEEP and not board.last_spoken):

@@ -31,7 +31,9 @@ _CODES = {
     translatable("Some leads seem to be swapped. Check them."): "cap-swapped",
     translatable("The signal is not the size that it was in training."): "scale",
     translatable("The model has failed. If this lasts, train it again."): "not-a-number",
-    translatable("The switch is not working. Please look at the page."): "no-start nothing-offered",
+    translatable("The switch is not working. Please look at the page."): (
+        "no-start nothing-offered no-page"
+    ),
     translatable("Not working today. Check the cap, rest a while, and try the warm-up again."): (
         "not-working"
     ),
