@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from brainswitch import __version__
 from brainswitch.decode.abilities import abilities
-from brainswitch.text.labels import describe_model
+from brainswitch.models.catalogue import describe_model
 from brainswitch_tools.report import performance, signal
 from brainswitch_tools.report.advice import next_steps
 from brainswitch_tools.training import summary
