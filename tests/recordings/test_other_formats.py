@@ -76,6 +76,10 @@ def test_gdf(tmp_path):
     events = struct.pack("<BBxxIIHHI", 3, 250, 1, 251, 769, 0, 500)
     data = header + np.round(SIGNAL * 100).astype("<i2").tobytes() + events
     assert_read(read_saved(tmp_path, data), [(1, 2, "769")])
+    assert_read(read_saved(tmp_path, data.removesuffix(events)), [])
+    assert_read(read_saved(tmp_path, data.removesuffix(events) + b"\1\xfa" + bytes(6)), [])
+    with pytest.raises(UserError, match="cut short"):
+        read_saved(tmp_path, data[:-100])
 
 
 @pytest.mark.parametrize("is_split", [False, True])

@@ -15,6 +15,7 @@ from brainswitch_tools.recordings import (
     reading_options,
     write_recording,
 )
+from brainswitch_tools.recordings.channels import flat_channels
 from brainswitch_tools.recordings.labels import without_remarks
 from brainswitch_tools.recordings.reading import read_with_remarks
 from brainswitch_tools.recordings.writing import check_writable
@@ -41,6 +42,9 @@ def main(args: argparse.Namespace) -> None:
     recording = without_remarks(whole)
     for note in recording.notes:
         logging.warning("%s", printable(f"{recording.name}: {note}"))
+    if args.json:
+        for line in _flat(recording):
+            logging.warning("%s", printable(f"{recording.name}: {line}"))
     if args.save is not None:
         write_recording(args.save, whole)
     print(json.dumps(_facts(recording)) if args.json else printable(_summary(recording)))
@@ -55,14 +59,17 @@ def _facts(recording: Recording) -> dict[str, object]:
     }
 
 
+def _flat(recording: Recording) -> list[str]:
+    names = [recording.channels[row] for row in flat_channels(recording.microvolts)]
+    return [f"Flat throughout: {' '.join(names)}"] if names else []
+
+
 def _summary(recording: Recording) -> str:
     lines = [
         f"{recording.name}: {recording.seconds:.1f} s at {recording.rate_hz:g} Hz",
         f"{len(recording.channels)} EEG channels: {' '.join(recording.channels)}",
+        *_flat(recording),
     ]
-    rows = zip(recording.channels, recording.microvolts, strict=True)
-    if flat := [name for name, row in rows if row.min() == row.max()]:
-        lines.append(f"Flat throughout: {' '.join(flat)}")
     lengths_s: dict[str, list[float]] = {}
     for each in recording.annotations:
         lengths_s.setdefault(each.label, []).append(each.duration_s)

@@ -16,6 +16,8 @@ from brainswitch_tools.recordings.timing.stamps import unix_scale
 _LEAST_ROWS = 50
 _MOST_CODES = 64
 _RAILED = 100_000
+_ODD_ROWS = 3
+"""A board's first rows can be anything, as when a Daisy averages them with zero."""
 
 
 class Behaviour(Enum):
@@ -47,7 +49,8 @@ def behaviour_of(column: Floats) -> Behaviour:
         return Behaviour.TIME
     steps = np.diff(np.nan_to_num(column))
     if np.count_nonzero(steps) < len(steps) / 10:
-        if not steps.any() or abs(np.median(some)) > _RAILED:
+        is_stuck = not steps[_ODD_ROWS if known[-1] else 0 :].any()
+        if is_stuck or abs(np.median(some)) > _RAILED:
             return Behaviour.FLAT
         return Behaviour.CODES if len(np.unique(known)) <= _MOST_CODES else Behaviour.HELD
     if len(known) < len(column) / 2:
@@ -70,13 +73,21 @@ def _switches(values: Floats) -> bool:
     return bool(np.count_nonzero(np.diff(is_high)) > 2 and 0.01 < is_high.mean() < 0.99)
 
 
+def flat_channels(microvolts: Floats) -> list[int]:
+    """Those that never move, odd rows aside. Lost signal is flat on all, and counts for none."""
+    moves = np.array([np.count_nonzero(np.diff(row)) for row in microvolts])
+    few = max(moves.max() / 50, min(microvolts.shape[1] / 50, 2 * _ODD_ROWS))
+    return [row for row, count in enumerate(moves) if count <= few]
+
+
 def settle_channels(contents: Contents, given: tuple[str, ...]) -> tuple[str, ...]:
     """Leaves only EEG in `contents.values`. What else is of use becomes its clock or markers."""
     count = len(contents.values)
     given = () if contents.has_given_names else given
     if not given and not contents.channels:
         contents.notes.append("It does not name its electrodes. --channel-names can name them.")
-    names = [name or f"ch{i + 1}" for i, name in enumerate(contents.channels or [""] * count)]
+    names = [name or f"ch{i + 1}" for i, name in enumerate(contents.channels)]
+    names = names or [f"column {i + 1}" for i in range(count)]
     behaviours = list(map(behaviour_of, contents.values))
     rows = list(range(count))
     if len(given) != count:  # a name for every signal overrules the doubts
@@ -86,7 +97,9 @@ def settle_channels(contents: Contents, given: tuple[str, ...]) -> tuple[str, ..
             f"It has {len(rows)} EEG channels, but --channel-names has {len(given)} names. "
             "Give one for each, with - for any to leave out."
         )
-    named = dict(zip(rows, map(tidy, given or [names[row] for row in rows]), strict=True))
+    # With no names, the first electrode is ch1, whatever columns stand before it.
+    own = [names[row] if contents.channels else f"ch{i + 1}" for i, row in enumerate(rows)]
+    named = dict(zip(rows, map(tidy, given or own), strict=True))
     contents.note_left_out([named[row] for row in rows if behaviours[row] is Behaviour.EMPTY])
     rows = [row for row in rows if named[row] != "-" and behaviours[row] is not Behaviour.EMPTY]
     if not rows:

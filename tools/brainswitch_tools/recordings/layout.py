@@ -12,7 +12,7 @@ from brainswitch_tools.recordings.units import unit_named
 T = TypeVar("T")
 Row = list[str]
 
-_UNIT_IN_NAME = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|[_ ](\w+))")
+_UNIT_IN_NAME = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|[_ ](?!stamp_)(\w+))", re.IGNORECASE)
 _TIME_UNITS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "milliseconds": 1e-3}
 
 

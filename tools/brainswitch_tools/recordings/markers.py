@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Self
 from unicodedata import normalize
@@ -18,6 +18,12 @@ from brainswitch_tools.recordings.options import ReadingOptions
 _NO_MARKER = ("", "0")
 _OFF_WHOLE = 0.11
 _MOST_CHANGES = 0.15
+_LEAST_ROWS = 200
+"""In fewer, real markers can change as often as noise does."""
+_LEAST_JUMP = 10
+"""How many times its usual step of noise an input moves when a trigger comes."""
+_PLACEHOLDER = re.compile(r"[-?_.*/\u2013\u2014]*")
+_PLACEHOLDER_WORDS = ("none", "nil", "unknown", "undefined", "missing")
 
 
 class Evidence(Enum):
@@ -27,6 +33,8 @@ class Evidence(Enum):
     """It only behaves like labels."""
     PIN = auto()
     """It is an auxiliary input that switches. Several can be in use together."""
+    IDLE = auto()
+    """It is an input that carries only noise, whatever it is called."""
 
 
 @dataclass
@@ -65,7 +73,8 @@ class Markers:
             return codes
         is_high = two_levels(values)
         if is_high is None:
-            return codes
+            is_idle = _is_restless(codes) or not (is_whole or _jumps(values))
+            return replace(codes, evidence=Evidence.IDLE) if is_idle else codes
         rests_high = is_high[0] and is_high.mean() > 0.5
         levels = cls(source, (is_high != rests_high).astype(np.int64), ["", source], evidence)
         is_noise = levels.changes() > _MOST_CHANGES * len(values)
@@ -100,18 +109,25 @@ def choose_markers(
 ) -> list[Markers]:
     """The one asked for, or else the best that is in use. The rest are named."""
     if options.label_column is not None:
-        asked = [each for each in found if each.source.lower() == options.label_column.lower()]
+        name = options.label_column.lower()
+        asked = [each for each in found if each.source.lower() == name]
+        # ch9 is also taken for the ninth column of a table with no names.
+        asked = asked or [each for each in found if each.source == name.replace("ch", "column ")]
         if not asked:
             raise UserError(
                 f"It has no labels in a column named {options.label_column}. These could hold "
                 f"labels: {', '.join(each.source for each in found) or 'none':.200}."
             )
         return asked[:1]
-    used = [each for each in found if set(each.labels) - set(unmarked(options))]
-    steady = [each for each in used if not _is_signal(each)]
+    blanks = set(unmarked(options))
+    used = [each for each in found if each.evidence is Evidence.IDLE or set(each.labels) - blanks]
+    steady = [each for each in used if not _is_signal(each) and not _is_placeholder(each, blanks)]
     named, guessed, switching = (
-        [each for each in steady if each.evidence is evidence] for evidence in Evidence
+        [each for each in steady if each.evidence is evidence]
+        for evidence in (Evidence.NAMED, Evidence.GUESSED, Evidence.PIN)
     )
+    # Beside the file's own labels, an input that stays at one level is unused.
+    named = [each for each in named if guesses or each.changes()]
     guessed = [each for each in guessed if each.changes()] or guessed
     chosen = named[:1] or (guessed if guesses and len(guessed) == 1 else [])
     chosen = chosen or (switching if pins else [])
@@ -136,6 +152,25 @@ def plain_label(label: str) -> str:
 
 
 def _is_signal(markers: Markers) -> bool:
-    is_restless = len(markers.labels) > 20 and markers.changes() > len(markers.codes) / 2
+    if is_number(markers.labels[-1]) and _is_restless(markers):
+        return True
+    is_varied = len(markers.labels) > 20 and markers.changes() > len(markers.codes) / 2
     is_named_text = markers.evidence is Evidence.NAMED and not is_number(markers.labels[-1])
-    return is_restless and not is_named_text
+    return is_varied and not is_named_text
+
+
+def _is_restless(markers: Markers) -> bool:
+    rows = len(markers.codes)
+    return rows >= _LEAST_ROWS and markers.changes() > _MOST_CHANGES * rows
+
+
+def _jumps(values: Floats) -> bool:
+    steps = np.abs(np.diff(values))
+    return bool(len(steps) and steps.max() > _LEAST_JUMP * steps.mean())
+
+
+def _is_placeholder(markers: Markers, blanks: set[str]) -> bool:
+    """Whether it holds only what a program writes for "no value". One real label is enough."""
+    words = () if markers.evidence is Evidence.NAMED else _PLACEHOLDER_WORDS
+    labels = set(markers.labels) - blanks
+    return all(_PLACEHOLDER.fullmatch(label) or label.lower() in words for label in labels)

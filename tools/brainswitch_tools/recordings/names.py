@@ -5,7 +5,7 @@ import re
 _POSITION = r"(fp|af|fc|ft|cp|tp|po|[fctpoinam])(\d{1,2}|z)h?"
 _NOT_EEG = re.compile(
     r"(acc(el\w*)?|gyro\w*|aux|e[ck]g|[hv]?eog|ppg|resp\w*|temp(erature)?|spo2|pulse|battery|analog"
-    r"|digital|other|not used|(left|right) aux)([\W_\dxyz].*)?",
+    r"|digital|other|not used|(left|right) aux|([xyz]|unknown)[ _]value)([\W_\dxyz].*)?",
     re.IGNORECASE,
 )
 _MARKER = re.compile(
@@ -21,10 +21,11 @@ _HINTS_AT_MARKERS = re.compile(r"trig|marker|stim|event|label|(?<![a-z])trg", re
 _HINTS_AT_OTHER = re.compile(
     r"eog|e[ck]g|accel|gyro|magnet|battery|quality|impedance|counter|timestamp|headband|heart"
     r"|(?<![a-z])([lr]oc|dig|gsr|eda|hr|bpm|hsi|cq|pow|psd|fft|rssi|ppg|pleth|sao2|photic|optics"
-    r"|mag|quat|delta|theta|alpha|beta|gamma|attention|meditation|validation|interpolated)(?![a-z])",
+    r"|sync|mag|quat|delta|theta|alpha|beta|gamma|attention|meditation|validation|interpolated)(?![a-z])",
     re.IGNORECASE,
 )
 _RAW_ELECTRODE = re.compile(rf"(?:raw[_ ]|eeg\.)({_POSITION})", re.IGNORECASE)
+_ELECTRODE_VALUE = re.compile(rf"({_POSITION})[ _.]value", re.IGNORECASE)
 
 
 def is_marker_name(name: str) -> bool:
@@ -48,6 +49,12 @@ def hints_at_markers(name: str) -> bool:
 def hints_at_other(name: str) -> bool:
     """Whether some part of it, as in `REOG` or `Alpha_TP9`, speaks against raw EEG."""
     return not is_eeg_name(name) or hints_at_markers(name) or bool(_HINTS_AT_OTHER.search(name))
+
+
+def without_value(name: str) -> str:
+    """emokit's `F3 Value` as `F3`."""
+    match = _ELECTRODE_VALUE.fullmatch(name)
+    return match[1] if match else name
 
 
 def raw_electrode(name: str) -> str | None:

@@ -92,7 +92,7 @@ def _head(path: Path) -> bytes:
         raise UserError("It is not a file. Name the recording itself.")
     _check_bytes(status.st_size)
     with path.open("rb") as file:
-        return file.read(64)
+        return file.read(256)
 
 
 def _check_bytes(size: int) -> None:
@@ -109,12 +109,19 @@ def _unpack(path: Path, target: Path) -> Path:
 
 
 def _read_format(path: Path, head: bytes, options: ReadingOptions) -> Contents:
+    otherwise = "edf" if _is_like_edf(head) else "text"
     head = head.removeprefix(codecs.BOM_UTF8)
-    name = next((name for start, name in _FORMATS.items() if head.startswith(start)), "text")
+    name = next((name for start, name in _FORMATS.items() if head.startswith(start)), otherwise)
     contents: Contents = import_module(f"{__package__}.formats.{name}").read(path, options)
     if options.stream is not None and name != "xdf":
         contents.notes.append("It is not an XDF file, so --stream was not used.")
     return contents
+
+
+def _is_like_edf(head: bytes) -> bool:
+    """Whatever stands for its version, such as a date, the header's size fits its signals."""
+    size, signals = (field.strip(b" \0") for field in (head[184:192], head[252:256]))
+    return size.isdigit() and signals.isdigit() and int(size) == 256 * (int(signals) + 1)
 
 
 def _settle(path: Path, contents: Contents, options: ReadingOptions) -> Recording:

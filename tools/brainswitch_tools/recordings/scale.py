@@ -20,6 +20,7 @@ _LEAST_SWING, _MOST_SWING = 1.0, 1000.0
 _BAND_HZ = (4, 35)
 _LEAST_RMS, _USUAL_RMS, _MOST_RMS = 0.7, 10.0, 150.0
 _MOST_OFFSET_MICROVOLTS = 500_000
+_DAISY_RATE_HZ = 125
 # How many times larger one channel may be than another, and one stretch than another.
 _MOST_SPREAD, _MOST_CHANGE = 10, 300
 
@@ -28,7 +29,7 @@ def scale_to_microvolts(
     contents: Contents, channels: tuple[str, ...], rate_hz: float, options: ReadingOptions
 ) -> None:
     if contents.is_from_openbci:
-        _correct_gain(contents, options.gain)
+        _correct_gain(contents, rate_hz, options.gain)
     sizes = np.array([_band_rms(row, rate_hz) for row in contents.values])
     size = float(np.median(sizes[sizes > 0])) if sizes.any() else 0.0
     if options.unit is None:
@@ -123,7 +124,8 @@ def _stretches(row: Floats, length: int) -> Floats:
     starts = np.linspace(0, len(row) - length, 50).astype(int)
     stretches = row[starts[:, None] + np.arange(length)]
     stretches = stretches[np.isfinite(stretches).all(axis=1)]
-    return np.asarray(stretches[np.ptp(stretches, axis=1) > 0])
+    # An odd row or two do not bring a railed channel to life.
+    return np.asarray(stretches[np.count_nonzero(np.diff(stretches), axis=1) > length // 20])
 
 
 def _swing(values: Floats) -> float:
@@ -145,20 +147,26 @@ def _band_rms(row: Floats, rate_hz: float) -> float:
     return float(np.sqrt(2 * np.median(power) / (len(window) * np.sum(window**2))))
 
 
-def _correct_gain(contents: Contents, true_gain: int | None) -> None:
+def _correct_gain(contents: Contents, rate_hz: float, true_gain: int | None) -> None:
     """Packets do not carry the gain, so a program can scale them for the wrong one."""
     values = contents.values
     largest = max(np.nanmax(values), -np.nanmin(values))
     if true_gain is None and largest <= 1.001 * CYTON_FULL_SCALE_MICROVOLTS:
         return
     scaled_for = _gain_of_steps(values)
-    if true_gain is None and np.nanmedian(np.abs(values)) < _MOST_OFFSET_MICROVOLTS:
+    is_unexplained = scaled_for == USUAL_GAIN
+    is_slight = np.nanmedian(np.abs(values)) < _MOST_OFFSET_MICROVOLTS
+    if true_gain is None and (is_slight or is_unexplained):
         contents.notes.append(
             f"It holds values that a Cyton cannot give at the usual gain of {USUAL_GAIN}. "
             "If they are too large, give the board's true gain with --gain."
         )
         return
     gain = true_gain or USUAL_GAIN
+    # Programs that keep a Daisy's samples as float32 also average them in pairs, to half steps.
+    may_be_halves = len(values) > 8 and rate_hz == _DAISY_RATE_HZ and scaled_for / 2 in GAINS
+    if may_be_halves and scaled_for not in (gain, USUAL_GAIN) and _is_blurred(values, scaled_for):
+        scaled_for //= 2
     if scaled_for != gain:
         contents.values *= scaled_for / gain
         contents.notes.append(
@@ -168,11 +176,25 @@ def _correct_gain(contents: Contents, true_gain: int | None) -> None:
         )
 
 
+def _is_blurred(microvolts: Floats, gain: int) -> bool:
+    """Whether they lie further from whole steps than two written decimals explain."""
+    some, step = np.nan_to_num(microvolts[:, :500]), microvolts_per_count(gain)
+    return bool(np.median(np.abs(some - step * np.round(some / step))) > 0.006)
+
+
 def _gain_of_steps(microvolts: Floats) -> int:
-    """The lowest gain of whose step every value is a multiple, to the two decimals written."""
-    some = np.nan_to_num(microvolts[:, :500])
+    """The lowest gain in whose steps the values move.
+
+    Rounding to float32 or to a few digits blurs the steps, so this asks how the changes lie on
+    average: the mean cosine is 1 for whole steps, and 0 for changes that ignore the step.
+    """
+    changes = np.diff(microvolts[:, :2000]).ravel()
+    changes = changes[np.isfinite(changes) & (changes != 0)]
+    if not len(changes):
+        return USUAL_GAIN
+    beyond_chance = np.clip(4 / np.sqrt(len(changes)), 0.1, 0.9)
     for gain in GAINS:
-        step = microvolts_per_count(gain)
-        if some.any() and np.abs(some - step * np.round(some / step)).max() < 0.006:
+        steps = changes / microvolts_per_count(gain)
+        if np.mean(np.cos(2 * np.pi * steps) * (np.abs(steps) > 0.5)) > beyond_chance:
             return gain
     return USUAL_GAIN

@@ -13,6 +13,7 @@ from brainswitch.errors import UserError
 from brainswitch.signal.stream import Floats
 from brainswitch_tools.recordings.layout import filled, find_header, is_spoiled_sample, later_half
 from brainswitch_tools.recordings.limits import MAX_CHANNELS
+from brainswitch_tools.recordings.names import is_electrode_name
 from brainswitch_tools.recordings.numbers import (
     decimal_mark,
     is_blank,
@@ -28,10 +29,11 @@ _MAX_LINE_CHARACTERS = 100_000
 _FILLER = ' \t,;|"\0\x1a\u00a0\u200b\ufeff'
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _STATED_RATE = re.compile(
-    r"\b(?:sampl\w*[ _](?:rate|frequency)|srate|sfreq|fs)(?:\W*hz)?"
-    r"[^\w\n]+(\d+(?:[.,]\d+)?(?:e\+?\d+)?)",
+    r"\b(?:sampl\w*[ _](?:rate|frequency)|sampling(?= ?[:=])|srate|sfreq|fs)(?:\W*hz)?"
+    r"[^\w\n]+(?:eeg_)?(\d+(?:[.,]\d+)?(?:e\+?\d+)?)",
     re.IGNORECASE,
 )
+_LISTED_NAMES = re.compile(r'\blabels ?:([^,;|"\t\n]+)', re.IGNORECASE)
 
 
 class Table:
@@ -174,9 +176,25 @@ class Table:
                 "and was left out."
             )
         self.preamble = "\n".join(self._all_lines[: self.line_number(start) - 1])
-        self.width = len(self.header) or max(filled(row) for row in rows[start:][:-1] or rows)
+        width = max(filled(row) for row in rows[start:][:-1] or rows)
+        if not self.header or any(map(_LISTED_NAMES.search, self.header)):
+            self.header = self._listed_names(width) or self.header
+        self.width = len(self.header) or width
         titles = set(self._lines[:start])  # they come again where files were joined
         self._lines = [line for line in self._lines[start:] if line not in titles]
+
+    def _listed_names(self, width: int) -> list[str]:
+        """Emotiv's programs name the columns in the title, as `labels:COUNTER AF3 F7`."""
+        match = _LISTED_NAMES.search(self.preamble)
+        names = match[1].split() if match else []
+        if not any(map(is_electrode_name, names)) or all(map(is_number, names)):
+            return []  # a title may list the classes instead
+        if len(names) != width:
+            self.notes.append(
+                f"Its title names {len(names)} columns, but it has {width}. "
+                "The names were given out from the left; check them."
+            )
+        return (names + [""] * width)[:width]
 
     def _ends_cut(self) -> bool:
         """Whether a last line with no line end stops earlier than those before it."""

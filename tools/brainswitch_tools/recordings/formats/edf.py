@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import edfio
 import numpy as np
@@ -26,6 +26,7 @@ from brainswitch_tools.recordings.recording import Annotation
 from brainswitch_tools.recordings.units import MICROVOLTS_PER, unit_named
 
 _GUI_FULL_SCALES_MICROVOLTS = (187_500, 15_686)  # Cyton, Ganglion
+_BDF_MARKS = (b"24BIT", b"BDF")
 _ANNOTATIONS = b"DF Annotations"
 _TIMED_TEXTS = re.compile(r"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\0]*)")
 
@@ -35,7 +36,7 @@ def read(path: Path, options: ReadingOptions) -> Contents:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         read_file: Any = edfio.read_bdf if is_bdf else edfio.read_edf
-        file = read_file(path, header_encoding="latin-1")
+        file = read_file(_with_plain_header(path), header_encoding="latin-1")
         contents = _signals(file.signals, is_bdf)
     starts_s, annotations = _annotations(annotation_bytes, contents.notes)
     if file.reserved.endswith("+D"):
@@ -65,18 +66,31 @@ def _annotations(records: list[bytes], notes: list[str]) -> tuple[list[float], l
     return starts_s, found
 
 
+def _fields(file: BinaryIO, size: int) -> bytes:
+    """Some programs, Emotiv's among them, pad with zero bytes where spaces are due."""
+    return file.read(size).replace(b"\0", b" ")
+
+
+def _with_plain_header(path: Path) -> Path | bytes:
+    with path.open("rb") as file:
+        header = _fields(file, 256)
+        header += _fields(file, 256 * int(header[252:]))
+        file.seek(0)
+        return path if file.read(len(header)) == header else header + file.read()
+
+
 def _check_header(path: Path) -> tuple[bool, bool, list[bytes]]:
     """Whether the file is BDF, whether it is cut short, and each record's annotations."""
     with path.open("rb") as file:
-        header = file.read(256)
+        header = _fields(file, 256)
         records, record_s, signals = int(header[236:244]), float(header[244:252]), int(header[252:])
         if not 1 <= signals <= MAX_CHANNELS:
             check_size("It", signals, 0)
-        labels = [file.read(16).strip() for _ in range(signals)]
+        labels = [_fields(file, 16).strip() for _ in range(signals)]
         file.seek(256 + 216 * signals)
-        lengths = [int(file.read(8)) for _ in range(signals)]
+        lengths = [int(_fields(file, 8)) for _ in range(signals)]
     check_size("By its header, it", signals, max(records, 1) * sum(lengths) / signals)
-    is_bdf = header[0] == 0xFF
+    is_bdf = header[0] == 0xFF or (header[:2] != b"0 " and header[192:].startswith(_BDF_MARKS))
     record_bytes = (3 if is_bdf else 2) * sum(lengths)
     data_bytes = path.stat().st_size - 256 * (signals + 1)
     if min(lengths) < 1 or not record_s > 0 or data_bytes < record_bytes:

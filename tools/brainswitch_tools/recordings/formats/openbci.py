@@ -70,12 +70,18 @@ def read_openbci(table: Table) -> Contents | None:
     _read_aux(table, layout, contents)
     if set(table.row(0)) == {"0"}:  # one version has zeros where the names should be
         contents.keep_rows(slice(1, None))
+    if _is_converted_sd(table):  # the card's stamps and totals become rows of one number
+        contents.keep_rows(np.flatnonzero(np.isfinite(contents.values).any(axis=0)))
     return contents
 
 
 def _is_gui(table: Table) -> bool:
     is_named = any(name.lower().startswith("exg channel") for name in table.header)
-    return is_named or "%openbci" in table.preamble.lower()
+    return is_named or "%openbci" in table.preamble.lower() or _is_converted_sd(table)
+
+
+def _is_converted_sd(table: Table) -> bool:
+    return "%obci data log" in table.preamble.lower()
 
 
 def _find_layout(table: Table) -> _Layout | None:

@@ -1,6 +1,7 @@
 """A table with a column for each channel, and perhaps columns of times and labels.
 
-This also covers what OpenViBE, Mind Monitor, muse-lsl and Emotiv's programs save.
+This also covers what OpenViBE, Mind Monitor, muse-lsl, emokit, and Emotiv's and Unicorn's
+programs save.
 """
 
 import re
@@ -21,14 +22,18 @@ from brainswitch_tools.recordings.names import (
     is_electrode_name,
     is_marker_name,
     raw_electrode,
+    without_value,
 )
 from brainswitch_tools.recordings.options import ReadingOptions
 from brainswitch_tools.recordings.table import Table
+from brainswitch_tools.recordings.timing.counters import read_counter
 from brainswitch_tools.recordings.timing.stamps import unix_scale
 from brainswitch_tools.recordings.timing.unnamed import typical_step
 from brainswitch_tools.recordings.units import MICROVOLTS_PER, unit_named
 
-_TIME = re.compile(r"t|secs?|seconds|ms|(\w+[ _])?(date)?time[ _]?(stamp)?s?(\W.*)?", re.IGNORECASE)
+_TIME = re.compile(
+    r"t|secs?|seconds|ms|(?!delta)(\w+[ _])?(date)?time[ _]?(stamp)?s?(\W.*)?", re.IGNORECASE
+)
 _COUNT = re.compile(
     r"|-|n|#|unnamed.*|(sample|index|counter|packet|row|epoch|trial|run|session|subject|id)s?"
     r"([\W_].*)?",
@@ -40,13 +45,22 @@ _COUNTER = re.compile(
 _RATE = re.compile(r"sampl(e|ing)[ _]?(rate|frequency)|srate|sfreq", re.IGNORECASE)
 _OPENVIBE_TIME = re.compile(r"time:(\d+(?:\.\d+)?)hz", re.IGNORECASE)
 _MOST_USUAL_CHANNELS = 64
+_UNICORN_RATE_HZ = 250.0
+_UNICORN_COLUMNS = (
+    *(f"EEG {number}" for number in range(1, 9)),
+    *(f"{sensor} {axis}" for sensor in ("Accelerometer", "Gyroscope") for axis in "XYZ"),
+    "Battery Level",
+    "Counter",
+    "Validation Indicator",
+)
 _NAME_THE_COLUMNS = (
     "It has no row of names; --channel-names can name every column, as in time,C3,C4,label."
 )
 
 
 def read_csv(table: Table, options: ReadingOptions) -> Contents:
-    titles = [name_and_unit(title) for title in table.header or _given_header(table, options)]
+    given = _given_header(table, options)
+    titles = [name_and_unit(title) for title in table.header or given or _unicorn_header(table)]
     if not titles:
         return _unnamed(table)
     names = [name for name, _ in titles]
@@ -65,17 +79,42 @@ def read_csv(table: Table, options: ReadingOptions) -> Contents:
         )
     check_size("It", len(eeg), len(table))
     contents = _signals(table, eeg, titles)
-    contents.has_given_names = not table.header
+    contents.has_given_names = not table.header and bool(given)
     if raw:
         contents.channels = [str(raw_electrode(names[i])) for i in raw]
         contents.unit, contents.are_electrodes = contents.unit or "uV", True
     _read_timing(table, titles, times, contents)
+    if _is_unicorn(names):
+        contents.notes.append("By its columns, it comes from a Unicorn, which gives uV at 250 Hz.")
+        contents.unit, contents.rate_hz = (
+            contents.unit or "uV",
+            contents.rate_hz or _UNICORN_RATE_HZ,
+        )
     others = [i for i in others if i not in eeg]
     markers = _read_markers(table, names, others, contents, options)
     events = read_event_columns(table, names, contents)
     contents.markers = [each for i, each in markers.items() if i not in events]
     contents.note_left_out([names[i] for i in others if i not in markers and i not in events])
     return contents
+
+
+def _is_unicorn(names: list[str]) -> bool:
+    """Its recorder lets any of the columns after the EEG be turned off."""
+    own, found = (
+        [re.sub(r"[\W_]", "", name).lower() for name in each] for each in (_UNICORN_COLUMNS, names)
+    )
+    has_its_eeg = set(own[:8]) <= set(found) and "eeg9" not in found
+    return own[-1] in found or (has_its_eeg and len(set(own[8:]) & set(found)) > 1)
+
+
+def _unicorn_header(table: Table) -> tuple[str, ...]:
+    """With no row of names, its last three columns tell: a percentage, a counter and a flag."""
+    if table.width != len(_UNICORN_COLUMNS):
+        return ()
+    battery, flags = table.some_numbers(14), table.some_numbers(16)
+    if 1 not in flags or not set(flags) <= {0, 1} or np.any(abs(battery - 50) > 50):
+        return ()
+    return _UNICORN_COLUMNS if read_counter(table.numbers([15])[0]) else ()
 
 
 def _is_bookkeeping(name: str) -> bool:
@@ -116,12 +155,25 @@ def _read_timing(
         elif _COUNTER.fullmatch(name) and contents.counter is None and table.is_numeric(column):
             contents.counter = table.numbers([column])[0]
     clocks = (_clock_s(table, column, " ".join(titles[column])) for column in times)
-    contents.clock_s = next((each for each in clocks if each is not None), None)
+    contents.clock_s = _split_clock_s(table, titles, times)
+    if contents.clock_s is None:
+        contents.clock_s = next((each for each in clocks if each is not None), None)
     if contents.clock_s is None:
         for column, (name, _) in enumerate(titles):
             if (column in times or _COUNT.fullmatch(name)) and table.is_numeric(column):
                 with suppress(UserError):  # a spoiled cell matters only in a column that is used
                     contents.rising[name or str(column + 1)] = table.numbers([column])[0]
+
+
+def _split_clock_s(table: Table, titles: list[tuple[str, str]], times: list[int]) -> Floats | None:
+    """Emotiv's programs put whole seconds in one column, and the milliseconds in the next."""
+    for column in times:
+        name, unit = titles[column]
+        if unit == "s" and titles[column + 1 : column + 2] == [(name, "ms")]:
+            seconds, ms = table.numbers([column, column + 1])
+            if not np.any(seconds % 1 > 0) and not np.any(ms > 1000):
+                return np.asarray(seconds + ms / 1000)
+    return None
 
 
 def _unnamed(table: Table) -> Contents:
@@ -161,7 +213,9 @@ def _signals(table: Table, columns: list[int], titles: list[tuple[str, str]]) ->
     if len(stated) > 1 and all(each in MICROVOLTS_PER for each in stated):
         values *= np.array([[MICROVOLTS_PER.get(str(each), 1.0)] for each in units])
         unit = "uV"
-    return Contents(values, table.stated_rate_hz(), unit, [titles[i][0] for i in columns])
+    return Contents(
+        values, table.stated_rate_hz(), unit, [without_value(titles[i][0]) for i in columns]
+    )
 
 
 def _clock_s(table: Table, column: int, title: str) -> Floats | None:
