@@ -26,11 +26,12 @@ def link(name):
     return {"label": name, "load_board": {"path": f"{name}.obf"}}
 
 
-def archive(folder="", method=zipfile.ZIP_DEFLATED, **boards):
+def archive(folder="", method=zipfile.ZIP_DEFLATED, root="top.obf", **boards):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", method) as file:
         paths = {"boards": {f"id-{name}": f"{name}.obf" for name in boards}}
-        file.writestr(f"{folder}manifest.json", json.dumps({"root": "top.obf", "paths": paths}))
+        manifest = {"paths": paths} | ({"root": root} if root else {})
+        file.writestr(f"{folder}manifest.json", json.dumps(manifest))
         for name, data in boards.items():
             file.writestr(f"{folder}{name}.obf", data)
     return packed.getvalue()
@@ -136,6 +137,60 @@ def test_boards_are_fitted_to_the_limits_of_menus(read):
         assert told in notes
 
 
+@pytest.mark.parametrize("root", [None, "boards/undefined.obf"])
+def test_with_no_root_the_first_board_is_the_top(read, root):
+    items, notes = read(archive(root=root, z=board("x", link("a"), name="Z"), a=board("y")))
+    assert items == tree("x", menu("a", "y"))
+    assert "the first was taken (1): Z" in notes
+
+
+def test_buttons_that_speak_are_phrases_whatever_else_they_do(read):
+    def says(label, **more):
+        return {"label": label, "vocalization": f"{label}!", **more}
+
+    home, up = {"path": "boards/undefined.obf"}, {"path": "top.obf"}
+    top = board(
+        says("Tea", action=":speak"),
+        says("Hot", actions=[":speak", ":clear"]),
+        says("Cold", action=":home"),
+        says("Far", load_board={"path": "gone.obf"}),
+        {"label": "Milk", "load_board": home},
+        {"label": "Home", "load_board": home},
+        {"label": "Speak", "action": ":speak"},
+        says("Wipe", action=":clear"),
+        says("s", action="+s"),
+        link("a"),
+    )
+    inner = board({"label": "Yes", "load_board": up}, {"label": "No", "load_board": up})
+    items, notes = read(archive(top=top, a=inner))
+    spoken = [phrase(each, f"{each}!") for each in ("Tea", "Hot", "Cold", "Far")]
+    assert items == tree(*spoken, "Milk", menu("a", "Yes", "No"))
+    assert "other program were left out (3): Speak, Wipe, s" in notes
+
+
+def test_a_buttons_own_translations_are_used(read):
+    spanish = {"es-MX": {"label": "Chai"}, "es": {"label": "Té", "vocalization": "Un té."}}
+    data = board(
+        {"label": "Tea", "vocalization": "Tea, please.", "translations": spanish},
+        {"label": "Milk", "vocalization": "Milk!", "translations": {"es_ES": {"label": "Leche"}}},
+        {"label": "Soup", "translations": {"es": None}},
+        locale="en",
+    )
+    items, notes = read(data, "es")
+    assert items == tree(phrase("Té", "Un té."), "Leche", "Soup")
+    assert notes.endswith("own language (1): Soup")
+    assert read(data) == (tree(phrase("Tea", "Tea, please."), phrase("Milk", "Milk!"), "Soup"), "")
+
+
+@pytest.mark.parametrize("export", [export_obz, export_obf])
+def test_a_large_export_opens_whole(read, export):
+    def menus(inside):
+        return [menu(f"m{number}", *inside) for number in range(22)]
+
+    items = tree(*menus(menus([f"Phrase {number}" for number in range(22)])))
+    assert read(export(items, "en")) == (items, "")
+
+
 def test_boards_can_come_as_one_menu(read):
     assert read(board("a", name="Mine"), as_one_menu=True)[0] == tree(menu("Mine", "a"))
 
@@ -148,8 +203,8 @@ def test_boards_can_come_as_one_menu(read):
         (b"[1]", "no list of buttons"),
         ('{"buttons": [{"label": "é"}]}'.encode("cp1252"), "UTF-8"),
         (board(link("elsewhere")), "no words.*not in the file"),
-        (board(*["a"] * 10_001), "10,000 buttons"),
-        (board("a", extra=[0] * 200_000), "too much"),
+        (board(*["a"] * 30_001), "30,000 buttons"),
+        (board("a", extra=[0] * 400_000), "too much"),
         (archive(top=board("a"))[:-30], "cut short"),
         (archive(other=board("a")), "lacks the first board"),
         (archive(method=zipfile.ZIP_BZIP2, top=board("a")), "unusual way"),

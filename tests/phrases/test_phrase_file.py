@@ -63,6 +63,13 @@ def test_version_1_may_use_words_that_have_a_meaning_now(caplog):
     assert "Verbs is read as a menu, and calls nobody" in caplog.text
 
 
+def test_any_number_of_prompts_may_go_without_quotes():
+    lines = "".join(f"it's phrase {number} = 'a = \"b\"' # it's\n" for number in range(30))
+    items = parse_phrases("".join(f"[My menu {number}]\n{lines}" for number in range(30)))
+    assert [len(each.items) for each in items] == [30] * 30
+    assert (items[-1].items[-1].label, items[-1].items[-1].text) == ("it's phrase 29", 'a = "b"')
+
+
 def test_prompts_with_accents_and_spaces_need_no_quotes():
     text = """
 Hôpital = "Je veux y aller." # a note

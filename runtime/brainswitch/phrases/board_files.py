@@ -28,7 +28,7 @@ MOST_BOARD_BYTES = 8_000_000
 Board = dict[str, Any]
 
 _MOST_INDEX_BYTES = 2_000_000  # some 20,000 files
-_MOST_VALUES = 200_000  # in one board: each takes far more memory than text
+_MOST_VALUES = 400_000  # in one board: each takes far more memory than text
 _SMALLER = "Export fewer boards, or export them without pictures."
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 NAME = "brainswitch"
@@ -38,6 +38,7 @@ _URGENT_COLOUR = "rgb(255, 190, 180)"
 
 class SingleBoard:
     root = "the file"
+    is_root_assumed = False
     names: frozenset[str] = frozenset()
 
     def __init__(self, data: bytes) -> None:
@@ -61,6 +62,7 @@ class Archive:
         self.names = frozenset(name for name in files if name.lower().endswith(".obf"))
         self._folder = ""
         self._paths_by_id: dict[str, Any] = {}
+        self.is_root_assumed = False
         self.root = self._read_manifest(files)
 
     def read(self, name: str) -> Board:
@@ -90,8 +92,14 @@ class Archive:
         match manifest:
             case {"paths": {"boards": dict(paths)}}:
                 self._paths_by_id = paths
-        match manifest:
-            case {"root": str(path)} if root := self.find({"path": path}, name):
+        named = manifest.get("root") if isinstance(manifest, dict) else None
+        if root := self.find({"path": named, "id": named}, name):
+            return root
+        if not named or is_undefined(named):  # AsTeRICS Grid names none until a home is chosen
+            self.is_root_assumed = True
+            listed = (self.find({"path": path}, name) for path in self._paths_by_id.values())
+            packed = (each for each in files if each in self.names)
+            if root := next(filter(None, listed), None) or next(packed, None):
                 return root
         raise UserError("This archive lacks the first board of its manifest.json. Export it again.")
 
@@ -141,6 +149,11 @@ def open_boards(path: Path) -> Iterator[SingleBoard | Archive]:
         file.is_reading_index = False
         with archive:
             yield Archive(archive)
+
+
+def is_undefined(path: Any) -> bool:
+    """Whether it is what JavaScript makes of no board, as for AsTeRICS Grid's "go home"."""
+    return posixpath.basename(str(path)) in ("undefined.obf", "null.obf")
 
 
 def _plain(path: str) -> str:
@@ -239,4 +252,4 @@ def _path(number: int) -> str:
 
 
 def _encoded(value: dict[str, Any]) -> bytes:
-    return json.dumps(value, ensure_ascii=False, indent=1).encode()
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":")).encode()

@@ -1,6 +1,6 @@
 """Open Board Format to phrases. Boards link as they like; menus are a tree."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,15 +13,25 @@ from brainswitch.phrases.board_files import (
     Archive,
     Board,
     SingleBoard,
+    is_undefined,
     open_boards,
 )
 from brainswitch.phrases.fitting import Note, Notes, fitted
 from brainswitch.phrases.phrase_file import MOST_LEVELS, Item, phrase, shortened, tidy
 from brainswitch.text.language import Language
 
-MOST_BUTTONS = 10_000
+MOST_BUTTONS = 30_000
+"""About as many short phrases as can be stored, so that an export opens again."""
 
 Button = dict[str, Any]
+
+_SPEAK = ":speak"
+_MOVES = (":home", ":back")
+# Labels of buttons that only work the other program, in the device's languages.
+_CONTROLS = (
+    "back", "go back", "home", "go home", "speak", "atrás", "volver", "inicio", "hablar",
+    "retour", "accueil", "parler", "zurück", "start", "startseite", "sprechen",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -84,6 +94,8 @@ class _Reader:
         self.locale, words = _wording(board, self._language.code)
         name = shortened(words(board.get("name"))) or self._language.words("More phrases")
         top = _Menu(name, (self._files.root,))
+        if self._files.is_root_assumed and len(self._files.names) > 1:
+            self.notes.add(Note.NO_ROOT, name)
         self._fill(top, board)
         while self._waiting:
             menu = self._waiting.popleft()
@@ -102,8 +114,11 @@ class _Reader:
         if self._buttons > MOST_BUTTONS:
             raise UserError(f"These boards have over {MOST_BUTTONS:,} buttons. Export fewer.")
         _, words = _wording(board, self._language.code)
-        for button in self._shown(board, words):
-            if entry := self._entry(button, menu, words):
+        buttons = self._translated(self._shown(board, words), board)
+        deeds = Counter(self._deed(button, menu) for button in buttons)
+        for button in buttons:
+            is_alone = deeds[self._deed(button, menu)] == 1
+            if entry := self._entry(button, menu, words, is_alone):
                 inside = button.get(MENUS_KEY)
                 labels = map(_text, inside[:MOST_LEVELS]) if isinstance(inside, list) else ()
                 is_phrase = isinstance(entry, Item)
@@ -124,25 +139,66 @@ class _Reader:
                 self.notes.add(Note.HIDDEN, words(button.get("label")))
         return [buttons[place] for place in shown]
 
+    def _translated(self, buttons: list[Button], board: Board) -> list[Button]:
+        """With the words of their own `translations`, where those have the wearer's language."""
+        code = self._language.code
+        found = [_translation(button, code) for button in buttons]
+        if not any(found):
+            return buttons
+        own = _language_of(board.get("locale"))
+        self.locale = code
+        translated = []
+        for button, texts in zip(buttons, found, strict=True):
+            if own == code:
+                texts = texts | _texts(button)
+            elif texts:  # half a translation must not prompt in one language and speak in another
+                texts = {"label": "", "vocalization": ""} | texts
+            elif label := _text(button.get("label")):
+                self.notes.add(Note.UNTRANSLATED, label)
+            translated.append(button | texts)
+        return translated
+
+    def _deed(self, button: Button, menu: _Menu) -> tuple[str | None, ...]:
+        """What it does besides speaking: the board that it opens, and its actions."""
+        return self._files.find(_link_of(button), menu.trail[-1]), *_actions(button)
+
     def _entry(
-        self, button: Button, menu: _Menu, words: Callable[[Any], str]
+        self, button: Button, menu: _Menu, words: Callable[[Any], str], is_alone: bool
     ) -> Item | _Menu | None:
+        """`is_alone` is whether no other button of its board does the same."""
         said = words(button.get("vocalization"))
         label = words(button.get("label")) or shortened(said)
         for key, note in (("image_id", Note.PICTURE), ("sound_id", Note.SOUND)):
             if _text(button.get(key)):
                 self.notes.add(note)
-        if link := button.get("load_board"):
-            if said not in ("", label):
-                self.notes.add(Note.LINK_WORDS, said)
-            return self._link(label, link if isinstance(link, dict) else {"path": link}, menu)
-        if button.get("action") or button.get("actions"):
-            self.notes.add(Note.ACTION, label)
-        elif not said and not label.strip("-_ "):  # some boards are ruled with dashes
+        is_wordless = not said and not label.strip("-_ ")  # some boards are ruled with dashes
+        has_words = not is_wordless and (said or label).casefold() not in _CONTROLS
+        # A board needs one button to go back or to read out its message. Several are phrases.
+        speaks = has_words and (bool(said) or not is_alone)
+        if link := _link_of(button):
+            target = self._files.find(link, menu.trail[-1])
+            goes_home = target is None and is_undefined(link.get("path"))
+            if (has_words and goes_home) or (speaks and target in menu.trail):
+                self.notes.add(Note.ONLY_WORDS, label)
+            elif opened := self._link(label, link, menu):
+                if said not in ("", label):
+                    self.notes.add(Note.LINK_WORDS, said)
+                return opened
+            elif said and has_words:
+                self.notes.add(Note.ONLY_WORDS, label)
+            else:
+                return None
+        elif actions := set(_actions(button)):
+            is_harmless = actions <= {_SPEAK, *_MOVES}
+            if not (speaks and (is_harmless or (said and _SPEAK in actions))):
+                self.notes.add(Note.ACTION, label)
+                return None
+            if actions != {_SPEAK}:
+                self.notes.add(Note.ONLY_WORDS, label)
+        elif is_wordless:
             self.notes.add(Note.WORDLESS)
-        else:
-            return phrase(label, said, _is_true(button.get(URGENT_KEY)))
-        return None
+            return None
+        return phrase(label, said, _is_true(button.get(URGENT_KEY)))
 
     def _link(self, label: str, link: dict[str, Any], menu: _Menu) -> _Menu | None:
         label = label or _text(link.get("name")) or self._language.words("More phrases")
@@ -160,6 +216,31 @@ class _Reader:
             self._waiting.append(_Menu(label, (*menu.trail, name)))
             return self._waiting[-1]
         return None
+
+
+def _link_of(button: Button) -> dict[str, Any]:
+    link = button.get("load_board") or {}
+    return link if isinstance(link, dict) else {"path": link}
+
+
+def _actions(button: Button) -> list[str]:
+    """`action` is only a fallback, for programs that do not know `actions`."""
+    found = button.get("actions") or button.get("action") or []
+    return [_text(each).lower() for each in (found if isinstance(found, list) else [found])]
+
+
+def _translation(button: Button, code: str) -> dict[str, str]:
+    """That for "es" is taken before that for "es-MX"."""
+    table = button.get("translations")
+    for locale in sorted(table, key=len) if isinstance(table, dict) else ():
+        if _language_of(locale) == code and (texts := _texts(button["translations"][locale])):
+            return texts
+    return {}
+
+
+def _texts(entry: Any) -> dict[str, str]:
+    entry = entry if isinstance(entry, dict) else {"label": entry}
+    return {key: text for key in ("label", "vocalization") if (text := _text(entry.get(key)))}
 
 
 def _cells(board: Board) -> list[str]:

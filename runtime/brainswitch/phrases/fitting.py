@@ -20,6 +20,8 @@ _MOST_EXAMPLES = 5
 
 
 class Note(Enum):
+    NO_ROOT = "The file does not say which board is the top one, so the first was taken"
+    UNTRANSLATED = "Buttons with no translation were left in the board's own language"
     PICTURE = "Pictures were left out"
     SOUND = "Recorded sounds were left out, so the voice reads the words"
     MISSING = "Links to boards that are not in the file were left out"
@@ -32,10 +34,15 @@ class Note(Enum):
     WORDLESS = "Buttons with no words were left out"
     NO_BUTTON = "Places on the grid that name no button were left out"
     LINK_WORDS = "Links open their menu, but do not say their words"
+    ONLY_WORDS = "Buttons that speak and then do something else now only speak"
     DEEP = f"Menus more than {MOST_LEVELS} deep were left out"
     EMPTY = "Menus with nothing to say were left out"
     LONG_PHRASE = f"Phrases of over {LONGEST_PHRASE} characters were left out"
     REPEAT = "Phrases that come twice in a menu are there once"
+    THERE = "Phrases that the menu already had were not added again"
+    COLUMNS = "Lines with several columns were joined into one phrase"
+    HEADING = "Lines with others under them are menus, and are not said"
+    OVERFLOW = f"A menu holds {MOST_ITEMS} items, so the new ones went into a menu inside it"
     RENAMED = "Prompts that were too long or already in use were changed"
     SPLIT = f"Menus of over {MOST_ITEMS} items were split into smaller ones"
 
@@ -58,13 +65,15 @@ class Notes:
         return f"{counted}: {listed}" if listed else f"{counted}."
 
 
-def fitted(items: Sequence[Item], depth: int, language: Language, notes: Notes) -> tuple[Item, ...]:
-    """`items` as a menu that lies `depth` menus below the top."""
+def fitted(
+    items: Sequence[Item], depth: int, language: Language, notes: Notes, beside: Sequence[Item] = ()
+) -> tuple[Item, ...]:
+    """`items` as a menu that lies `depth` menus below the top, with no prompt of those `beside`."""
     items = _without_repeats(items, notes)
     if len(items) > MOST_ITEMS:
         notes.add(Note.SPLIT)
         items = _split(items, language)
-    taken = set(reserved_prompts(top=depth == 0))
+    taken = {*reserved_prompts(top=depth == 0), *(each.label.casefold() for each in beside)}
     kept = []
     for item in items:
         if (whole := _fitted_item(item, depth, language, notes)) is not None:

@@ -36,10 +36,15 @@ _URGENT_IN_VERSION_1 = (
     "Something is wrong. Please ask me yes or no questions.",
 )
 _LONG_FORM = '{ say = "I need help.", urgent = true }'
-_MOST_REPAIRS = 300
+# A menu's name or a prompt at the start of a line. Strings and comments match only to be skipped.
 _BARE_NAME = re.compile(
-    r"""\s*\[(?P<menu>[^\[\]"#]+)\]\s*(#.*)?|\s*(?P<prompt>[^\s\[="#][^="#]*)=\s*["'\[{].*"""
+    r"""^[ \t]*\[(?P<menu>[^\[\]"#\n]+)\](?=[ \t]*(?:#|$))"""
+    r"""|^[^\S\n]*(?P<prompt>[^\s\[="'#][^="#\n]*)(?==[ \t]*["'\[{])"""
+    r'|"""(?s:\\.|.)*?(?:"{3,5}|\Z)|"(?:\\.|[^"\n])*"?'
+    r"|'''(?s:.)*?(?:'{3,5}|\Z)|'[^'\n]*'?|#.*",
+    re.MULTILINE,
 )
+_VALID_NAME = re.compile(r"(?:[\w-]+|'[^']*')(?:[ \t]*\.[ \t]*(?:[\w-]+|'[^']*'))*", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -142,34 +147,29 @@ def format_phrases(items: Sequence[Item]) -> str:
 
 def _table(text: str) -> dict[str, Any]:
     """TOML, but a name with spaces or accents may go without quotes."""
-    lines = text.split("\n")
-    for _ in range(_MOST_REPAIRS):
-        try:
-            return tomli.loads("\n".join(lines))
-        except tomli.TOMLDecodeError as error:
-            found = re.search(r"at line (\d+)", str(error))
-            place = int(found[1]) - 1 if found else len(lines) - 1
-            repaired = _with_quotes(lines[place])
-            if repaired == lines[place]:
-                raise UserError(f"this is not valid TOML: {error}. {_hint(repaired)}") from error
-            lines[place] = repaired
-        except (RecursionError, ValueError) as error:
-            raise UserError("this is not valid TOML: a value is absurdly deep or long.") from error
-    raise UserError('Put "quotes" around the prompts that have spaces or accents.')
+    text = _BARE_NAME.sub(_with_quotes, text)
+    try:
+        return tomli.loads(text)
+    except tomli.TOMLDecodeError as error:
+        found = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1 if found else -1]
+        raise UserError(f"this is not valid TOML: {error}. {_hint(line)}") from error
+    except (RecursionError, ValueError) as error:
+        raise UserError("this is not valid TOML: a value is absurdly deep or long.") from error
 
 
-def _with_quotes(line: str) -> str:
-    found = _BARE_NAME.fullmatch(line)
-    if not found:
-        return line
-    group = "menu" if found["menu"] else "prompt"
+def _with_quotes(found: re.Match[str]) -> str:
+    group, typed = found.lastgroup, found[0]
+    if group is None or _VALID_NAME.fullmatch(found[group].strip(" \t")):
+        return typed
     # A dot before a space ends an abbreviation. In a heading, one before a letter leads to a menu.
     names = [name.strip() for name in re.split(r"\.(?=[^\W\d])", found[group])]
     if group == "prompt" and len(names) > 1:
-        return line  # St.Louis could be one prompt, or a menu and a prompt
+        return typed  # St.Louis could be one prompt, or a menu and a prompt
     if any(name.startswith(("'", "\u201c", "\u201e", "\u2018", "\u00ab")) for name in names):
-        return line
-    return line[: found.start(group)] + ".".join(map(_quoted, names)) + line[found.end(group) :]
+        return typed
+    quoted = ".".join(map(_quoted, names))
+    return f"[{quoted}]" if group == "menu" else quoted
 
 
 def _hint(line: str) -> str:
