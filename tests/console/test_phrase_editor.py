@@ -132,6 +132,29 @@ def test_editing_by_keyboard_on_a_phone_while_another_carer_saves(rig, visit):
     assert page.locator("#phrases img").count() == 0
 
 
+def test_pasting_a_list_on_a_phone(rig, visit):
+    config, air = rig.device.config, phrase("Air", "I need air.", urgent=True)
+    save_phrases(config, tree(air, menu("Room", "Hot")))
+    page = visit(rig.url + "#phrases", width=360)
+    field = page.get_by_label("Phrases to add to Top menu")
+    press(page, "Paste a list")
+    field.fill("a" * 501)
+    press(page, "Add these")
+    expect(page.locator("#refused-text")).to_contain_text("Line 1 is longer")
+    page.keyboard.press("Escape")
+    expect(field).to_have_value("a" * 501)
+    field.fill(f"- air\n- {MARKUP}\n- Room\n  - Cold")
+    assert accessibility_faults(page) == []
+    press(page, "Add these")
+    expect(page.locator("#phrases-report")).to_contain_text("Added 2 phrases")
+    press(page, "Save phrases")
+    expect(page.locator("#phrases-status")).to_have_text("Saved.")
+    assert phrases_for(config) == tree(air, menu("Room", "Hot", "Cold"), MARKUP)
+    assert page.locator("#phrases img").count() == 0
+    for faulty in ({"text": 3}, {"items": None}, {"depth": -1}):
+        rig.post("/page/phrases/paste", 400, **{"text": "a", "items": []} | faulty)
+
+
 def test_importing_names_and_erasing(rig, visit):
     config = rig.device.config
     store = OwnWordsStore(config.state_folder)

@@ -1,7 +1,8 @@
-// The form for one phrase or menu, and the question before anything is erased.
+// The forms for one phrase or menu and for a pasted list, and the question before anything is erased.
 
+import { post } from "./device.js";
 import { $, element, setText } from "./dom.js";
-import { change, draft, menuAt, same, walk } from "./phrase-draft.js";
+import { change, draft, menuAt, phrasesIn, same, walk } from "./phrase-draft.js";
 
 export const TOP = "Top menu";
 
@@ -52,6 +53,34 @@ export function editItem(item, limits) {
   return shown($("phrase-dialog")).then(() => outcome);
 }
 
+/** Adds a list to the open menu. Gives how many phrases that added, with notes, or null. */
+export function pasteList() {
+  const [dialog, field] = [$("phrase-paste"), $("phrase-paste-text")];
+  let outcome = null;
+  let isWaiting = false;
+  let isOver = false;
+  setText($("phrase-paste-place"), named(draft.path));
+  $("phrase-paste-form").onsubmit = async (event) => {
+    event.preventDefault();
+    if (isWaiting) return;
+    isWaiting = true;
+    const home = menuAt(draft.path);
+    const answer = await post("/page/phrases/paste", { text: field.value, items: home, depth: draft.path.length });
+    isWaiting = false;
+    if (!answer || isOver) return; // the text stays, to be corrected or tried again
+    outcome = { added: phrasesIn(answer.items) - phrasesIn(home), notes: answer.notes };
+    if (outcome.added) change(() => menuAt(draft.path).splice(0, Infinity, ...answer.items));
+    field.value = "";
+    dialog.close();
+  };
+  return shown(dialog).then(() => {
+    isOver = true;
+    return outcome;
+  });
+}
+
+export const isEditing = () => $("phrase-dialog").open || $("phrase-paste").open;
+
 export async function isConfirmed(question, action) {
   setText($("phrase-confirm-text"), question);
   setText($("phrase-confirm-yes"), action);
@@ -93,3 +122,4 @@ function problemWith(item, label, path, limits) {
 }
 
 $("phrase-cancel").onclick = () => $("phrase-dialog").close();
+$("phrase-paste-cancel").onclick = () => $("phrase-paste").close();

@@ -23,6 +23,8 @@ export const menuAt = (path) =>
 export const walk = (items, path = []) =>
   items.flatMap((item) => [{ item, path }, ...walk(item.items ?? [], [...path, item.label])]);
 
+export const phrasesIn = (items) => walk(items).filter(({ item }) => !item.items).length;
+
 /** Runs `edit`, which may change `draft.items` in any way, as one step that Undo takes back. */
 export function change(edit) {
   draft.undos = [...draft.undos, structuredClone([draft.items, draft.path])].slice(-MOST_UNDOS);

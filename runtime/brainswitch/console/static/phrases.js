@@ -2,8 +2,8 @@
 
 import { get, post, tell, upload } from "./device.js";
 import { $, element, setList, setText } from "./dom.js";
-import { TOP, editItem, isTaken, named } from "./phrase-dialogs.js";
-import { begin, change, draft, isUnsaved, menuAt, same, undo, walk } from "./phrase-draft.js";
+import { TOP, editItem, isEditing, isTaken, named, pasteList } from "./phrase-dialogs.js";
+import { begin, change, draft, isUnsaved, menuAt, phrasesIn, same, undo, walk } from "./phrase-draft.js";
 import { hasUnsavedNames, showWords } from "./phrase-words.js";
 import { currentView, on } from "./shell.js";
 
@@ -20,7 +20,7 @@ async function load() {
   const answer = await get("/page/phrases");
   if (!answer) isStale = true;
   if (!answer || request !== requests) return;
-  const isInUse = isUnsaved() || $("phrase-dialog").open;
+  const isInUse = isUnsaved() || isEditing();
   const isNews = !same(answer, saved);
   saved = answer;
   if (!isInUse && !same(answer.items, draft.base)) begin(answer.items);
@@ -128,7 +128,7 @@ async function save() {
   requests++;
   if (!answer) return show();
   const { merged, their_changes: theirs, ...now } = answer;
-  const isUntouched = same(sent, draft.items) && !$("phrase-dialog").open;
+  const isUntouched = same(sent, draft.items) && !isEditing();
   saved = now;
   if (isUntouched) begin(now.items, merged);
   else if (!merged) begin(now.items, draft.items);
@@ -152,13 +152,20 @@ async function importBoards(file, how) {
   }
   change(() => (draft.items = how === "menu" ? [...draft.items, ...answer.items] : answer.items));
   open([]);
-  const count = counted(walk(answer.items).filter(({ item }) => !item.items).length, "phrase");
+  const count = counted(phrasesIn(answer.items), "phrase");
   const whole = answer.notes.length ? "" : " Nothing was left out.";
   report(`Imported ${count}.${whole} Check the result, then save.`, answer.notes);
 }
 
 $("phrases-add-phrase").onclick = () => edit({ label: "", text: "", urgent: false });
 $("phrases-add-menu").onclick = () => edit({ label: "", items: [] });
+$("phrases-paste").onclick = async () => {
+  const pasted = await pasteList();
+  if (!pasted) return;
+  show();
+  const done = `Added ${counted(pasted.added, "phrase")}. Check the result, then save.`;
+  report(pasted.added ? done : "Nothing new was in that list.", pasted.notes);
+};
 $("phrases-save").onclick = () => isOff($("phrases-save")) || save();
 $("phrases-undo").onclick = () => {
   if (isOff($("phrases-undo"))) return;

@@ -19,9 +19,10 @@ from brainswitch.phrases import phrase_file, stored
 from brainswitch.phrases.board_files import MOST_PACKED_BYTES, export_obf, export_obz
 from brainswitch.phrases.board_import import import_boards
 from brainswitch.phrases.editing import as_json, differences, from_json, merged
+from brainswitch.phrases.pasted_list import with_pasted
 from brainswitch.phrases.phrase_file import Item
 
-MOST_TREES_BYTES = 4_000_000
+MOST_TREES_BYTES = 8_000_000
 
 Answer = dict[str, Any]
 
@@ -34,6 +35,14 @@ _changing = threading.Lock()
 class _Draft:
     base: Any
     items: Any
+
+
+@dataclass(frozen=True)
+class _Paste:
+    text: str
+    items: Any
+    """The draft of the menu that it goes into."""
+    depth: int = 0
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,7 @@ class Phrases(View):
             Route("POST", "/page/phrases/save", self._save, MOST_TREES_BYTES),
             Route("POST", "/page/phrases/original", self._original),
             Route("POST", "/page/phrases/import", self._import, MOST_PACKED_BYTES),
+            Route("POST", "/page/phrases/paste", self._paste, MOST_TREES_BYTES),
             Route("GET", "/page/phrases/export/{kind:obz|obf}", self._export),
             Route("POST", "/page/phrases/forget", self._forget),
         ]
@@ -96,6 +106,18 @@ class Phrases(View):
         async with self._importing, uploaded(request, self._config.state_folder) as scratch:
             found = await asyncio.to_thread(import_boards, scratch, language, as_one_menu)
         return web.json_response({"items": as_json(found.items), "notes": found.notes})
+
+    async def _paste(self, request: web.Request) -> web.Response:
+        """Changes nothing either: the answer is the menu with the list added."""
+        paste, language = await read_body(request, _Paste), self.device.context.language
+        if not 0 <= paste.depth < phrase_file.MOST_LEVELS:
+            raise UserError(f"depth must be from 0 to {phrase_file.MOST_LEVELS - 1}.")
+
+        def add() -> Answer:
+            items, notes = with_pasted(from_json(paste.items), paste.text, paste.depth, language)
+            return {"items": as_json(items), "notes": notes}
+
+        return web.json_response(await asyncio.to_thread(add))
 
     async def _export(self, request: web.Request) -> web.Response:
         kind = request.match_info["kind"]
