@@ -136,7 +136,7 @@ class StandIn:
 
     def _lit(self, item: str) -> str:
         """A device that was not told how many items there are counts on past the last."""
-        if self._wish.kind != "item":
+        if not item.startswith("item "):
             return item
         return f"item {(int(item.split()[1]) - 1) % self._aac_items + 1}"
 

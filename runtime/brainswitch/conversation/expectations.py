@@ -18,6 +18,7 @@ from brainswitch.decode.model import Model
 _BITS_A_CHARACTER = 1.7  # of everyday English, by the predictor
 _USED_SHARE = 0.8  # of what offers could tell; the rest goes on uneven groups and confirming
 _STEPS_A_CHARACTER = 0.7
+_RARE = 0.25  # training shows only that a cued model reads a response to what is seldom wanted
 _NATS_TO_ANSWER = 4.2  # the default confidence against an idle wearer, and the overshoot
 _SPARE_EFFORTS = 0.9  # for the rounds that go badly
 # Of flashes; measured on made-up scores. The steps include Speak and its confirmation.
@@ -52,7 +53,8 @@ def expectations(model: Model) -> Expectations | None:
     answer_s = 2.5 + (2 * efforts - 0.5) * (offer_s + context.pace.speech_s("Yes"))
     rises = np.array([each.separation for each in levels.scales])
     channel = InformationChannel(rises, levels.spill, levels.noise)
-    bits = _USED_SHARE * float(channel.bits(channel.best_masses(levels)[None])[0])
+    masses = np.array([1 - _RARE, _RARE]) if scale.cued else channel.best_masses(levels.usable)
+    bits = _USED_SHARE * float(channel.bits(masses[None])[0])
     rest_s = min(MOST_REST_S, offer_s / 2)
     step_s = offer_s + FIND_S + (rest_s / 8 if len(rises) == 1 else rest_s / 2)
     character_s = max(_BITS_A_CHARACTER / bits, 1) * step_s + _STEPS_A_CHARACTER * rest_s

@@ -5,7 +5,7 @@ import pytest
 from brainswitch.conversation.events import Answer, Called, Highlight, Offer, Select
 from brainswitch.conversation.states import Cause
 from brainswitch.errors import UserError
-from brainswitch.events import Fault, Press, Pulse, Recovered
+from brainswitch.events import Fault, Press, Pulse, Recovered, Say
 from support.interaction import Rig
 
 STEP = '[switch]\nsecond_pin = 27\n[scan]\nmode = "step"\n'
@@ -92,8 +92,25 @@ def test_step_scanning_with_no_count_stays_on_a_promising_item():
     rig = Rig(STEP, 2.5)
     rig.effort = 3.0
     assert choose(rig, "item 7") == "item 7"
-    assert rig.items(Offer).count("item 7") > 1
+    assert rig.items(Offer)[6:9] == ["item 7", "Relax", "item 7"]
     assert [each.jack for each in rig.of(Pulse)] == [2] * 6 + [1]
+
+
+@pytest.mark.parametrize("text", [STEP, f"{STEP}items = 4"])
+def test_stepping_never_selects_on_one_effort_however_strong_or_long(text):
+    rig = Rig(f"{text}\nconfidence = 0.5")
+    rig.run(20)
+    rig.run(10, until=Offer)
+    assert not rig.hold(30, until=Select)
+    assert not rig.run(60, until=Select)
+
+
+def test_a_sensor_with_no_count_selects_on_one_effort_only_if_it_is_very_clear():
+    for effort, expected in ((2.9, []), (5.0, ["item 8"])):
+        rig = Rig(SENSOR)
+        rig.effort, rig.wish = effort, "item 8"
+        highlight(rig, 10)
+        assert rig.items(Select) == expected
 
 
 def test_highlights_missed_in_a_fault_are_counted_by_the_clock():
@@ -127,7 +144,7 @@ def test_an_aac_device_that_scans_too_fast_is_reported_and_never_pressed():
         ("[scan]\n[speech]\nenabled = false", "speaks its prompts"),
         ("[wake]\n[speech]\nenabled = false", "speaks its prompts"),
         (SENSOR, "Set items"),
-        (f"{STEP}items = 4\npasses = 1", "Raise passes"),
+        (f"{STEP}items = 90\npasses = 1\nconfidence = 0.9999", "Raise passes"),
         ("[call]\nsound = false", "would reach nobody"),
         ("[call]\npin = 4", "pulled high"),
         ("[switch]\n[call]\npin = 17", "both use pin 17"),
@@ -141,12 +158,11 @@ def test_a_config_that_cannot_work_is_refused(text, message):
 def test_evidence_is_dropped_when_a_fault_cuts_a_pulse_short_and_so_loses_the_count():
     offers = []
     for after_pulse_s in (1, 0):
-        rig = Rig(f"{STEP}items = 4", 2.5)
+        rig = Rig(f"{STEP}items = 4\npasses = 4", 1.5)
         rig.run(20)
         rig.wish = "item 2"
-        while rig.items(Offer).count("item 2") < 3 or rig.items(Offer)[-1] != "item 4":
-            rig.run(10, until=Pulse)
-        assert not rig.of(Select)
+        assert rig.run(60, until=Say)
+        assert rig.run(60, until=Pulse).jack == 2
         rig.run(after_pulse_s)
         rig.fault(0)
         choose(rig, "item 2")

@@ -19,6 +19,7 @@ from brainswitch.conversation.events import (
     Woke,
 )
 from brainswitch.conversation.inference.offers import FIND_S
+from brainswitch.conversation.question import RELAX
 from brainswitch.conversation.wake import CALL, WAKE
 from brainswitch.conversation.writing.pages import DELETE, MORE, SPEAK
 from brainswitch.events import Chime, Event, Say
@@ -69,6 +70,7 @@ class ScanFollower:
         self._has_screen = has_screen
         self._leads_s: deque[float] = deque(maxlen=_TIMED_FLASHES)
         self._to_copy: str | None = None
+        self._is_relaxing = False
         self._standby: Standby | None = None
         self._board: Text | None = None
         self._rhythm: deque[tuple[float, float]] = deque()
@@ -149,6 +151,7 @@ class ScanFollower:
         assert offer.until is not None
         ahead_s = self._wearer.t - offer.t  # the device's clock began later than the wearer's
         self._wake_t = offer.until + ahead_s + _PATIENCE_S
+        self._is_relaxing = offer.item == RELAX
         groups = offer.groups or {self._label: (offer.item,)}
         name = next((name for name, items in groups.items() if any(map(self._wants, items))), None)
         if self._cued and name is not None:
@@ -166,7 +169,8 @@ class ScanFollower:
             if self._wants(item):
                 self.wishes.popleft()
         if not self._cued:
-            self._wearer.intend(self._label if self._wants(aac.lit) else None)
+            is_trying = self._wants(aac.lit) and not self._is_relaxing
+            self._wearer.intend(self._label if is_trying else None)
         elif aac.lit_since_t != self._seen_t:
             step_s, self._seen_t = aac.lit_since_t - self._seen_t, aac.lit_since_t
             if self._wants(aac.lit):

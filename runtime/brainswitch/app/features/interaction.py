@@ -183,7 +183,7 @@ def _scanner(
     if settings.mode != "speech":
         from brainswitch.conversation.aac.sources import aac_scanner
 
-        return aac_scanner(config, settings, context.levels)
+        return aac_scanner(config, settings, context)
     return _menus(config, context, can_sleep)
 
 

@@ -1,82 +1,39 @@
 """Scanning an AAC device, which sets the order of the items: it selects one once sure of it."""
 
 import math
-from collections import deque
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
+
+import numpy as np
 
 from brainswitch.config.interaction import ScanSettings
 from brainswitch.conversation.activity import Activity
 from brainswitch.conversation.events import Move
-from brainswitch.conversation.inference.readings import ReadingScale
+from brainswitch.conversation.inference.belief import TransitionRates
+from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
+from brainswitch.conversation.inference.effort_belief import EffortBelief, with_lapses
+from brainswitch.conversation.inference.levels import Levels
+from brainswitch.conversation.inference.strategies import single
+from brainswitch.decode.model import log_odds
 from brainswitch.events import Event
+from brainswitch.signal.stream import Floats
 
-BASELINE_VARIANCE = 1.0
-CONTEXT = 8
-"""How many readings from before an attempt help to place its baseline."""
 IDLE_PRIOR = 0.9
-LARGEST_MENU = 35
 UNCOUNTED_ITEMS = 4
-"""How many rivals an item is taken to have on an AAC device whose items we cannot count."""
-_PROMISING = 1.0  # a log likelihood ratio
-
-
-class Evidence:
-    def __init__(self, separation: float, passes: int, items: int) -> None:
-        self._separation = separation
-        self._passes = passes
-        self._readings: deque[tuple[int | None, float]] = deque(maxlen=passes * items + CONTEXT)
-
-    def add(self, item: int | None, reading: float) -> None:
-        """With None, nothing was on offer."""
-        self._readings.append((item, reading))
-
-    def forget(self) -> None:
-        self._readings.clear()
-
-    def settle(self, chosen: int) -> None:
-        """Start a new choice. What was not chosen still shows where the baseline is."""
-        idle = [(None, reading) for item, reading in self._readings if item != chosen]
-        self.forget()
-        self._readings.extend(idle)
-
-    def lately(self, item: int) -> float:
-        """The log likelihood ratio of trying at every offer of `item` against never trying.
-
-        It counts from whichever pass the wearer most likely began at.
-        """
-        values = [reading for _, reading in self._readings]
-        places = [place for place, (offered, _) in enumerate(self._readings) if offered == item]
-        ratios = (
-            self._log_ratio(
-                [values[place] for place in places[-count:]],
-                values[max(places[-count] - CONTEXT, 0) :],
-            )
-            for count in range(1, min(len(places), self._passes) + 1)
-        )
-        return max(ratios, default=0.0)
-
-    def _log_ratio(self, tries: Sequence[float], everything: Sequence[float]) -> float:
-        share = len(tries) * BASELINE_VARIANCE / (1 + len(everything) * BASELINE_VARIANCE)
-        above_baseline = sum(tries) - share * sum(everything)
-        expected = self._separation * len(tries) * (1 - share)
-        return self._separation * (above_baseline - expected / 2)
-
-
-def confidences(log_ratios: Sequence[float], idle_prior: float) -> list[float]:
-    """The probability that each item is wanted. What is left of 1 is that none is."""
-    idle = math.log(len(log_ratios) * idle_prior / (1 - idle_prior))
-    top = max(idle, *log_ratios)
-    weights = [math.exp(each - top) for each in log_ratios]
-    total = sum(weights) + math.exp(idle - top)
-    return [weight / total for weight in weights]
+"""How many an item is taken to be one of, on an AAC device whose items we cannot count."""
+LEAST_PASSES = 4
+_WANTED_AT_A_STEP = 0.008
+"""How likely an item is when it is lit. Staying gives noise many tries, so this is set low."""
+_NATS_TO_STAY, _NATS_TO_STAY_ON, _NATS_WHEN_BUSY = 0.0, -1.0, 1.0
 
 
 @dataclass(frozen=True)
 class Heard:
     item: int
-    reading: float
+    readings: Floats
+    is_rest: bool
+    """The wearer was told to relax, and so nothing was on offer."""
+    is_after_pause: bool
 
 
 class Source(Protocol):
@@ -84,6 +41,8 @@ class Source(Protocol):
 
     lost_count: bool
     """Set when earlier item numbers may no longer mean the same items. The scanner clears it."""
+    can_stay: bool
+    """Whether it can keep an item lit, and offer it again after a rest."""
 
     @property
     def items(self) -> int | None:
@@ -94,7 +53,7 @@ class Source(Protocol):
 
     def select(self, t: float, confidence: float) -> list[Event]: ...
 
-    def decline(self, t: float, promising: bool) -> list[Event]: ...
+    def decline(self, t: float, stay: bool) -> list[Event]: ...
 
     def interrupt(self, t: float, lasting: bool) -> None: ...
 
@@ -103,11 +62,26 @@ class Source(Protocol):
 
 
 class Scanner(Activity):
-    def __init__(self, source: Source, scale: ReadingScale, settings: ScanSettings) -> None:
-        self._source = source
-        self._voids = self._hopeful_steps = 0
-        self._confidence = settings.confidence
-        self._evidence = Evidence(scale.separation, settings.passes, settings.items or LARGEST_MENU)
+    """With a count of the items, evidence adds up over passes. With none, each item is new."""
+
+    def __init__(self, source: Source, levels: Levels, settings: ScanSettings) -> None:
+        self._source, self._levels = source, levels
+        self._voids = self._hopeful_steps = self._steps = 0
+        self._confidence, self._passes = settings.confidence, max(settings.passes, LEAST_PASSES)
+        count = source.items or UNCOUNTED_ITEMS
+        self._needed_nats = log_odds(self._confidence) - log_odds((1 - IDLE_PRIOR) / count)
+        self.has_one_look = source.items is None and not source.can_stay
+        """An item is offered only once, so a selection must rest on one effort."""
+        self._start_afresh()
+
+    @property
+    def can_select(self) -> bool:
+        """Whether even the clearest of efforts, at every chance, would be enough."""
+        separation = self._levels.scales[0].separation
+        nats = separation * (separation / 2 + 1)
+        if self.has_one_look:
+            return nats >= self._needed_nats
+        return self._passes * math.log(with_lapses(math.exp(nats))) >= self._needed_nats
 
     @property
     def voids(self) -> int:
@@ -121,26 +95,63 @@ class Scanner(Activity):
         added, heard = self._source.step(t, events)
         if self._source.lost_count:
             self._source.lost_count = False
-            self._evidence.forget()
+            self._start_afresh()
         if heard is None:
             return added
-        self._evidence.add(heard.item, heard.reading)
-        ratio = self._evidence.lately(heard.item)
-        sure = confidences([ratio, *self._rivals(heard.item)], IDLE_PRIOR)[0]
+        place = self._weigh(t, heard)
         # A promising item is given until it comes round again.
-        self._voids, self._hopeful_steps = 0, self._hopeful_steps - 1
-        if ratio > _PROMISING:
+        self._voids, self._hopeful_steps = 0, self._hopeful_steps - (not heard.is_rest)
+        if self._nats > _NATS_WHEN_BUSY:
             self._hopeful_steps = self._source.items or 1
-        if sure < self._confidence:
-            return added + self._source.decline(t, ratio > _PROMISING)
-        self._evidence.settle(heard.item)
-        return added + self._source.select(t, round(sure, 4))
+        if (sure := self._sure_enough(place)) is not None:
+            self._start_afresh()
+            return added + self._source.select(t, round(sure, 4))
+        least_nats = _NATS_TO_STAY if self._looks == 1 and not heard.is_rest else _NATS_TO_STAY_ON
+        stay = self._source.can_stay and self._nats > least_nats and self._looks < self._passes
+        if not stay:
+            self._move_on()
+        return added + self._source.decline(t, stay)
+
+    def _weigh(self, t: float, heard: Heard) -> int:
+        """Returns the item's place in the belief."""
+        count = self._source.items
+        place = 0 if count is None else heard.item
+        actions = single(place, count or 1, action=0 if heard.is_rest else 1)
+        self._belief.update(t, actions, heard.readings, heard.is_after_pause)
+        self._nats += float(self._belief.log_ratios[place])
+        self._looks += not heard.is_rest
+        return place
+
+    def _sure_enough(self, place: int) -> float | None:
+        if self.has_one_look:
+            # Lapses bound what one reading can tell, so ask for what a clear enough one would.
+            is_clear = self._nats >= math.log(with_lapses(math.exp(self._needed_nats)))
+            return self._confidence if is_clear else None
+        sure = float(self._belief.sure[place])
+        is_sure = sure >= self._confidence and self._belief.efforts[place] >= EFFORTS_TO_SPEAK
+        return sure if is_sure else None
+
+    def _move_on(self) -> None:
+        self._nats, self._looks, self._steps = 0.0, 0, self._steps + 1
+        count = self._source.items
+        if count is None or self._steps >= self._passes * count:
+            self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        if (count := self._source.items) is None:
+            idle, rates = 1 - _WANTED_AT_A_STEP, TransitionRates()
+        else:
+            idle, rates = IDLE_PRIOR, TransitionRates(begin=_WANTED_AT_A_STEP)
+        self._belief = EffortBelief(self._levels, np.ones(count or 1), idle, rates, least_noise=1.0)
+        self._nats, self._looks = 0.0, 0
+        """Since the item was lit: the evidence for it, and how often it was offered."""
+        self._steps = 0
 
     def suspend(self, t: float, lasting: bool) -> None:
         self._source.interrupt(t, lasting)
         self._voids = 0 if lasting else self._voids + 1
         if lasting:
-            self._evidence.forget()
+            self._start_afresh()
 
     def resume(self, t: float) -> None:
         """A source counts its wait from the last `interrupt`."""
@@ -154,23 +165,3 @@ class Scanner(Activity):
         self.suspend(move.t, lasting=True)
         self._hopeful_steps = 0
         return self._source.stop(move.t)
-
-    def _rivals(self, item: int) -> list[float]:
-        count = self._source.items
-        if count is None:
-            others = list(range(item - UNCOUNTED_ITEMS + 1, item))
-        else:
-            others = [other for other in range(count) if other != item]
-        return [self._evidence.lately(other) for other in others]
-
-
-def can_select(scale: ReadingScale, passes: int, items: int, confidence: float) -> bool:
-    """Whether even the clearest of answers, on every pass, would be enough."""
-    evidence = Evidence(scale.separation, passes, items)
-    for _ in range(CONTEXT):
-        evidence.add(None, 0.0)
-    for _ in range(passes):
-        for item in reversed(range(items)):
-            evidence.add(item, 0.0 if item else scale.separation + 1)
-    ratios = [evidence.lately(item) for item in range(items)]
-    return confidences(ratios, IDLE_PRIOR)[0] >= confidence

@@ -1,28 +1,35 @@
 """Scanning on an AAC device, whose items we know only by their place in the pass."""
 
+import logging
+import math
 import statistics
 from collections import deque
+from typing import Literal
+
+import numpy as np
 
 from brainswitch.config import Config
 from brainswitch.config.interaction import ScanSettings
-from brainswitch.conversation.aac.scanner import UNCOUNTED_ITEMS, Heard, Scanner, Source, can_select
+from brainswitch.conversation.aac.scanner import Heard, Scanner, Source
+from brainswitch.conversation.choosing import ModelContext
 from brainswitch.conversation.events import Highlight, Offer, Select
+from brainswitch.conversation.inference.effort_belief import CARRY_S
 from brainswitch.conversation.inference.levels import Levels
 from brainswitch.conversation.inference.readings import CueReader, ReadingScale
-from brainswitch.conversation.speech_schedule import SETTLE_S, Pace
+from brainswitch.conversation.question import RELAX
+from brainswitch.conversation.speech_schedule import SETTLE_S
 from brainswitch.errors import UserError
-from brainswitch.events import Chime, Event, Fault, Problem, Pulse, Recovered
+from brainswitch.events import Chime, Event, Fault, Problem, Pulse, Recovered, Say
+
+log = logging.getLogger(__name__)
 
 SELECT_JACK, ADVANCE_JACK = 1, 2
 PRESS_S = 0.3
 """How long an item must stay lit after the decision, for the AAC device to accept the press."""
-MOST_IN_A_ROW = 4
-"""Offers of one item. More would add little: they cannot be told from drift."""
 
 _OPEN_S = 0.3  # between two pulses, so that the AAC device sees two
 _AFTER_SELECTION_S = 3.0
 _LET_GO_S = 0.5  # between the end of one reading and the next step
-_TRUST_REST_S = 10.0
 _STEP_TOLERANCE = 0.2
 _SOURCE = "scan"
 _LONGEST_STEP_S = 120.0
@@ -40,7 +47,9 @@ class _AacSource:
         self.lost_count = False
         self._levels = levels
         self._delay_s = settings.cue_delay_s
-        self._reader: CueReader | None = None
+        self._readers: list[CueReader] = []
+        self._is_rest = self._is_after_pause = False
+        self._heard_t = -math.inf
         self._steps = 0
         self._quiet_until_t = SETTLE_S
 
@@ -55,7 +64,7 @@ class _AacSource:
         return events
 
     def interrupt(self, t: float, lasting: bool) -> None:
-        self._reader = None
+        self._readers = []
         self._quiet_until_t = max(self._quiet_until_t, t + SETTLE_S)
 
     def stop(self, t: float) -> list[Event]:
@@ -67,53 +76,48 @@ class _AacSource:
     def _label(self) -> str:
         return f"item {self._item() + 1}"
 
-    def _make_offer(self, t: float, cue_t: float, step_s: float) -> list[Event]:
-        self._reader = CueReader(self._scale, cue_t)
-        offer = Offer(t, self._label(), round(cue_t, 4), round(t + step_s, 4))
-        return [offer, *self._reader.cues()]
+    def _make_offer(
+        self, t: float, cue_t: float, step_s: float, is_rest: bool = False
+    ) -> list[Event]:
+        self._readers = [CueReader(scale, cue_t) for scale in self._levels.scales]
+        self._is_rest, self._is_after_pause = is_rest, cue_t - self._heard_t > CARRY_S
+        offer = Offer(t, RELAX if is_rest else self._label(), round(cue_t, 4), round(t + step_s, 4))
+        return [offer, *self._readers[0].cues()]
 
     def _listen(self, t: float, events: list[Event]) -> Heard | None:
-        if self._reader is None:
+        for reader in self._readers:
+            reader.hear(t, events)
+        if not self._readers or not all(reader.done for reader in self._readers):
             return None
-        self._reader.hear(t, events)
-        if not self._reader.done:
+        readings, self._readers = [reader.reading for reader in self._readers], []
+        if None in readings:
             return None
-        reading, self._reader = self._reader.reading, None
-        if reading is None:
-            return None
-        if (rest := self._levels.unprompted_rest()) is not None:
-            seconds = self._levels.recent.seconds  # a short past may be all effort
-            reading -= rest[0] * seconds / (seconds + _TRUST_REST_S)
-        # Clipped, so that one artefact counts for little more than one good attempt.
-        return Heard(self._item(), min(max(reading, -4.0), self._scale.separation + 1))
+        self._heard_t = t
+        return Heard(self._item(), np.array(readings), self._is_rest, self._is_after_pause)
 
 
 class StepSource(_AacSource):
     """We pulse one jack to advance and the other to select. A tone offers the same item again."""
 
-    def __init__(self, levels: Levels, settings: ScanSettings, pulse_s: float, pace: Pace) -> None:
-        super().__init__(levels, settings)
+    can_stay = True
+
+    def __init__(self, context: ModelContext, settings: ScanSettings, pulse_s: float) -> None:
+        super().__init__(context.levels, settings)
         scale = self._scale
-        self._pulse_s = pulse_s
+        self._pulse_s, self._relax = pulse_s, context.language.words("Relax")
         busy_s = max(self._delay_s + scale.end_s, pulse_s + _OPEN_S)
         busy_s += scale.hop_s if scale.cued else _LET_GO_S
-        self._step_s = pace.step_s(busy_s, scale.hop_s, scale.trained_step_s)
-        self._most_offers = min(settings.passes, MOST_IN_A_ROW)
-        self._offers = 0
-        self._advance = False
+        self._step_s = context.pace.step_s(busy_s, scale.hop_s, scale.trained_step_s)
+        self._next: Literal["advance", "rest", "again"] = "again"
         self._next_t = self._open_t = 0.0
 
     def step(self, t: float, events: list[Event]) -> tuple[list[Event], Heard | None]:
         heard = self._listen(t, events)
         return ([] if heard else self._offer_if_due(t)), heard
 
-    def select(self, t: float, confidence: float) -> list[Event]:
-        self._offers = 0
-        return super().select(t, confidence)
-
-    def decline(self, t: float, promising: bool) -> list[Event]:
-        # With no count, an item cannot be known when it comes round, so evidence is gathered now.
-        self._advance = not (promising and self.items is None and self._offers < self._most_offers)
+    def decline(self, t: float, stay: bool) -> list[Event]:
+        # A rest between two efforts is what tells them from drift.
+        self._next = "advance" if not stay else "again" if self._is_rest else "rest"
         return self._offer_if_due(t)
 
     def interrupt(self, t: float, lasting: bool) -> None:
@@ -123,21 +127,21 @@ class StepSource(_AacSource):
 
     def _offer_if_due(self, t: float) -> list[Event]:
         due_t = max(self._next_t, self._quiet_until_t) - self._scale.hop_s / 2
-        if self._reader is not None or t < due_t:
+        if self._readers or t < due_t:
             return []
-        signal: Event = Chime(t, "cue")
-        cue_t = t
-        if self._advance:
-            signal, cue_t = Pulse(t, ADVANCE_JACK), t + self._delay_s
-            self._steps += 1
-            self._offers, self._advance, self._open_t = 0, False, t + self._pulse_s
-        self._offers += 1
-        self._next_t = t + self._step_s
-        return [signal, *self._make_offer(t, cue_t, self._step_s)]
+        kind, self._next, self._next_t = self._next, "again", t + self._step_s
+        if kind == "rest":
+            return [Say(t, self._relax), *self._make_offer(t, t, self._step_s, is_rest=True)]
+        if kind == "again":
+            return [Chime(t, "cue"), *self._make_offer(t, t, self._step_s)]
+        self._steps, self._open_t = self._steps + 1, t + self._pulse_s
+        return [Pulse(t, ADVANCE_JACK), *self._make_offer(t, t + self._delay_s, self._step_s)]
 
 
 class SensorSource(_AacSource):
     """The AAC device scans by itself, and a sensor tells us of each step."""
+
+    can_stay = False
 
     def __init__(self, levels: Levels, settings: ScanSettings) -> None:
         super().__init__(levels, settings)
@@ -165,7 +169,7 @@ class SensorSource(_AacSource):
         self._last_t = None  # the AAC device starts afresh, in its own time
         return super().select(t, confidence)
 
-    def decline(self, t: float, promising: bool) -> list[Event]:
+    def decline(self, t: float, stay: bool) -> list[Event]:
         return []
 
     def interrupt(self, t: float, lasting: bool) -> None:
@@ -180,7 +184,7 @@ class SensorSource(_AacSource):
         return [Recovered(t, _SOURCE)] if was_faulty else []
 
     def _follow(self, t: float) -> list[Event]:
-        self._reader = None
+        self._readers = []
         last_t, self._last_t = self._last_t, t
         if last_t is not None and t > last_t:
             self._gaps_s.append(t - last_t)
@@ -209,27 +213,27 @@ class SensorSource(_AacSource):
         return [Fault(t, "The AAC device scans too fast to follow.", remedy, "too-fast", _SOURCE)]
 
 
-def aac_scanner(config: Config, settings: ScanSettings, levels: Levels) -> Scanner:
-    source, scale = _source(config, settings, levels), levels.scales[0]
-    passes, remedy = settings.passes, "Raise passes"
-    if source.items is None:
-        passes = min(passes, MOST_IN_A_ROW if settings.mode == "step" else 1)
-        remedy = "Set items, so that passes add up"
-    if not can_select(scale, passes, source.items or UNCOUNTED_ITEMS, settings.confidence):
+def aac_scanner(config: Config, settings: ScanSettings, context: ModelContext) -> Scanner:
+    scanner = Scanner(_source(config, settings, context), context.levels, settings)
+    if not scanner.can_select:
+        remedy = "Set items, so that passes add up" if scanner.has_one_look else "Raise passes"
         raise UserError(
             f"[scan] could never select: this model is too weak to reach confidence = "
             f"{settings.confidence:g}. {remedy}, lower confidence, or train a better model."
         )
-    return Scanner(source, scale, settings)
+    if scanner.has_one_look:
+        log.warning(
+            "With a sensor and no [scan] items, a selection rests on one effort. Set items."
+        )
+    return scanner
 
 
-def _source(config: Config, settings: ScanSettings, levels: Levels) -> Source:
+def _source(config: Config, settings: ScanSettings, context: ModelContext) -> Source:
     contacts = [each for each in (config.switch, config.keyboard) if each is not None]
     if not contacts:
         raise UserError(f'[scan] mode = "{settings.mode}" needs [switch] or [keyboard]. Add one.')
     if settings.mode == "sensor":
-        return SensorSource(levels, settings)
+        return SensorSource(context.levels, settings)
     if config.keyboard is None and config.switch is not None and config.switch.second_pin is None:
         raise UserError('[scan] mode = "step" needs two jacks. Add second_pin = 27 to [switch].')
-    pace = Pace(interval_s=config.offers_in_force.interval_s)
-    return StepSource(levels, settings, max(each.pulse_ms for each in contacts) / 1000, pace)
+    return StepSource(context, settings, max(each.pulse_ms for each in contacts) / 1000)

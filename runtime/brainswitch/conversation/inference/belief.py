@@ -30,6 +30,8 @@ class Belief:
         """Of the last readings: each item's log likelihood, less that of an idle wearer."""
         self.presence = 0.0
         """The same for wanting any item."""
+        self.efforts = np.zeros(len(prior), np.int64)
+        """How many separate efforts, or responses to flashes, have been heard for each item."""
 
     @property
     def idle(self) -> float:

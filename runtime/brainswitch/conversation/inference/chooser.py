@@ -4,8 +4,6 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from brainswitch.conversation.events import LabelledOffer, Layout
 from brainswitch.conversation.inference.belief import Belief, TransitionRates
 from brainswitch.conversation.inference.effort_belief import Actions
@@ -85,8 +83,11 @@ class Chooser:
         self.items, self._layout, self._start_t = choice.items, choice.layout, start_t
         self._log: deque[tuple[float, float, Actions, Floats]] = deque(maxlen=remembered)
         """Each offer's start and end, what it asked for, and its log likelihood ratios."""
-        self.efforts = np.zeros(len(choice.items), np.int64)
         self.offers = self.voids = 0
+
+    @property
+    def efforts(self) -> Actions:
+        return self.belief.efforts
 
     def leader(self) -> tuple[int, float]:
         place = int(self.belief.sure.argmax())

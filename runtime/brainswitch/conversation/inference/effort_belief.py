@@ -38,9 +38,16 @@ Actions = NDArray[np.int64]
 
 MISSED, STRAY = 0.05, 0.025
 """Lapses: an effort that was due and did not come, and one that came and was not due."""
+CARRY_S = 3.0
+"""After a pause this long, an effort has left nothing in the next reading."""
 _OUTLIER = 2.5  # in deviations: one artefact counts for little more than one good effort
 _JUMP_VARIANCE = 0.3
 _MOST_PULL = 0.05
+
+
+def with_lapses(ratio: float) -> float:
+    """What is left of a likelihood ratio of an effort against a rest, as either may lapse."""
+    return ((1 - MISSED) * ratio + MISSED) / (STRAY * ratio + 1 - STRAY)
 
 
 def lapse_table(actions: int) -> Floats:
@@ -66,11 +73,12 @@ class EffortBelief(Belief):
         self._levels, self._least_noise = levels, least_noise
         self._filters: tuple[Floats, Floats] | None = None
         self._scales = levels.scales
+        self._has_let_go = np.ones(len(prior), bool)
         self._in_use = np.array([True, *levels.usable])
         self._tried = np.zeros((len(prior) + 1, len(levels.scales)))
 
-    def update(self, t: float, actions: Actions, readings: Floats, rested: bool) -> int:
-        """Returns the action that the readings look most like. `rested`: a pause came first."""
+    def update(self, t: float, actions: Actions, readings: Floats, rested: bool) -> None:
+        """`rested`: a pause came first."""
         levels, count = self._levels, len(self._levels.scales)
         mean, covariance = self._aged(t)
         weights = self.weights
@@ -96,7 +104,7 @@ class EffortBelief(Belief):
         done = fits * lapse_table(count + 1)[asked]
         evidence = done.sum(axis=1)
         done /= evidence[:, None]
-        heard = int(np.argmax(weights @ fits * self._in_use))
+        self._count_effort(actions, heard=int(np.argmax(weights @ fits * self._in_use)))
 
         # Test for drift with the prior weights: the posterior can always find an item that
         # explains a shift.
@@ -125,7 +133,12 @@ class EffortBelief(Belief):
         pull = self._change_minds()
         pull[:-1] = np.minimum(pull[:-1], _MOST_PULL)
         mean += pull[:, None, None] * (levels.mean - mean)
-        return heard
+
+    def _count_effort(self, actions: Actions, heard: int) -> None:
+        """Only if a rest was heard since the last, so that one long burst is one."""
+        counted = (actions == heard) & (heard > 0) & self._has_let_go
+        self.efforts += counted
+        self._has_let_go = (self._has_let_go & ~counted) | (heard == 0)
 
     def _aged(self, t: float) -> tuple[Floats, Floats]:
         """Each hypothesis's filters at `t`. After a gap they all start again from the levels."""

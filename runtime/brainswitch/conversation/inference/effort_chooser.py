@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from brainswitch.conversation.inference.chooser import Choice, Chooser
-from brainswitch.conversation.inference.effort_belief import EffortBelief
+from brainswitch.conversation.inference.effort_belief import CARRY_S, EffortBelief
 from brainswitch.conversation.inference.levels import Levels
 from brainswitch.conversation.inference.offers import OfferPlan, TimedOffer
 from brainswitch.conversation.inference.strategies import EffortLoad, FixedOrder
@@ -14,7 +14,6 @@ from brainswitch.events import Event
 
 MOST_REST_S = 2.0
 _REMEMBERED_OFFERS = 60
-_CARRY_S = 3.0  # after which an effort has left nothing in the next reading
 
 
 class EffortChooser(Chooser):
@@ -40,7 +39,6 @@ class EffortChooser(Chooser):
         self._offer = self._planned = None
         self._in_a_row = np.zeros(len(self.items), np.int64)
         self._waited = np.zeros(len(self.items), np.int64)
-        self._has_let_go = np.ones(len(self.items), bool)
 
     def listen(self, t: float, events: list[Event]) -> list[Event]:
         self.has_news = False
@@ -53,12 +51,8 @@ class EffortChooser(Chooser):
             self.interrupt()
             self.voids += 1
             return said
-        actions, rested = offer.plan.actions, offer.listen_t - self._until_t > _CARRY_S
-        heard = self.belief.update(t, actions, readings, rested)
-        # Count an effort only if a rest was heard since the last, so that one long burst is one.
-        counted = (actions == heard) & (heard > 0) & self._has_let_go
-        self.efforts += counted
-        self._has_let_go = (self._has_let_go & ~counted) | (heard == 0)
+        actions, rested = offer.plan.actions, offer.listen_t - self._until_t > CARRY_S
+        self.belief.update(t, actions, readings, rested)
         self._in_a_row = (self._in_a_row + 1) * (actions > 0)
         self._waited = (self._waited + 1) * (actions == 0)
         self._log.append((offer.listen_t, offer.until_t, actions, self.belief.log_ratios))

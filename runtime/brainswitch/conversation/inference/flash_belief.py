@@ -133,6 +133,7 @@ class FlashBelief(Belief):
         evidence = self._lags.sum(axis=1)
         self._lags /= evidence[:, None]
         self._weigh(evidence)
+        self.efforts += lit & (self.log_ratios > 0)
 
         weights = self.weights
         self._handed_over = weights @ self._lags / weights.sum()

@@ -127,7 +127,6 @@ class FlashChooser(Chooser):
         while self._unread.popleft() is not sent:
             pass
         self.belief.update(sent.lit, score.by_lag, self._is_slow)
-        self.efforts += sent.lit & (self.belief.log_ratios > 0)
         seen_t = round(sent.shown_t + self._flash_levels.lag_s, 4)
         self._log.append(
             (seen_t, seen_t + STEP_S, sent.lit.astype(np.int64), self.belief.log_ratios)

@@ -30,7 +30,6 @@ _STRIDES = (1, 19, 27, 11)
 MOST_IN_A_ROW = 3
 """Efforts with only a short rest between them, before the wearer gets a whole offer off."""
 
-_RARE = 0.25  # a cued model reads a response to what is seldom lit, and was trained on that
 _PROMISING_SHARE, _PROMISING_LIFT = 0.25, 1.5
 _MOST_IDLE = 0.15  # counting more would light nearly everything
 
@@ -51,11 +50,8 @@ class InformationChannel:
         bits: Floats = (masses * self._surprises(masses)).sum(axis=-1)
         return bits
 
-    def best_masses(self, levels: Levels) -> Floats:
-        """By Blahut and Arimoto's iteration, over rest and the usable classes."""
-        usable = levels.usable
-        if levels.scales[0].cued:
-            return np.array([1 - _RARE, _RARE, *[0.0] * (len(usable) - 1)])
+    def best_masses(self, usable: Sequence[bool]) -> Floats:
+        """By Blahut and Arimoto's iteration, over rest and the `usable` classes."""
         masses = np.array([[True, *usable]]) / (1 + sum(usable))
         for _ in range(12):
             masses *= np.exp2(self._surprises(masses))
@@ -183,7 +179,7 @@ class LitGroups(MostInformative):
     def candidates(
         self, weights: Floats, barred: Actions, channel: InformationChannel
     ) -> list[OfferPlan]:
-        room = [mass or -math.inf for mass in channel.best_masses(self.levels).tolist()]
+        room = [mass or -math.inf for mass in channel.best_masses(self.levels.usable).tolist()]
         room[0] -= 1 - weights[barred == 0].sum()
         actions = np.zeros(len(weights), np.int64)
         for place in np.argsort(-weights, kind="stable").tolist():
