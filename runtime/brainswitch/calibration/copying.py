@@ -25,6 +25,7 @@ QUIET_S = 0.9
 """At a letter's end, so that the last response is over before anything is said."""
 
 _CONTROLS = (pages.DELETE, pages.SPEAK, pages.MORE, pages.CALL, pages.LEAVE)
+_STAND_IN_WORDS = ("Yes", "No", "Back", "Write", "Sleep", "Relax", "Sounds", "Answer")
 _MOST_AWAITED = 30
 _SAME_CUE_S = 0.01
 
@@ -35,7 +36,7 @@ def copy_board(language: Language, words: int, copied: set[str]) -> Layout:
     alphabet = language.letters + "'"
     kept = sorted(alphabet, key=lambda each: (each not in copied, not each.isascii()))
     letters = (each for each in alphabet if each in kept[:room])
-    stand_ins = map(language.words, ("Yes", "No", "Back", "Write", "Sleep", "Relax")[:words])
+    stand_ins = map(language.words, _STAND_IN_WORDS[:words])
     labels = {f"word {place}": text.lower() for place, text in enumerate(stand_ins, 1)}
     choices = (*letters, " ", *labels, *_CONTROLS)
     page = pages.Page("letters", "", choices, np.empty(0), tuple(labels), labels=labels)
