@@ -26,7 +26,7 @@ def numbers(count):
     [
         "\ufeffTea\r\n\r\nMilk \r\n-----\r\nSoup\r\n",
         "  Tea\r  Milk\u2028  Soup",
-        "Tea\n Milk\nSoup",
+        "Tea\n Milk\n\x1b[32mSoup\x1b[0m",
         "- Tea\n* Milk\n-Soup\n- ",
         "\u2022\tTea\n\u25e6 Milk\n\uf0b7\tSoup",
         "1. Tea\n2)Milk\n(10) Soup",

@@ -56,6 +56,12 @@ def test_an_unused_trigger_input_gives_no_labels(tmp_path, idle):
     assert "Not read as labels: Trigger" in notes(recording)
 
 
+def test_quick_flashes_are_not_noise(tmp_path):
+    codes = (ROWS % 8 == 1) * (ROWS // 8 % 6 + 1.0)
+    trigger = edfio.EdfSignal(codes, 128, label="Trigger")
+    assert len(read_saved(tmp_path, edf(trigger)).annotations) == 64
+
+
 @pytest.mark.parametrize(
     ("name", "cell", "is_label"),
     [

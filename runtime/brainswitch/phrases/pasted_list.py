@@ -26,6 +26,7 @@ MOST_LINES = 2000
 MOST_CHARACTERS = 200_000
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u00ad"))
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _STRAIGHT_QUOTES = str.maketrans("\u2018\u2019\u201c\u201d\u201e", '\'\'"""')
 # Round and square bullets, arrows, boxes and ticks, and those of Word's own fonts.
 _BULLETS = "\u2022\u2023\u2043\u2219\u00b7\u25a0-\u25ff\u2610-\u2612\u2713\u27a2\u27a4\uf000-\uf0ff"
@@ -82,7 +83,7 @@ def _lines(text: str) -> list[_Line]:
     if len(text) > MOST_CHARACTERS:
         raise UserError(f"That list has over {MOST_CHARACTERS:,} characters. Paste it in parts.")
     lines, follows_blank = [], True
-    text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = unicodedata.normalize("NFC", _COLOUR_CODE.sub("", text).translate(_INVISIBLE))
     for number, typed in enumerate(text.splitlines(), 1):
         is_blank = bool(_RULE.fullmatch(tidy(typed)))
         if not is_blank:

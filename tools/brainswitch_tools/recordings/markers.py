@@ -161,7 +161,9 @@ def _is_signal(markers: Markers) -> bool:
 
 def _is_restless(markers: Markers) -> bool:
     rows = len(markers.codes)
-    return rows >= _LEAST_ROWS and markers.changes() > _MOST_CHANGES * rows
+    # A pulse from 0 makes two changes, and a speller's flashes come ten or more a second.
+    most = _MOST_CHANGES * (2 if "0" in markers.labels else 1)
+    return rows >= _LEAST_ROWS and markers.changes() > most * rows
 
 
 def _jumps(values: Floats) -> bool:

@@ -98,6 +98,8 @@ def _find_layout(table: Table) -> _Layout | None:
         unix = names.index("timestamp")
     stated = re.search(r"number of channels\W+(\d{1,18})", table.preamble, re.IGNORECASE)
     channels = len(exg) or (int(stated[1]) if stated else None)
+    if channels is None and _is_converted_sd(table):  # only a Cyton has a card
+        channels = 16 if table.width > 12 else 8
     if unix is not None and (of_day is None or of_day > unix):
         layout = _brainflow_layout(table, unix, of_day, channels)
         if layout is not None and exg in ([], layout.eeg):
