@@ -75,6 +75,7 @@ def main(args: argparse.Namespace) -> int:
     from brainswitch_tools.training.request import with_recipe
     from brainswitch_tools.training.result import save_model
     from brainswitch_tools.training.screening import screen
+    from brainswitch_tools.training.today_rematch import rematch_today
     from brainswitch_tools.training.trainer import train
 
     _check_destination(args.out)
@@ -104,7 +105,8 @@ def main(args: argparse.Namespace) -> int:
         is_screening = request.paradigm == "screening"
         screening = screen(request, own, pooled, progress) if is_screening else None
         training = screening.ranked[0] if screening else train(request, own, pooled, progress)
-        contest = rematch(training, own, current, replay) if current else None
+        compare = rematch_today if args.today else rematch
+        contest = compare(training, own, current, replay) if current else None
         save_model(training.model, args.out)
         written = {"model": str(args.out)}
         if not args.no_report:
