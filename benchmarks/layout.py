@@ -19,18 +19,31 @@ from brainswitch_tools.recordings import read_recording
 
 WINDOW_S = 2.0
 BANDS = ((4, 8), (8, 13), (13, 20), (20, 30))
-# The first subset stands for the default layout; the others are what it was chosen against.
+# The first subset stands for the default layout; the others are what it was chosen against, and
+# the nearest to the imagery protocol's own places.
 SUITES = (
     (
         "grasp",
         "run-?.edf",
-        ("C3 Cz C4 P3 P4 T5 T6", "C3 Cz C4 P3 P4", "C3 Cz C4 F7 F8", "C3 Cz C4"),
+        (
+            *("C3 Cz C4 P3 P4 T5 T6", "C3 Cz C4 P3 P4", "C3 Cz C4 F7 F8", "C3 Cz C4"),
+            *("F3 F4 C3 Cz C4 P3 Pz P4", "T3 T4 C3 Cz C4 P3 Pz P4", "Fz C3 Cz C4 P3 P4 T5 T6"),
+        ),
     ),
-    ("imagery", "imagined-?.edf", ("C3 Cz C4 P3 P4", "FC3 FC4 C3 Cz C4 CP3 CP4 Pz", "C3 Cz C4")),
+    (
+        "imagery",
+        "imagined-?.edf",
+        ("C3 Cz C4 P3 P4", "FC3 FC4 C3 Cz C4 CP3 CP4 Pz", "C3 Cz C4", "FC3 FC4 C3 Cz C4 P3 Pz P4"),
+    ),
     (
         "cyton-imagery",
         "run-?.bdf",
-        ("C3 Cz C4 CP5 CP6 O1 O2", "C3 Cz C4 FC5 FC6 O1 O2", "C3 Cz C4"),
+        (
+            "C3 Cz C4 CP5 CP6 O1 O2",
+            "C3 Cz C4 FC5 FC6 O1 O2",
+            "C3 Cz C4",
+            "FC1 FC2 C3 Cz C4 CP1 CP2",
+        ),
     ),
     ("ssvep", "run-?.edf", ("O1 O2 PO3 PO4", "O1 O2 Oz", "O1 O2")),
 )

@@ -53,13 +53,14 @@ def test_tasks_are_interleaved_with_jittered_rests_breaks_and_free_time():
 
 
 @pytest.mark.parametrize("picked", ["left+right", "feet", "closed", "clench", "blink", "13Hz"])
-def test_the_screening_and_what_it_picks_share_a_layout_and_leave_time_to_select(picked):
+def test_the_screening_and_what_it_picks_have_eight_places_and_leave_time_to_select(picked):
     screening = load_preset("screening").without_flashes()
     following = load_preset(preset_for([picked]))
     assert picked in screening.classes
     assert picked in following.classes
     assert following.audience == screening.audience == "family"
-    assert following.electrodes == screening.electrodes == DEFAULT_LAYOUT
+    assert screening.electrodes == DEFAULT_LAYOUT
+    assert len(set(following.montage)) == 8
     assert sum(seconds_of(plan_session(each, 0)) for each in (screening, following)) < 24 * 60
     free = [s.seconds for p in plan_session(following, 0) for s in p if s.kind == "idle"]
     assert sum(free) >= 120

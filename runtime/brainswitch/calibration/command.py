@@ -171,8 +171,8 @@ def _compare_montage(protocol: Protocol, config: Config) -> None:
     absent = [name for name in protocol.electrodes if canonical(name) not in wired]
     if absent:
         log.warning(
-            "This protocol was made for electrodes at %s. [board] channels lacks %s, so it may "
-            "work less well.",
+            "The best places for this protocol are %s. [board] channels lacks %s, so it may "
+            "work less well. Moving electrodes means calibrating again.",
             printable(" ".join(protocol.electrodes)),
             printable(" ".join(absent)),
         )

@@ -94,9 +94,11 @@ class WarmUp(DrillSession):
         super().__init__(pipeline, is_running, language)
         self.drill = drills.warm_up(pipeline.model)
         self.day: Day | None = None
+        self.is_complete = False
 
     def conclude(self, finished: Finished) -> str:
         self.coach.end(finished.complete)
+        self.is_complete = finished.complete
         model, tally = self._pipeline.model, self.coach.tally
         if isinstance(self.coach, Coach):
             today = judge(model, self.coach.readings, tally, self.coach.idle_s)

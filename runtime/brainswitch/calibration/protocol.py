@@ -114,7 +114,7 @@ class Protocol:
 
     @property
     def electrodes(self) -> tuple[str, ...]:
-        """Those that it was made for."""
+        """Those that suit it best."""
         return self.montage or (DEFAULT_LAYOUT if self.audience == "family" else ())
 
     @property

@@ -10,6 +10,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from brainswitch.calibration.places import describe_places
 from brainswitch.calibration.plan import describe_presets
 from brainswitch.calibration.protocol import Protocol, load_preset, preset_names
 from brainswitch.decode.model import Model
@@ -96,6 +97,8 @@ def _title(kind: str | None) -> str | None:
 def describe_protocols(channels: Sequence[str]) -> list[dict[str, Any]]:
     wired = {canonical(name) for name in channels}
     return [
-        facts | {"missing": [each for each in facts["montage"] if canonical(each) not in wired]}
+        facts
+        | {"missing": [each for each in facts["montage"] if canonical(each) not in wired]}
+        | {"places": describe_places(facts["name"], presets()[facts["name"]], channels)}
         for facts in describe_presets()
     ]

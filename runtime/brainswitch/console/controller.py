@@ -18,6 +18,7 @@ from brainswitch.events import Event, Problem, Pulse
 from brainswitch.loop import BaseDevice, Device
 from brainswitch.models.catalogue import keep_sensitivity, sensitivity_of
 from brainswitch.pipeline import Pipeline
+from brainswitch.signal.channels import canonical
 from brainswitch.signal.stream import Block
 from brainswitch.text.labels import named_hz, plain_name
 from brainswitch.text.plain_words import for_family
@@ -134,9 +135,11 @@ class Controller:
         if self._pipeline is None:
             return None
         model, trigger = self._pipeline.model, self._pipeline.trigger
+        read = set(map(canonical, model.channels))
         return {
             "paradigm": model.paradigm,
             "classes": model.classes,
+            "channels": [name for name in self.device.link.channels if canonical(name) in read],
             "class_names": {name: plain_name(name) for name in model.classes},
             "verdict": model.verdict,
             "brain_signal": model.brain_signal,

@@ -21,8 +21,9 @@ from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.models import admission
 from brainswitch.models.slots import Slot, Slots
+from brainswitch.signal.channels import canonical
 from brainswitch.storage.store import JsonStore
-from brainswitch.text.labels import plain_name, way_title
+from brainswitch.text.labels import plain_name, preset_for, way_title
 from brainswitch.text.plain_words import for_family
 
 _MEANINGS = {
@@ -61,7 +62,13 @@ FIXED = (
     "You can still train and download one. Whoever set up the device can lift this."
 )
 
-_DAMAGED = {"title": "A damaged model", "verdict": None, "meaning": "", "figures": ""}
+_DAMAGED = {
+    "title": "A damaged model",
+    "preset": None,
+    "verdict": None,
+    "meaning": "",
+    "figures": "",
+}
 Level = Annotated[float, Between(-MAX_SENSITIVITY, MAX_SENSITIVITY)]
 
 
@@ -86,6 +93,7 @@ def describe(
     figures = _flash_figures(estimate) if flashes else _figures(estimate)
     return {
         "title": FLASHES_TITLE if flashes else title,
+        "preset": "p300" if flashes else preset_for(classes),
         "verdict": verdict,
         "too_few": too_few,
         "meaning": _TOO_FEW if too_few else (_FLASH_MEANINGS if flashes else _MEANINGS)[verdict],
@@ -244,7 +252,10 @@ class Catalogue:
     def _describe(self, slot: Slot) -> dict[str, Any]:
         if slot.sha256 not in self._described:
             try:
-                self._described[slot.sha256] = describe_model(load_model(self._slots.path(slot)))
+                model = load_model(self._slots.path(slot))
+                wired = set(map(canonical, self._config.board.channels))
+                fits = wired.issuperset(map(canonical, model.channels))
+                self._described[slot.sha256] = describe_model(model) | {"fits": fits}
             except UserError:
                 self._described[slot.sha256] = _DAMAGED
         return self._described[slot.sha256]

@@ -2,6 +2,7 @@
 
 import { get, post } from "./device.js";
 import { $, element, setList, setText } from "./dom.js";
+import { showPlaces } from "./places.js";
 import { startCalibration } from "./stage.js";
 import { on } from "./shell.js";
 
@@ -11,6 +12,8 @@ const KEPT_IN_USE = { raw: "Raw recordings", learnt: "Trials learnt from use" };
 let listed = null;
 let protocols = null;
 let loading = false;
+let isStale = true;
+let state = null;
 
 const chosen = () => protocols?.find(({ name }) => name === $("protocol").value);
 const address = (file) => `/api/calibrations/${encodeURIComponent(file)}`;
@@ -23,8 +26,11 @@ $("start").onsubmit = (event) => {
   if (protocol) startCalibration(protocol, protocol.flicker);
 };
 
-export function showCalibrate({ outcome, saving, files }) {
-  if (!protocols && !loading) loadProtocols();
+export function showCalibrate(latest) {
+  state = latest;
+  const { outcome, saving, files } = state;
+  if (isStale && !loading) loadProtocols();
+  showPlaces($("protocol-places"), chosen(), state);
   $("outcome").hidden = !outcome && !saving;
   setText($("outcome-text"), outcome?.text ?? "Saving…");
   $("outcome-next").hidden = !files.some(({ name }) => name === outcome?.file);
@@ -66,9 +72,11 @@ async function loadProtocols() {
   protocols = await get("/page/protocols");
   loading = false;
   if (!protocols) return;
+  isStale = false;
+  const picked = $("protocol").value;
   const groups = Object.entries(GROUPS).map(([audience, label]) => {
     const offered = protocols.filter((each) => each.audience === audience);
-    const options = offered.map(({ name, title }) => new Option(title, name));
+    const options = offered.map(({ name, title }) => new Option(title, name, false, name === picked));
     return Object.assign(element("optgroup", "", ...options), { label });
   });
   $("protocol").replaceChildren(...groups);
@@ -76,12 +84,16 @@ async function loadProtocols() {
 }
 
 function describe() {
-  const { description, minutes, missing, only_flashes } = chosen();
-  const lacking = missing.length ? ` It works best with electrodes also at ${missing.join(", ")}.` : "";
+  const { description, minutes, missing, places, only_flashes } = chosen();
+  showPlaces($("protocol-places"), chosen(), state);
+  const lacking = missing.length && !places ? ` It works best with electrodes also at ${missing.join(", ")}.` : "";
   const where = only_flashes ? "It is shown on the wearer's screen" : "Keep this page on the screen";
   const length = `About ${minutes} minutes. ${where}; stop whenever you like.`;
   setText($("protocol-hint"), `${description} ${length}${lacking}`.trim());
 }
 
 on("state", showCalibrate);
-on("lost", () => (listed = null));
+on("lost", () => {
+  listed = null;
+  isStale = true; // the wiring may have changed
+});

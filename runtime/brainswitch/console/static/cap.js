@@ -11,7 +11,7 @@ const AREAS = {
   FT: "temple", T: "above the ear", TP: "behind the ear",
 };
 
-function inWords(name) {
+export function inWords(name) {
   const [, row, number] = /^([A-Z]+?)(Z|10|[1-9])$/.exec(name.toUpperCase()) ?? [];
   // The old names T5 and T6 lie behind the ear.
   const area = AREAS[/^T[56]$/.test(name) ? "TP" : row];

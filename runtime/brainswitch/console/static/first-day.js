@@ -4,6 +4,7 @@ import { showCap } from "./cap.js";
 import { get, post } from "./device.js";
 import { $, element, setList, setText } from "./dom.js";
 import { showElectrodes } from "./head.js";
+import { showPlaces } from "./places.js";
 import { currentView, on } from "./shell.js";
 import { startCalibration } from "./stage.js";
 import { startPractice } from "./today.js";
@@ -66,6 +67,7 @@ $("day-write").onclick = () => post("/page/talk/write");
 $("day-practise").onclick = startPractice;
 $("day-upload").onchange = ({ target }) => sendModel(target, $("day-sending"));
 $("day-start").onclick = () => {
+  if (!preset()) return;
   const { name, only_flicker } = preset();
   startCalibration(preset(), only_flicker || (name === "screening" && $("day-lights").checked));
 };
@@ -89,6 +91,8 @@ on("state", (state) => {
   SHOW[day.step](state);
   if (before && before !== day.step) $("day-title").focus();
 });
+
+on("lost", () => (presets = null)); // the wiring may have changed
 
 async function loadPresets() {
   if (isLoading) return;
@@ -117,14 +121,14 @@ function showSignal(state) {
   $("day-signal-next").classList.toggle("primary", isGood);
 }
 
-function showRecording({ training, saving }) {
+function showRecording(state) {
+  const { training, saving } = state;
   const isBusy = training.progress !== null || saving || day.just_recorded;
   const hasSome = day.recordings.length > 0;
-  const { title, description, minutes, only_flashes, montage, missing } = preset() ?? {};
+  const { title, description, minutes, only_flashes } = preset() ?? {};
   const where = only_flashes ? "It may end sooner." : "Keep this page on the screen.";
   const how = only_flashes ? "The wearer copies a word or two on their own screen" : "The device asks for it many times";
-  const better = only_flashes && missing.length && `These electrodes will do. If it reads poorly, move them to ${montage.join(", ")}, and name them so under Settings.`;
-  show("day-montage", better, better);
+  showPlaces($("day-places"), preset(), state, !hasSome);
   show("day-flashes", day.step === "screening" && !isBusy && !hasSome);
   setText($("day-way-text"), title ? `${title}. ${description} ${how}, so that the device learns this wearer's signal.` : "");
   setText($("day-length"), minutes ? `It takes about ${minutes} minutes. ${where} You can pause or stop whenever you like.` : "");

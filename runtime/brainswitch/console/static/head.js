@@ -46,7 +46,7 @@ export function showElectrodes({ electrodes }, prefix = "") {
   );
 }
 
-/** Each electrode has a `name`, and may have `good` and a `label` to show in place of its name. */
+/** Each electrode has a `name`, and may have `good`, `isNew`, and a `label` to show in place of its name. */
 export const showHead = (svg, electrodes) => setList(svg, [electrodes], () => drawHead(svg, electrodes));
 
 function drawHead(svg, electrodes) {
@@ -69,12 +69,12 @@ function drawHead(svg, electrodes) {
 }
 
 /** A bad one differs in shape too, for those who cannot tell red from green. */
-function marker({ name, good = null, label = name }, [x, y], radius) {
+function marker({ name, good = null, isNew = false, label = name }, [x, y], radius) {
   const mark = good === false
     ? shape("rect", { x: -radius, y: -radius, width: 2 * radius, height: 2 * radius, rx: 2 })
     : shape("circle", { r: radius });
   const text = shape("text", { transform: `scale(${Math.min(1.1, radius / 12.5)})` }, label.slice(0, 4));
-  return shape("g", { class: `electrode ${QUALITY[good]}`, transform: `translate(${x} ${y})` }, mark, text);
+  return shape("g", { class: `electrode ${isNew ? "new" : QUALITY[good]}`, transform: `translate(${x} ${y})` }, mark, text);
 }
 
 on("state", showElectrodes);

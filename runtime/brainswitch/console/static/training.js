@@ -7,7 +7,7 @@ import { cautions, recordingLink, verdictOf } from "./verdict.js";
 
 const COMPARED = {
   true: "It did better than the running model, on attempts that neither had seen.",
-  false: "It was not shown to do better than the running model, so keep that one. Try again after more use.",
+  false: "It was not shown to do better than the running model, so keep that one.",
 };
 
 const onDevice = !document.body.classList.contains("laptop");

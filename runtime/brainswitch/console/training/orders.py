@@ -15,8 +15,8 @@ class Order:
     learnt: tuple[str, ...] = ()
     """Files of trials from use. With these, the result must beat the running model."""
 
-    def arguments(self, state_folder: Path) -> list[str]:
-        """For `brainswitch train`. This reads the disk."""
+    def arguments(self, state_folder: Path, more: tuple[str, ...] = ()) -> list[str]:
+        """For `brainswitch train`, where `more` overrule the recipe. This reads the disk."""
         folder = (recordings := Recordings(state_folder)).folder
         if not set(self.recordings) <= {each["name"] for each in recordings.read()}:
             raise UserError("One of those recordings is no longer there. Choose again.")
@@ -29,7 +29,7 @@ class Order:
         today = [f"--today={folder / name}" for name in warm_ups[-1:]]
         paths = [str(folder / name) for name in (*calibrations, *warm_ups[:-1])]
         paths += [str(state_folder / FOLDER / name) for name in self.learnt]
-        return [*_recipe(calibrations), *today, "--", *paths]
+        return [*_recipe(calibrations), *more, *today, "--", *paths]
 
 
 def _recipe(names: list[str]) -> list[str]:

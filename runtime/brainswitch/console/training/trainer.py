@@ -19,14 +19,13 @@ from pathlib import Path
 from typing import Any
 
 from brainswitch.calibration.marks import find_recipe
-from brainswitch.calibration.recordings import FLASHES, WARM_UP, kind_of
+from brainswitch.calibration.recordings import WARM_UP, kind_of
 from brainswitch.console.training.orders import Order
 from brainswitch.decode.bundle import load_model
 from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.models.catalogue import describe, describe_model, describe_pace, plain
 from brainswitch.storage.store import JsonStore
-from brainswitch.text.labels import preset_for
 
 log = logging.getLogger(__name__)
 
@@ -126,6 +125,10 @@ class Trainer:
         with suppress(UserError):  # it can be trained again
             self.result = _RESULT.read(state_folder)
         self.failure = ""
+        self.latest = ""
+        """The id of the last training that this process began."""
+        self.comparison: dict[str, Any] = {}
+        """The figures behind its `is_better`."""
         self.process: TrainingProcess | None = None
         self._starting = threading.Lock()
         self._order = Order()
@@ -135,15 +138,17 @@ class Trainer:
     def model_path(self, result: Result) -> Path:
         return self.folder / f"run-{result.id}" / _MODEL
 
-    def start(self, order: Order, arguments: Arguments) -> None:
-        """This blocks, but only until the child has begun."""
+    def start(self, order: Order, arguments: Arguments) -> str:
+        """The id that its result will have. This blocks, but only until the child has begun."""
         with self._starting:
             if self.process is not None:
                 raise UserError("A training is already under way. Let it finish, or cancel it.")
             name = secrets.token_hex(6)
             self._begin(name, arguments(order))
             self._order, self.failure, self._is_cancelled = order, "", False
+            self.latest = name
         threading.Thread(target=self._follow, args=(name, order, arguments), daemon=True).start()
+        return name
 
     def delete(self, paths: Sequence[Path]) -> None:
         """Recordings, unless any is being trained on. This blocks."""
@@ -176,7 +181,7 @@ class Trainer:
             answer = self._answer(name, order, arguments)
             result = _result(name, order, answer, load_model(self.folder / f"run-{name}" / _MODEL))
             _RESULT.write(self._state_folder, result)
-            self.result = result
+            self.result, self.comparison = result, answer.get("comparison", {})
         except UserError as error:
             if not self._is_cancelled:
                 log.warning("Training failed. %s", error)
@@ -229,7 +234,6 @@ def _describe_way(row: dict[str, Any]) -> dict[str, Any]:
     flashes = "flashes" in estimate
     return describe(classes, row["verdict"], estimate, row["brain_signal"], flashes) | {
         "expect": describe_pace(pace["answer_s"], pace["characters_per_min"]) if pace else "",
-        "preset": FLASHES if flashes else preset_for(classes),
     }
 
 
@@ -244,5 +248,5 @@ def _result(name: str, order: Order, answer: dict[str, Any], model: Model) -> Re
         describe_model(model),
         tuple(filter(None, (plain(warning, classes) for warning in warnings))),
         tuple(map(_describe_way, rows)),
-        answer.get("better", False) if order.learnt else None,
+        answer.get("better"),
     )

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from aiohttp import web
 
+from brainswitch.calibration.places import describe_places
 from brainswitch.calibration.protocol import load_preset
 from brainswitch.calibration.recordings import SCREENING, kind_of
 from brainswitch.console.change_settings import can_change, change_settings
@@ -15,6 +16,7 @@ from brainswitch.console.filled_form import plainly
 from brainswitch.console.training.orders import Order
 from brainswitch.console.view import Route, View, read_body
 from brainswitch.console.views.models import Choice, Models
+from brainswitch.console.views.settings import Settings
 from brainswitch.console.views.training import Training
 from brainswitch.errors import UserError
 from brainswitch.events import Event, Say
@@ -60,16 +62,29 @@ class _Move:
     way: str = ""
 
 
+@dataclass(frozen=True)
+class _Places:
+    way: str
+    stop_model: bool = False
+    """The carer has agreed to electrodes that the model in use cannot run on."""
+
+
 class FirstDay(View):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._progress = PROGRESS.read_or(self.device.config.state_folder, Progress())
         self._last_recorded: str | None = None
 
+    @property
+    def ranking(self) -> tuple[dict[str, Any], ...]:
+        """The screening's ways in, best first."""
+        return self._progress.ranking
+
     def routes(self) -> list[Route]:
         return [
             Route("POST", "/page/first-day/go", self._go),
             Route("POST", "/page/first-day/layout", self._use_layout),
+            Route("POST", "/page/first-day/places", self._use_places),
             Route("POST", "/page/first-day/train", self._train),
             Route("POST", "/page/first-day/afresh", self._afresh),
             Route("POST", "/page/first-day/use", self._use),
@@ -138,6 +153,8 @@ class FirstDay(View):
         )
         if not names or not models or (result and result.file_name == models[0]["name"]):
             return None
+        if models[0]["preset"] not in (None, self._progress.way):
+            return None
         recorded_at = max(
             each["at"] for each in self.controller.recordings.listing if each["name"] in names
         )
@@ -165,6 +182,26 @@ class FirstDay(View):
     async def _use_layout(self, request: web.Request) -> web.Response:
         await self._change_settings({"board.channels": list(DEFAULT_LAYOUT)})
         return self.done()
+
+    async def _use_places(self, request: web.Request) -> web.Response:
+        """Save a way's best places, and go on to calibrate it with nothing from the old ones."""
+        sent, before = await read_body(request, _Places), self._progress
+        way, recordings = sent.way.lower(), self.controller.recordings
+        protocol = await asyncio.to_thread(load_preset, way)
+        places = describe_places(way, protocol, self.device.config.board.channels)
+        if places is None or not places["moves"]:
+            raise UserError("There are no electrodes to move for that way in.")
+        await recordings.look()
+        earlier = tuple(each["name"] for each in recordings.listing)
+        self._change(step="calibration", way=way, earlier=earlier)  # first, since saving restarts
+        answer = {"restarting": False}
+        try:
+            changes = {"board.channels": places["channels"]}
+            answer = await self.controller.view(Settings).save(changes, sent.stop_model)
+        finally:
+            if not answer["restarting"]:
+                self._change(step=before.step, way=before.way, earlier=before.earlier)
+        return web.json_response(answer)
 
     async def _train(self, request: web.Request) -> web.Response:
         await self._training.train(Order(self._recordings()))

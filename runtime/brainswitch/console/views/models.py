@@ -9,6 +9,7 @@ from typing import Any
 
 from aiohttp import web
 
+from brainswitch.calibration.drills import recipe_of
 from brainswitch.calibration.recordings import WARM_UP, kind_of
 from brainswitch.console.change_settings import check_can_restart
 from brainswitch.console.controller import Controller
@@ -62,6 +63,16 @@ class Models(View):
             raise UserError("That model was not shown to do better than the running one.")
         calibrations = tuple(n for n in result.order.recordings if kind_of(n) != WARM_UP)
         await self._add(trainer.model_path(result), result.file_name, calibrations)
+
+    async def challenge_with(self, warm_up: str) -> str:
+        """Train a rival to the running model, made as it was but for `warm_up`. Gives its id."""
+        order, model = Order((*await self._basis(), warm_up)), self._running
+        assert model is not None
+        flags = [*recipe_of(model).train_arguments(), f"--channels={','.join(model.channels)}"]
+        if budget := model.estimate.get("false_per_min_budget"):
+            flags.append(f"--false-per-min={budget}")
+        rival = await asyncio.to_thread(self._catalogue.path_of_running)
+        return await self._training.train(order, (*flags, f"--beat={rival}"))
 
     async def _train_today(self) -> None:
         """Train the running model again, with the newest warm-up."""

@@ -76,11 +76,15 @@ class Settings(View):
 
     async def _save(self, request: web.Request) -> web.Response:
         sent = await read_body(request, _Save)
+        return web.json_response(await self.save(sent.changes, sent.stop_model))
+
+    async def save(self, asked: dict[str, Any], stop_model: bool) -> dict[str, bool]:
+        """Whether it is `restarting`, or else `would_stop_model` and so has saved nothing."""
         # With one fixed file, the page could never give the wearer another model.
         may_stop_model = self.device.config.model.path is None
 
         def save(file: SettingsFile) -> bool:
-            changes = self._sheet().changes(sent.changes)
+            changes = self._sheet().changes(asked)
             try:
                 return file.change(changes)
             except ModelWouldStopError as error:
@@ -88,21 +92,21 @@ class Settings(View):
                     raise
                 if changes.keys() != {_WIRING}:
                     raise UserError(f"{error} To rewire anyway, save that by itself.") from error
-                if not sent.stop_model:
+                if not stop_model:
                     raise _MustAgreeError from error
                 return file.rewire(changes[_WIRING])
 
         try:
             return await self._change(save)
         except _MustAgreeError:
-            return web.json_response({"restarting": False, "would_stop_model": True})
+            return {"restarting": False, "would_stop_model": True}
 
     async def _undo(self, request: web.Request) -> web.Response:
-        return await self._change(SettingsFile.undo)
+        return web.json_response(await self._change(SettingsFile.undo))
 
-    async def _change(self, save: Callable[[SettingsFile], bool]) -> web.Response:
+    async def _change(self, save: Callable[[SettingsFile], bool]) -> dict[str, bool]:
         try:
-            return web.json_response({"restarting": await restart_after(self.device, save)})
+            return {"restarting": await restart_after(self.device, save)}
         except UserError as error:
             log.warning("The settings were not changed. %s", error)
             raise UserError(f"Nothing was changed. {plainly(str(error))}") from error

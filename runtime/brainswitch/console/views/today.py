@@ -2,7 +2,7 @@
 
 import asyncio
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from aiohttp import web
 
@@ -15,9 +15,11 @@ from brainswitch.errors import UserError
 from brainswitch.loop import Device
 from brainswitch.text.language import load_language
 
+Session = TypeVar("Session", bound=WarmUp | Practice)
+
 
 @dataclass(frozen=True)
-class _Start:
+class StartDrill:
     accept_epilepsy_warning: bool = False
 
 
@@ -32,6 +34,11 @@ class TodayView(View):
         if self._today is not None:
             self.device.add_job("today", self._today.keep)
 
+    @property
+    def day(self) -> Day | None:
+        """The warm-up in force."""
+        return self._today.day if self._today else None
+
     def routes(self) -> list[Route]:
         return [
             Route("POST", "/page/today/{drill:warm-up|practice}", self._start),
@@ -39,7 +46,7 @@ class TodayView(View):
         ]
 
     def state(self) -> dict[str, Any]:
-        day = self._today.day if self._today else None
+        day = self.day
         return {
             "today": {
                 "warm_up": day.as_json() if day else None,
@@ -50,8 +57,11 @@ class TodayView(View):
         }
 
     async def _start(self, request: web.Request) -> web.Response:
-        start = await read_body(request, _Start)
         kind = WarmUp if request.match_info["drill"] == WarmUp.name else Practice
+        await self.start(kind, await read_body(request, StartDrill))
+        return self.done()
+
+    async def start(self, kind: type[Session], start: StartDrill) -> Session:
         language = load_language(self.device.config.language)
         session = await asyncio.to_thread(kind, self.controller.need_switch(), True, language)
 
@@ -61,7 +71,7 @@ class TodayView(View):
         await self.controller.calibrating.start(
             session.name, session.drill, start.accept_epilepsy_warning, session, afterwards
         )
-        return self.done()
+        return session
 
     async def _take_result(self, session: DrillSession, finished: Finished, words: str) -> None:
         if not isinstance(session, WarmUp):

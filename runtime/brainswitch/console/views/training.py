@@ -45,7 +45,8 @@ class Training(View):
         }
         return {"training": training}
 
-    async def train(self, order: Order, more: tuple[str, ...] = ()) -> None:
+    async def train(self, order: Order, more: tuple[str, ...] = ()) -> str:
+        """The id that its result will have."""
         if not self.is_installed:
             raise UserError(NOT_INSTALLED)
         if (mains_hz := self.device.config.board.mains_hz) is not None:
@@ -53,8 +54,8 @@ class Training(View):
         folder = (
             self.device.config.state_folder
         )  # not the view, which would keep an old device in memory
-        await asyncio.to_thread(
-            self.trainer.start, order, lambda order: [*more, *order.arguments(folder)]
+        return await asyncio.to_thread(
+            self.trainer.start, order, lambda order: order.arguments(folder, more)
         )
 
     async def _start(self, request: web.Request) -> web.Response:
