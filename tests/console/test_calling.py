@@ -59,6 +59,13 @@ def test_a_flat_battery_is_told_within_a_minute(build, clock):
         assert WearerDisplay(device).as_json()["note"] == "You cannot call now."
 
 
+def test_a_wearer_who_watches_flashes_can_call_only_while_a_screen_shows_them(build):
+    with build("[write]", paradigm="p300") as device:
+        assert obstacle_to_calling(device, 0, has_signal=True) is calling.NO_FLASHES
+        device.tell(Screen(0, True))
+        assert obstacle_to_calling(device, 0, has_signal=True) is None
+
+
 def judged(device, *spells):
     """Each spell is its seconds and its obstacle. Returns when the page first rang, if ever."""
     watch, state, told_s = calling._Watch(device), device.context.calling, []

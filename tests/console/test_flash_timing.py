@@ -13,6 +13,7 @@ from brainswitch.console.page_clock import PageClock
 from brainswitch.console.viewers import Reply, Report, Viewer
 from brainswitch.conversation.events import Flash
 from brainswitch.conversation.inference.flash_groups import AHEAD_S, STEP_S
+from brainswitch.events import Problem
 from brainswitch.signal.stream import Block
 
 BLOCK = Block(np.zeros((1, 4)))
@@ -190,3 +191,21 @@ def test_the_screen_that_was_accepted_first_flashes_and_gets_the_flashes_back(wo
     world.pages.append(first)
     world.run(3)
     assert world.flashing.chosen is first
+
+
+def test_a_screen_that_has_handed_over_is_no_longer_believed(world):
+    first = Page(world)
+    world.run(5.2)
+    world.flashing.chosen = None
+    first.drawn_s.clear()
+    world.run(0.6)
+    assert first.drawn_s
+    assert not world.shown
+
+
+def test_no_flash_is_timed_by_a_stream_that_has_broken_off(world):
+    Page(world)
+    world.run(5)
+    world.flashing.follow_link(Problem("lost", "", ""))
+    world.run(0.4)
+    assert not world.shown

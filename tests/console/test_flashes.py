@@ -19,7 +19,10 @@ from support.pins import eventually
 
 TABLET, PHONE = {"width": 1024, "height": 768}, {"width": 390, "height": 740}
 CELLS = (
-    *(Cell(word, word, "word") for word in ("the", "to", "something", "a", "tea", "you")),
+    *(
+        Cell(word, word, "word")
+        for word in ("the", "to", "something", "a", "tea", "you", "can you", "it")
+    ),
     *(Cell(letter, letter, "letter") for letter in "abcdefghijklmnopqrstuvwxyz"),
     Cell(" ", "Space", "control"),
     *(Cell(f"<{name}>", name, "control") for name in ("Delete", "Speak", "Call", "More")),
@@ -103,6 +106,13 @@ def test_flashes_are_drawn_and_timed_only_between_the_warning_and_a_touch(rig, v
     (past,) = flash(rig, (3,), ahead_s=-0.02)
     assert page.evaluate("seen") == []
     assert past not in [each.cue for each in rig.heard("flash-shown")]
+
+    t = rig.device.pipeline.t
+    rig.emit(Flash(t, t + 0.6, (), (5,)))
+    eventually(lambda: rig.device.pipeline.t > t + 0.2)
+    rig.emit(copying(wanted="e"))
+    eventually(lambda: rig.device.pipeline.t > t + 0.8)
+    assert page.evaluate("seen") == []
 
     # Whatever the device sends, a cell has a third of a second's rest, and few are lit at once.
     flash(rig, tuple(range(20)), (99,), *[(7,)] * 12, step_s=0.12)

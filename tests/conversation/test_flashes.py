@@ -21,9 +21,10 @@ from brainswitch.conversation.events import (
 from brainswitch.conversation.expectations import expectations
 from brainswitch.conversation.inference.flash_groups import FlashGroups, neighbours, on_grid
 from brainswitch.conversation.states import Cause, State
-from brainswitch.events import Pulse, Say
+from brainswitch.events import Fault, Pulse, Say
 from brainswitch_tools.simulator.follower import Sentence
 from support.flashes import FlashRig, model_of_flashes
+from support.interaction import Rig
 
 
 def awake(text, **options):
@@ -66,6 +67,25 @@ def test_a_sentence_is_spoken_only_after_a_page_that_asks(written):
     layout, flashes = boards(written)[-1]
     assert (layout.page, layout.sentence) == ("confirm", "can you open the jar")
     assert sum("<speak>" in flash.items for flash in flashes) >= 2
+
+
+def test_speak_is_not_confirmed_by_a_few_middling_responses():
+    rig = writing(separation=2.0)
+    rig.watch("t", Text)
+    rig.watch("<speak>", Text)
+    rig.noise, rig.effort, rig.wish = 0.0, 1.4, "<speak>"
+    assert not rig.run(6, Say)
+    assert rig.run(10, Say).text == "t"
+
+
+def test_a_likely_letter_still_takes_two_flashes():
+    rig = FlashRig("[write]\nwords = 0", 5.0, noise=0.0)
+    rig.conductor.context.memory.draft = "thank yo"
+    rig.move(Cause.WRITE)
+    rig.watch("u", Text)
+    rig.wish = " "
+    assert rig.run(10, Text).text == "thank you "
+    assert sum(" " in each.items and each.cue < rig.t - 0.6 for each in boards(rig)[-1][1]) == 2
 
 
 def test_flashes_are_sent_ahead_and_keep_apart(written):
@@ -192,7 +212,7 @@ def test_standby_is_slow_and_has_wake_and_call():
     rig.run(60)
     assert {layout.page for layout in rig.of(Layout)} == {"standby"}
     assert {flash.items for flash in rig.of(Flash)} == {("Wake",), ("Call",)}
-    assert len(rig.of(Flash)) < 75
+    assert len(rig.of(Flash)) < 90
 
 
 def test_standby_calls_only_after_confirming_and_stays_in_standby():
@@ -200,6 +220,7 @@ def test_standby_calls_only_after_confirming_and_stays_in_standby():
     rig.wish = "Call"
     while rig.conductor.state is State.STANDBY:
         assert not rig.run(0.1, Called)
+    assert rig.of(Layout)[-1].page == "waking"
     assert rig.watch("Call", Called)
     assert rig.conductor.state is State.STANDBY
 
@@ -221,6 +242,96 @@ def test_call_in_a_menu_is_asked_again():
     assert rig.conductor.state is State.CALLING
     assert not rig.watch("Cancel", Called, 15)
     assert rig.watch("Call", Called)
+
+
+def test_a_phrase_needs_more_certainty_than_its_menu():
+    rig = awake("[scan]", separation=1.5)
+    menu, phrase = (rig.watch(item, Select).confidence for item in ("People", "Thanks"))
+    assert menu < 0.998 < phrase
+
+
+def test_a_gaze_that_stays_on_a_menu_says_none_of_its_phrases():
+    rig = awake("[scan]")
+    rig.run(1)
+    rig.stare_at("Urgent")
+    assert rig.run(90, Standby)
+    assert rig.items(Select) == ["Urgent"]
+
+
+@pytest.mark.parametrize("tile", ["Wake", "Call"])
+def test_a_gaze_that_stays_on_standby_neither_wakes_nor_calls_nor_answers(tile):
+    rig = FlashRig("[write]")
+    rig.run(1)
+    rig.stare_at(tile)
+    assert not rig.run(60, (Woke, Called))
+    assert "waking" in {layout.page for layout in rig.of(Layout)}
+    while rig.conductor.state is not State.STANDBY:
+        rig.run(0.1)
+    rig.ask()
+    assert rig.run(30, Answer).answer == "not sure"
+
+
+@pytest.mark.parametrize(
+    ("config", "item", "kind"), [("[switch]", "Switch", Pulse), ("[write]", "h", Text)]
+)
+def test_a_gaze_that_is_stuck_ends_in_standby(config, item, kind):
+    rig = awake(config, separation=3.0)
+    rig.run(1)
+    rig.stare_at(item)
+    rig.events.clear()
+    assert rig.run(120, Standby)
+    assert len(rig.of(kind)) == 7
+
+
+def test_standby_can_call_through_brief_faults_and_tells_of_those_that_leave_no_time():
+    rig = FlashRig("[write]")
+    rig.wish = "Call"
+    while not rig.run(3, Called):
+        rig.fault(0.5)
+        assert rig.t < 90
+    for _ in range(12):
+        rig.fault(0.5)
+        rig.run(1)
+    assert "voided" in {fault.code for fault in rig.of(Fault)}
+
+
+@pytest.mark.parametrize("loss", ["screen", "reports"])
+def test_evidence_does_not_outlast_the_screen(loss):
+    rig = awake("[switch]", noise=0.0)
+    chooser, rig.wish = rig.conductor.activities[State.SCANNING].chooser, "Switch"
+    while not chooser.efforts.any():
+        rig.run(0.1)
+    rig.wish, rig.dropped = None, 1.0
+    if loss == "screen":
+        rig.show_screen(False)
+    rig.run(0.2 if loss == "screen" else 12)
+    assert not chooser.efforts.any()
+
+
+def test_a_new_board_waits_for_the_last_ones_flashes_to_be_rare_again():
+    rig = awake("[scan]")
+    rig.watch("Sleep", Standby)
+    rig.run(2)
+    (_, before), (_, after) = boards(rig)[-2:]
+    assert after[0].cue - before[-1].cue > 0.68
+
+
+def test_standby_leaves_time_to_read_whatever_is_set():
+    rig = awake("offers = { read_s = 12 }\n[wake]\nstandby_after_s = 10\n[write]")
+    assert rig.watch("t", Text).text == "t"
+
+
+def test_a_change_to_flashes_begins_in_standby():
+    rig = FlashRig("[scan]")
+    rig.conductor.take_over(Rig("[scan]").conductor)
+    assert rig.conductor.state is State.STANDBY
+
+
+def test_one_wild_score_does_not_spoil_the_levels():
+    rig = FlashRig("[wake]")
+    rig.bursts.append(-1000.0)
+    rig.run(10)
+    assert rig.conductor.context.levels.variance < 2.5
 
 
 def test_the_wearer_can_stop_the_flashing():

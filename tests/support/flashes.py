@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from brainswitch.conversation.events import Flash, FlashShown, Text
+from brainswitch.conversation.events import Flash, FlashShown, Layout, Text
+from brainswitch.conversation.inference.flash_groups import middle_of, place_at
 from brainswitch.decode.decoder import LAGS_S
 from brainswitch.decode.model import Epoch, Response
 from brainswitch.events import Score
@@ -41,7 +42,9 @@ class FlashRig(Rig):
         self.lag_s, self.find_s, self.dropped = 0.0, 2.5, 0.0
         self.bursts = deque()
         """Added to the next flashes' scores, one each."""
-        self._due, self._found_t = deque(), 0.0
+        self.gaze = None
+        """A point of the board. The wearer then wants whatever stands there."""
+        self._due, self._found_t, self._layout = deque(), 0.0, None
         self.show_screen(showing)
 
     def tell(self, *events):
@@ -50,9 +53,11 @@ class FlashRig(Rig):
         for event in self.events[seen:]:
             if isinstance(event, Text):
                 self._found_t = self.t + self.find_s
+            elif isinstance(event, Layout):
+                self._layout = event
             elif isinstance(event, Flash) and self._chance.random() >= self.dropped:
                 self._due.append((event.cue, self._respond(event)))
-                self.conductor.step(self.t, [FlashShown(self.t, event.cue, event.cue)])
+                self.tell(FlashShown(self.t, event.cue, event.cue))
 
     def run(self, seconds, until=None):
         for _ in range(round(seconds / HOP_S)):
@@ -73,8 +78,14 @@ class FlashRig(Rig):
         self.wish = None
         return found
 
+    def stare_at(self, item):
+        shown = [cell.item for cell in self._layout.cells]
+        self.gaze = middle_of(self._layout.rows, shown.index(item))
+
     def _respond(self, flash):
         wish = self.wish
+        if self.gaze is not None:
+            wish = self._layout.cells[place_at(self._layout.rows, self.gaze)].item
         if isinstance(wish, Sentence):
             wish = self._board and wish.next_choice(self._board.text, self._board.choices)
         scores = self.drift + self.noise * _NOISE_MIX @ self._chance.normal(size=len(LAGS_S))

@@ -84,7 +84,7 @@ def _has_a_way_to_call(device: BaseDevice) -> bool:
     """Menus have urgent phrases, and the writing board has Call, even with no [call]."""
     config, home = device.config, device.pipeline.conductor.machine.home
     has_menus = config.scan is not None and config.scan.mode == "speech"
-    if isinstance(context := device.context, ModelContext) and context.flashes:
+    if device.context.flashes:
         return State.CALLING in device.pipeline.conductor.activities
     if config.call is not None or has_menus or home is State.WRITING:
         return True

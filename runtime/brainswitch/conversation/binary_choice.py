@@ -56,7 +56,7 @@ class BinaryChoice(Choosing):
         t: float,
         wait_s: float,
         plans: Sequence[OfferPlan],
-        page: Literal["exchange", "standby"] = "exchange",
+        page: Literal["exchange", "waking"] = "exchange",
     ) -> list[Event]:
         context, rules = self.context, self._rules
         cells = tuple(Cell(each, context.language.words(each), "phrase") for each in self._options)

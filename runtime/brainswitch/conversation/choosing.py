@@ -38,7 +38,6 @@ class ModelContext(Context):
         super().__init__(config)
         self.model, self.named_classes = model, named_classes
         self.flashes = abilities(model).watches_flashes
-        """Whether the offers are flashes, which only a screen can make."""
         if self.flashes:
             from brainswitch.conversation.inference.flash_belief import FlashLevels
 

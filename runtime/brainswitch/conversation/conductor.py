@@ -113,6 +113,8 @@ class Conductor:
             return
         for state in self.activities.keys() & earlier.activities.keys():
             self.activities[state].take_over(earlier.activities[state])
+        if self.context.flashes and not earlier.context.flashes:  # flashing begins in standby
+            return
         # A writing board that is new, and that the config starts on, must not be left out of reach.
         if self.state is State.WRITING and State.WRITING not in earlier.activities:
             return

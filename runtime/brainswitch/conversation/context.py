@@ -90,6 +90,8 @@ class Context:
         """When the device that this one replaces was stopped for a change."""
         self.can_flash: bool = False
         """Whether a wearer's screen is ready: the warning was accepted there, and it keeps time."""
+        self.flashes = False
+        """Whether the offers are flashes, which only a screen can make."""
         self.can_wake = True
         """Whether the wearer can be expected to wake the device from standby."""
 

@@ -181,7 +181,9 @@ class Layout(Event):
     noteworthy = False
     cells: tuple[Cell, ...]
     title: str = ""
-    page: Literal["menu", "letters", "signs", "confirm", "exchange", "standby", "copy"] = "menu"
+    page: Literal[
+        "menu", "letters", "signs", "confirm", "exchange", "standby", "waking", "copy"
+    ] = "menu"
     sentence: str | None = None
     """While Speak is being confirmed: exactly what would be said."""
     rows: tuple[int, ...] = ()

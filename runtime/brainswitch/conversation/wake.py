@@ -34,7 +34,10 @@ from brainswitch.events import Chime, Event, Say
 from brainswitch.signal.stream import Floats
 
 WAKE, CALL, CANCEL = "Wake", "Call", "Cancel"
-QUIET_S, QUIET_SCANNING_S, QUIET_FLASHING_S = 120.0, 600.0, 45.0
+QUIET_S, QUIET_SCANNING_S = 120.0, 600.0
+QUIET_FLASHING_S, LEAST_QUIET_FLASHING_S = 45.0, 20.0
+UNBROKEN_S = 2.5
+"""Of good signal, in which a slow flash or two can be sent, drawn and read."""
 _RULES = Rules(0.95, idle_prior=0.55, give_up=0.88, most_rounds=9, impatience=0.06)
 # Unless rest has lately imitated the rhythm, give a weak wearer more rounds, and wake them sooner.
 # A false waking only leads to more offers. A false call alarms the house, so it gets no leeway.
@@ -49,14 +52,13 @@ _RULES_OF_FLASHES = Rules(
     give_up=0.98,
     most_rounds=12,
     rates=TransitionRates(0.005),
-    least_rounds=2,
+    least_rounds=5,
 )
 
 CUED_CALL_EVERY_S, SLOW_CALL_EVERY_S, MOST_LATE_S = 60.0, 30.0, 30.0
 _SOON_S = 6.0
 _NATS_TO_HURRY, _NATS_TO_ASK = 0.3, 2.0
-_BEGINS_TO_WATCH = 0.001  # at each slow flash; rest then starts a waking about twice an hour
-_LEAST_ROUNDS_TO_CALL = 7
+_BEGINS_TO_WATCH = 0.002  # at each slow flash; rest then starts a waking a few times an hour
 
 
 class WatchedTile:
@@ -70,19 +72,23 @@ class WatchedTile:
         cells = (Cell(WAKE, words("Wake"), "phrase"), Cell(CALL, words("Call"), "phrase"))
         layout, rates = Layout(0.0, cells, page="standby"), TransitionRates(_BEGINS_TO_WATCH)
         self._choice = Choice((WAKE, CALL), layout, np.ones(2), 0.999, rates, is_slow=True)
-        self.restart()
+        self.confirm()
 
     def restart(self) -> None:
-        self._chooser.begin(0.0, self._choice)
+        """What was heard before a brief fault still counts."""
+        self._chooser.interrupt()
 
     def confirm(self) -> None:
-        return
+        self._chooser.begin(0.0, self._choice)
 
     def heard(self, t: float, events: list[Event]) -> bool | list[Event]:
         chooser = self._chooser
         chooser.listen(t, events)
         place, sure = chooser.leader()
-        return (sure > 0.5 and bool(chooser.efforts[place] >= EFFORTS_TO_SPEAK)) or chooser.offer(t)
+        if sure < 0.5 or chooser.efforts[place] < EFFORTS_TO_SPEAK:
+            return chooser.offer(t)
+        chooser.begin(t, self._choice)
+        return True
 
 
 class EffortListener(Activity):
@@ -177,10 +183,7 @@ class ConfirmingPrompts(BinaryChoice):
     def _flash(self, t: float) -> list[Event]:
         """Waking stays as dim as standby, and silent: it may be a false start, and night."""
         self._rules = replace(_RULES_OF_FLASHES, confidence=self._confidence)
-        if WAKE in self._options:
-            return self.put(t, 0.0, self._plans, "standby")
-        self._rules = replace(self._rules, least_rounds=_LEAST_ROUNDS_TO_CALL)
-        return self.put(t, 0.0, self._plans)
+        return self.put(t, 0.0, self._plans, "waking" if WAKE in self._options else "exchange")
 
     def conclude(self, t: float, option: str | None, confidence: float) -> list[Event]:
         memory = self.context.memory

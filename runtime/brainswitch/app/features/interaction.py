@@ -96,7 +96,10 @@ def _flashing_conductor(
     if not (config.wake or config.call or config.scan or config.write or config.jacks):
         return Conductor(context, activities)
     effort = wake.WatchedTile(context)
-    activities[State.STANDBY] = wake.StandbyListener(context, effort, config.wakes_to_writing)
+    activities[State.STANDBY] = Combined(
+        wake.StandbyListener(context, effort, config.wakes_to_writing),
+        InterruptionCounter(lambda: wake.UNBROKEN_S),
+    )
     for state, first_option in ((State.WAKING, wake.WAKE), (State.CALLING, wake.CANCEL)):
         options = (first_option, wake.CALL)
         activities[state] = wake.ConfirmingPrompts(context, options, confidence, effort)
@@ -106,7 +109,10 @@ def _flashing_conductor(
         activities[State.WRITING] = _writer(config, context)
     opens_board = config.write is not None and config.write.open_on_waking and not config.wake
     quiet_s = config.wake and config.wake.standby_after_s
-    quiet_s = quiet_s or wake.QUIET_FLASHING_S + 2 * context.pace.read_s
+    reading_s = 2 * context.pace.read_s
+    quiet_s = max(
+        quiet_s or wake.QUIET_FLASHING_S + reading_s, wake.LEAST_QUIET_FLASHING_S + reading_s
+    )
     first = State.WRITING if opens_board else State.STANDBY
     return Conductor(context, activities, first, quiet_s, config.only_writes)
 

@@ -99,7 +99,7 @@ def attach_learning(device: Device) -> None:
             signal.offered(event.t, event.until)
         elif isinstance(event, Layout):
             # Standby flashes all night, and at another pace. A calibration has its own file.
-            keeps_flashes = event.page not in ("standby", "copy")
+            keeps_flashes = event.page not in ("standby", "waking", "copy")
         elif isinstance(event, Flash) and keeps_flashes:
             signal.offered(event.t, event.cue)
         elif isinstance(event, OffersLabelled):

@@ -2,7 +2,7 @@
 
 import { $, element, setList, setText } from "./dom.js";
 
-const LINE = 14; // characters, after which a label wraps
+const LINE = 14, NARROW_LINE = 4; // characters, after which a label wraps
 
 /** Returns each lit cell with its group. */
 export function showBoard({ cells: all, rows, page, groups }) {
@@ -25,7 +25,7 @@ export function showBoard({ cells: all, rows, page, groups }) {
 export function showRows({ cells, rows }) {
   $("rows").hidden = !rows.length;
   $("rows").classList.toggle("few", cells.filter(({ label }) => label).length <= 4);
-  const left = cells.map(({ label, kind }) => ({ label, kind }));
+  const left = cells.map(({ label, kind }) => ({ label, kind, isNarrow: kind === "phrase" && label.length > LINE }));
   setList($("rows"), rows.map((count) => left.splice(0, count)), (row) => element("ul", "", ...row.map(makeCell)));
   const nodes = [...$("rows").querySelectorAll(".cell")];
   nodes.forEach((node, place) => (node.ariaCurrent = cells[place].wanted ? "true" : null));
@@ -45,9 +45,9 @@ function arrange(list, count, rows) {
   list.style.setProperty("--rows", rows * (list.id === "choices" ? 1 : 0.85));
 }
 
-function makeCell({ label, kind }) {
+function makeCell({ label, kind, isNarrow }) {
   const text = element("span", "label", label);
-  const lines = Math.ceil(Math.sqrt(label.length / LINE));
+  const lines = Math.ceil(Math.sqrt(label.length / (isNarrow ? NARROW_LINE : LINE)));
   const longest = Math.max(...label.split(" ").map((word) => word.length));
   text.style.setProperty("--lines", lines || 1);
   text.style.setProperty("--width", Math.max(2, longest, lines > 1 ? (1.25 * label.length) / lines : label.length));

@@ -34,6 +34,8 @@ class Choice:
     """The smallest variance that an effort's reading is taken to have."""
     is_slow: bool = False
     """Its items flash one at a time, about one a second."""
+    keep_clear: tuple[float, float] | None = None
+    """A point of a flashing board at which no item may stand."""
 
 
 class Chooser:
@@ -47,6 +49,8 @@ class Chooser:
         self.has_news = False
         self.voids = 0
         """How many times in a row it was cut short with nothing heard."""
+        self.is_stared_at = False
+        """So many choices in a row were at one spot that the wearer's gaze may be stuck there."""
 
     def begin(self, start_t: float, choice: Choice) -> None:
         raise NotImplementedError
@@ -71,6 +75,10 @@ class Chooser:
     def strict(self, confidence: float) -> float:
         """How sure to be, at this setting, of what cannot be taken back."""
         return confidence
+
+    def note_gaze(self, place: int) -> tuple[float, float] | None:
+        """This item has been chosen. Where on the board it stands, if it was chosen by watching."""
+        return None
 
     def resume(self, t: float) -> None:
         self._start_t = max(self._start_t, t + SETTLE_S)

@@ -16,7 +16,10 @@ from brainswitch.conversation.inference.flash_groups import (
     STEP_S,
     FlashGroups,
     Mask,
+    Point,
+    middle_of,
     on_grid,
+    place_at,
 )
 from brainswitch.conversation.inference.levels import Levels
 from brainswitch.decode.model import log_odds, probability
@@ -24,10 +27,13 @@ from brainswitch.events import Event, Score
 
 FLASHES_AN_OFFER = 5
 """About as many as light each of a few items once."""
-SLOW_STEP_S = (0.7, 1.1)
+SLOW_STEP_S = (0.55, 0.95)
 STRICTER_NATS = 3.4
 """Noise gets many more tries among flashes than among efforts, and certainty costs less time."""
 
+MOST_AT_ONE_SPOT = 8
+
+_STALE_S = 10.0  # with no flash read, after which the wearer may want something else, or nothing
 _MOST_NATS = 9.5  # a wearer may always be changing their mind, so more is out of reach
 _TO_DRAW_S = 0.02
 _OVERDUE_S = 0.4
@@ -51,29 +57,42 @@ class FlashChooser(Chooser):
         self._flash_levels, self._read_s, self._is_showing = levels, read_s, is_showing
         self._chance = random.Random(0)  # so that the same signal always gives the same events
         self._unread: deque[_Sent] = deque()
-        self._is_presented = self._was_showing = False
+        self._is_presented = self._was_showing = self._is_new = False
+        self._flashes, self._heard_t = 0, 0.0
+        self._gaze: Point | None = None
+        self._at_one_spot = 0
 
     def begin(self, start_t: float, choice: Choice) -> None:
         self._reset(start_t, choice, _REMEMBERED_FLASHES)
-        self.belief = FlashBelief(self._flash_levels, choice.prior, choice.idle, choice.rates)
-        self._layout = on_grid(choice.layout)
+        self._choice, self._layout = choice, on_grid(choice.layout, choice.keep_clear)
         self._groups = FlashGroups(self._layout, self.items, self._chance)
-        self._is_slow, self._flashes = choice.is_slow, 0
+        self._forget_evidence()
         self.interrupt()
 
     def strict(self, confidence: float) -> float:
         return probability(min(log_odds(confidence) + STRICTER_NATS, _MOST_NATS))
 
+    def note_gaze(self, place: int) -> Point:
+        rows, shown = self._layout.rows, [cell.item for cell in self._layout.cells]
+        cell = shown.index(self.items[place])
+        has_moved = self._gaze is None or place_at(rows, self._gaze) != cell
+        self._at_one_spot = 1 if has_moved or self.is_stared_at else self._at_one_spot + 1
+        self.is_stared_at = self._at_one_spot >= MOST_AT_ONE_SPOT
+        self._gaze = middle_of(rows, cell)
+        return self._gaze
+
     def present(self, t: float) -> list[Event]:
         self._is_presented, self._was_showing = True, self._is_showing()
-        # The tiles of standby never change, so there is nothing to read.
-        read_s = 0.0 if self._layout.page == "standby" else self._read_s + _TO_DRAW_S
-        rested_t = self._flash_levels.last_cue_t + LEAST_GAP * STEP_S
-        self._start_t = max(self._start_t, t + read_s, rested_t)
+        if self._is_new and not self._choice.is_slow:
+            self._start_t = max(self._start_t, t + self._read_s + _TO_DRAW_S)
+        self._start_t = max(self._start_t, self._flash_levels.last_cue_t + LEAST_GAP * STEP_S)
+        self._is_new = False
         return super().present(t)
 
     def listen(self, t: float, events: list[Event]) -> list[Event]:
         self.has_news = False
+        if self._flashes and t - self._heard_t > _STALE_S:
+            self._forget_evidence()
         for event in events:
             if isinstance(event, FlashShown):
                 for sent in self._unread:
@@ -89,6 +108,7 @@ class FlashChooser(Chooser):
     def offer(self, t: float) -> list[Event]:
         if self._is_showing() != self._was_showing:
             self.interrupt()
+            self._forget_evidence()
         said = [] if self._is_presented else self.present(t)
         while self._was_showing:
             cue_t = round(max(self._start_t, t + AHEAD_S), 4)
@@ -99,7 +119,7 @@ class FlashChooser(Chooser):
             items = tuple(self.items[place] for place in np.flatnonzero(lit).tolist())
             said.append(Flash(t, cue_t, items, places))
             self._flash_levels.last_cue_t = cue_t
-            step_s = self._chance.uniform(*SLOW_STEP_S) if self._is_slow else STEP_S
+            step_s = self._chance.uniform(*SLOW_STEP_S) if self._choice.is_slow else STEP_S
             self._start_t = cue_t + step_s
         return said
 
@@ -107,8 +127,17 @@ class FlashChooser(Chooser):
         self._unread.clear()
         self._is_presented = False
 
+    def resume(self, t: float) -> None:
+        """The board has stayed in view through a brief fault, and no effort has to fade."""
+
     def wait_for_speech(self, until_t: float) -> None:
         """Flashes need not be heard."""
+
+    def _forget_evidence(self) -> None:
+        choice = self._choice
+        self.belief = FlashBelief(self._flash_levels, choice.prior, choice.idle, choice.rates)
+        self._log.clear()
+        self._flashes, self._is_new = 0, True
 
     def _joined(self, nats: list[float]) -> int:
         """The first, unless they were clearly late: leaving out weak responses flatters a model."""
@@ -116,7 +145,7 @@ class FlashChooser(Chooser):
         return int(totals.argmin()) if totals.min() < _LATE_NATS else 0
 
     def _next_group(self) -> tuple[Mask, tuple[int, ...]]:
-        if self._is_slow:
+        if self._choice.is_slow:
             return self._groups.next_alone()
         return self._groups.next(self.belief.shares, [sent.lit for sent in self._unread])
 
@@ -126,10 +155,10 @@ class FlashChooser(Chooser):
             return
         while self._unread.popleft() is not sent:
             pass
-        self.belief.update(sent.lit, score.by_lag, self._is_slow)
+        self.belief.update(sent.lit, score.by_lag, self._choice.is_slow)
         seen_t = round(sent.shown_t + self._flash_levels.lag_s, 4)
         self._log.append(
             (seen_t, seen_t + STEP_S, sent.lit.astype(np.int64), self.belief.log_ratios)
         )
-        self._flashes += 1
+        self._flashes, self._heard_t = self._flashes + 1, score.t
         self.offers, self.voids, self.has_news = self._flashes // FLASHES_AN_OFFER, 0, True

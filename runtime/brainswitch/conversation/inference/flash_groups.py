@@ -12,10 +12,11 @@ share of confusion that such a flash leaves. A group is built greedily, to cut t
 
 import math
 import random
+from bisect import bisect
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import accumulate, groupby
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,31 +35,52 @@ MOST_LIT, MOST_LIT_SHARE = 10, 0.25
 BLANK = Cell("", "", "phrase")
 
 Mask = NDArray[np.bool_]
+Point = tuple[float, float]
+"""Across and down the board, each from 0 to 1."""
 
 _FEW = 12
 _WIDEST = {"word": 4, "letter": 9, "control": 9}
 _SPACED_OUT = (3, 5, 1, 7)  # the middles of a square's sides
+_PAIR_PLACES = {"standby": (0, 2), "waking": (6, 8)}
 _PUT_OFF = 0.2  # the chance that an item waits another step, so that it keeps no beat
 _CONFUSION_LEFT = 0.5
 _TOGETHER_COST = 3.0  # two likely items could have had a flash each
 _AFTER_NEIGHBOUR = 0.5
 
 
-def on_grid(layout: Layout) -> Layout:
-    """The layout in fixed rows. A few items get blank cells too, for the empty flashes."""
+def on_grid(layout: Layout, keep_clear: Point | None = None) -> Layout:
+    """The layout in fixed rows. A few items get blank cells too, for the empty flashes.
+
+    A gaze that has not moved must not choose again. So each kind of page with a pair of items has
+    its own places for them, and on others the cell at `keep_clear` is blank.
+    """
     cells = list(layout.cells)
-    if len(cells) <= len(_SPACED_OUT):
-        placed = dict(zip(_SPACED_OUT, cells, strict=False))
+    if len(cells) <= len(_SPACED_OUT) and keep_clear is None:
+        placed = dict(zip(_PAIR_PLACES.get(layout.page, _SPACED_OUT), cells, strict=False))
         return replace(layout, cells=tuple(placed.get(n, BLANK) for n in range(9)), rows=(3, 3, 3))
     if len(cells) < _FEW:
         cells += [BLANK] * (LEAST_GAP - 1)
+    elif keep_clear is not None:
+        cells.append(BLANK)
     rows: list[int] = []
     for kind, run in groupby(cells, lambda cell: "letter" if cell.item == " " else cell.kind):
         count = len(list(run))
         widest = math.ceil(math.sqrt(count)) if kind == "phrase" else _WIDEST[kind]
         height = math.ceil(count / widest)
         rows += [len(row) for row in np.array_split(np.arange(count), height)]
+    if keep_clear is not None:
+        cells.insert(place_at(rows, keep_clear), cells.pop())
     return replace(layout, cells=tuple(cells), rows=tuple(rows))
+
+
+def middle_of(rows: Sequence[int], place: int) -> Point:
+    row = bisect(list(accumulate(rows)), place)
+    return (place - sum(rows[:row]) + 0.5) / rows[row], (row + 0.5) / len(rows)
+
+
+def place_at(rows: Sequence[int], point: Point) -> int:
+    row = int(point[1] * len(rows))
+    return sum(rows[:row]) + int(point[0] * rows[row])
 
 
 def neighbours(rows: Sequence[int]) -> Mask:

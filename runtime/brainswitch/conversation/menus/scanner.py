@@ -1,6 +1,7 @@
 """Choosing from the menus: by ear an item at a time, or in groups where a screen shows them."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,6 +44,8 @@ class MenuScanner(Choosing):
         super().__init__(context)
         self.menus, self._settings = menus, settings
         self._unconfirmed: list[LabelledOffer] = []
+        self._opened_at: dict[str, tuple[float, float]] = {}
+        """Where each menu's own cell was, so that none of its phrases appears under the gaze."""
         self._open(0.0, IDLE_PRIOR)
 
     def enter(self, move: Move | None) -> list[Event]:
@@ -95,6 +98,12 @@ class MenuScanner(Choosing):
         item, offers = self._items[place], self.chooser.labelled(place)
         known = [] if item.action in ("undo", "back") else self._unconfirmed
         self._unconfirmed = offers
+        gaze = self.chooser.note_gaze(place)
+        if self.chooser.is_stared_at:
+            self._open(t, IDLE_PRIOR)
+            return [Move(t, Cause.SLEEP)]
+        if gaze is not None and item.action == "open":
+            self._opened_at[self.menus.name(item)] = gaze
         is_to_be_confirmed = item is CALL and self.context.flashes
         events = [Move(t, Cause.EFFORTS)] if is_to_be_confirmed else self.menus.choose(t, item)
         if item.action == "say":
@@ -119,7 +128,8 @@ class MenuScanner(Choosing):
         cells = tuple(Cell(name, menus.name(item), "phrase") for name, item in named)
         layout = Layout(start_t, cells, menus.title)
         self._is_lit = self._by_sight
-        self.chooser.begin(start_t, Choice(names, layout, prior, idle, _RATES, self._strategy))
+        choice = Choice(names, layout, prior, idle, _RATES, self._strategy)
+        self.chooser.begin(start_t, replace(choice, keep_clear=self._opened_at.get(menus.title)))
 
     @property
     def _by_sight(self) -> bool:

@@ -59,7 +59,7 @@ _IDLE_AT_EACH_STEP, _IDLE_IF_BACK = 0.03, 0.1
 _IDLE_WHILE_WAITING = 0.9
 _RATES_WHILE_WAITING = replace(_RATES, begin=0.005)
 _ODDS_OF_STEP, _LEAST_ODDS_OF_STEP = 2.5, 6.0
-_IDLE_BEFORE_FLASHES = 0.5
+_IDLE_BEFORE_FLASHES = 0.7
 _IDLE_AMONG_FLASHES, _RATES_OF_FLASHES = 0.3, replace(_RATES, begin=0.0005)
 _NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 1.0, 1.5, 9.0
 """For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
@@ -242,6 +242,10 @@ class Writer(Choosing):
     def _take(self, t: float, place: int) -> list[Event]:
         board, belief = self._board, self.chooser.belief
         page, choice = board.page, board.page.choices[place]
+        if page.kind != "confirm":  # which may end with no choice at all
+            self.chooser.note_gaze(place)
+            if self.chooser.is_stared_at:
+                return [Move(t, Cause.SLEEP)]
         if page.kind == "confirm" and choice != DELETE:
             return self._carry_out(t, choice)
         # Efforts for a letter may have been meant for any of its words.
