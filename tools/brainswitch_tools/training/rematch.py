@@ -18,6 +18,9 @@ from brainswitch_tools.training.responses import LONGEST_PROMPT_S, take_readings
 from brainswitch_tools.training.result import Training
 
 FEWEST_TRIALS = 10
+"""Of effort, and of rest."""
+FEWEST_OF_A_CLASS = 3
+"""A warm-up shares its dozen efforts among the classes."""
 CONFIDENCE = 0.9
 _RESAMPLINGS = 1000
 _FINGERPRINT_S = 10
@@ -57,10 +60,11 @@ def rematch(
     new, old = (take_readings(dataset, each, span) for each in (ours, theirs))
     targets = new.targets
     counts = [np.sum(targets == each) for each in dataset.setup.labels.all_targets]
-    if min(counts) < FEWEST_TRIALS:
+    sides = [np.sum(targets >= 0), np.sum(targets < 0) if dataset.setup.labels.idle else np.inf]
+    if min(counts) < FEWEST_OF_A_CLASS or min(sides) < FEWEST_TRIALS:
         words = (
             "There are too few trials that the current model has not learnt from: "
-            f"comparing takes {FEWEST_TRIALS} of each kind. Keep the current model for now."
+            f"comparing takes {FEWEST_TRIALS} efforts and as many rests. Keep the current model."
         )
         return Rematch(False, words, len(targets))
     kinds = [np.flatnonzero(targets == each) for each in np.unique(targets)]
