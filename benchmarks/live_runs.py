@@ -115,10 +115,11 @@ def latency(folder: Path) -> Iterator[Row]:
 def _jumpy_model() -> Model:
     """The default model's work on every hop, but with no memory, so that it presses often."""
     model = training(EIGHT).model
+    windows, averages = model.stream[-1], model.scoring[0]
+    windows = Stage(windows.kind, windows.parameters | {"hops": 1, "long_hops": 1})
+    averages = Stage(averages.kind, averages.parameters | {"hops": 1, "second_hops": 1})
     model = replace(
-        model,
-        stream=(*model.stream[:-1], Stage("covariance", {"hops": 1})),
-        scoring=(Stage("accumulate", {"weight": 1.0}), *model.scoring[1:]),
+        model, stream=(*model.stream[:-1], windows), scoring=(averages, *model.scoring[1:])
     )
     rest = record_session(["right"], run=3, trials=0, idle_s=120)
     level = np.median([e.scores["right"] for e in replay(model, rest) if isinstance(e, Score)])

@@ -35,7 +35,7 @@ class Peer:
         model, fitter = trained.model, trained.choice.best.fitter
         filters, settle, covariance = (stage.parameters for stage in model.stream)
         self._cascades = [as_sos(each) for each in filters["sections"]]
-        self._length = covariance["hops"] * model.hop_samples
+        self._length = covariance.get("long_hops", covariance["hops"]) * model.hop_samples
         self._hops_to_wait = settle["hops"] + covariance["hops"]
         self._features = features
         self._classifier = _in_scikit_learn(
@@ -54,7 +54,7 @@ class Peer:
         if self._hops_to_wait > 0:
             return None
         log_odds = self._classifier.decision_function(self._features(self._windows))
-        return float(self._scoring.apply(log_odds)[0])
+        return float(self._scoring.apply(log_odds.ravel())[0])
 
 
 def _in_scikit_learn(learnt: Learnt) -> Any:
@@ -63,7 +63,7 @@ def _in_scikit_learn(learnt: Learnt) -> Any:
         return learnt.pipeline
     assert isinstance(learnt, Affine)
     pipeline = make_pipeline(StandardScaler(with_std=False), RidgeClassifier())
-    pipeline.fit(np.outer([-1, 1], learnt.weights), [0, 1])
+    pipeline.fit(np.outer([-1, 1], learnt.weights[:, 0]), [0, 1])
     pipeline[-1].coef_, pipeline[-1].intercept_ = learnt.weights.T, learnt.bias
     return pipeline
 
@@ -82,7 +82,8 @@ def mne_csp(trained: Training) -> Callable[[list[Floats]], Floats]:
 
 
 def pyriemann_tangent(trained: Training) -> Callable[[list[Floats]], Floats]:
-    parameters = trained.model.features[0].parameters
+    parameters, short = trained.model.features[0].parameters, trained.model.stream[-1].parameters
+    short_samples = short["hops"] * trained.model.hop_samples
     references = np.linalg.matrix_power(parameters["whiteners"], -2)
     spaces = [TangentSpace().fit(each[None]) for each in references]
     covariances = Covariances("scm", assume_centered=True)
@@ -90,7 +91,10 @@ def pyriemann_tangent(trained: Training) -> Callable[[list[Floats]], Floats]:
     scale = np.where(rows == columns, parameters["diagonal"], 1)
 
     def features(windows: list[Floats]) -> Floats:
-        matrices = covariances.transform(np.array(windows)) + parameters["ridge"] * references
+        long = np.array(windows)
+        both = (long[: short["bands"], :, -short_samples:], long)
+        matrices = np.vstack([covariances.transform(each) for each in both])
+        matrices += parameters["ridge"] * references
         pairs = zip(spaces, matrices, strict=True)
         return np.hstack([scale * space.transform(matrix[None]) for space, matrix in pairs])
 

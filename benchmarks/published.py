@@ -53,6 +53,8 @@ def cnv(data: Path) -> Cases:
     request = Request("scan", method="cnv")
     everyone = people(data / "oddball", "run-?.edf")
     yield "oddball, which has no CNV", [train(request, runs) for runs in everyone]
+    everyone = people(data / "slow-wave", "run-?.bdf")
+    yield "a readiness potential", [train(request, runs) for runs in everyone]
     labels = ["target", "other", "other", "other"]
     runs = synthetic(labels, MOTOR, trials=12, trial_s=1.0, rest_s=1.5, idle=None, jitter=0)
     yield "synthetic", [train(request, runs)]

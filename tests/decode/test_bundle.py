@@ -80,7 +80,7 @@ def test_an_edited_member_fails_its_checksum():
 @pytest.mark.parametrize(
     ("changes", "complaint"),
     [
-        ({"format_version": 3}, "Upgrade brainswitch"),
+        ({"format_version": 4}, "Upgrade brainswitch"),
         ({"hop_samples": 10**9}, "must be from 4 to 2000"),
         ({"channels": ["C3"] * 1000}, "1 to 128 channels"),
         ({"verdict": "great"}, "usable, marginal, unusable"),
@@ -132,7 +132,10 @@ def test_a_graph_with_external_data_is_refused():
 @pytest.mark.parametrize(
     ("changes", "complaint"),
     [
-        ({"scoring": ()}, "wrong answer"),
+        (
+            {"scoring": (Stage("combine", {"hops": 1, "second_hops": 1, "weight": 1}),)},
+            "wrong answer",
+        ),
         ({"classes": ("a", "b")}, "one score per class"),
         ({"graph": b"junk"}, "damaged"),
         ({"features": (Stage("warp"),)}, "stage 'warp'"),

@@ -203,7 +203,7 @@ def test_an_upgrade_keeps_the_runtime_before_it_and_no_other(root, monkeypatch):
     [
         ("dist-info/METADATA", "Requires-Dist: numpy<1\n", "Check that the Pi is online"),
         ("brainswitch/decode/decoder.py", "import os; os.kill(os.getpid(), 9)", "crashed"),
-        ("brainswitch/decode/bundle.py", "FORMAT_VERSION = 0", "old.bsm has model format 2"),
+        ("brainswitch/decode/bundle.py", "FORMAT_VERSION = 0", "old.bsm has model format"),
     ],
     ids=["pip fails", "it crashes", "it cannot read the model"],
 )

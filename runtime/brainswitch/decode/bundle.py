@@ -18,12 +18,13 @@ from brainswitch.decode.model import Model
 from brainswitch.errors import UserError
 from brainswitch.text.reading import read_bytes
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_BYTES = 64_000_000
 MAX_MEMBERS = 256
 
 _MANIFEST, _GRAPH, _CHECKSUMS = "manifest.json", "classifier.onnx", "checksums.json"
 _MEMBER = re.compile(r"manifest\.json|checksums\.json|classifier\.onnx|arrays/\d+\.npy")
+_STAGES_OF_FORMAT_3 = {"two-covariances", "combine", "limit-rms", "evoked-covariance"}
 _DAMAGE = (
     ArithmeticError,
     AttributeError,
@@ -58,7 +59,7 @@ def pack(model: Model) -> bytes:
 
     stored = asdict(model, dict_factory=lambda pairs: {k: v for k, v in pairs if v is not None})
     del stored["graph"]
-    manifest = {"format_version": FORMAT_VERSION, **stored}
+    manifest = {"format_version": _oldest_format(model), **stored}
     members[_MANIFEST] = json.dumps(manifest, indent=1, default=store, allow_nan=False).encode()
     members[_CHECKSUMS] = json.dumps(_checksums(members), indent=1).encode()
     buffer = io.BytesIO()
@@ -89,12 +90,18 @@ def damaged(name: str, cause: Exception) -> UserError:
     )
 
 
+def _oldest_format(model: Model) -> int:
+    """So that an older release opens what it can run, and asks for an upgrade otherwise."""
+    kinds = {stage.kind for stage in (*model.stream, *model.features, *model.scoring)}
+    return 3 if kinds & _STAGES_OF_FORMAT_3 else 2
+
+
 def _read(data: bytes) -> Model:
     members = _members(data)
     version = json.loads(members[_MANIFEST])["format_version"]
     if version > FORMAT_VERSION:
         raise _NewerFormatError(version)
-    if version not in range(1, FORMAT_VERSION + 1):  # format 2 only adds fields
+    if version not in range(1, FORMAT_VERSION + 1):  # each only adds to the last
         raise ValueError(f"there is no format {version}")
     for name in members:
         if not _MEMBER.fullmatch(name):

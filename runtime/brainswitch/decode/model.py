@@ -79,7 +79,7 @@ class Model:
     burst_microvolts: Annotated[float, Between(1, 1e6)] = BURST_MICROVOLTS
     brain_signal: bool = True
     reads_out: bool = False
-    """Prompted readings use the graph's output as it is. Otherwise, the log odds of the scores."""
+    """Prompted readings use the graph's first outputs as they are, not the scores' log odds."""
     responses: dict[str, Response] = field(default_factory=dict)
     resting_signal: dict[str, Any] = field(default_factory=dict)
     """How the cap read at rest in training."""

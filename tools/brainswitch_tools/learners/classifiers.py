@@ -1,11 +1,12 @@
 """The scikit-learn classifiers on offer."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.linalg import block_diag
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis, QuadraticDiscriminantAnalysis
 from sklearn.exceptions import ConvergenceWarning
@@ -23,7 +24,7 @@ from brainswitch_tools.learners.export import (
     idle_contrast,
     probability_graph,
 )
-from brainswitch_tools.learners.method import Examples, Learner
+from brainswitch_tools.learners.method import Examples, Learner, Learnt
 
 PROBABILITY_FLOOR = 0.01
 """Added before the logarithm, since a tree or a vote can give exactly 0."""
@@ -56,14 +57,14 @@ class Trained:
 
     def to_onnx(self, features: Floats) -> bytes:
         if self.is_linear:
-            graph, share = affine_graph(*self._folded()), 1.0
+            graph, share = affine_graph(*self.folded()), 1.0
         else:
             # In 32 bits, a row on a tree's split or between two neighbours can fall either way.
             graph, share = probability_graph(self.pipeline, PROBABILITY_FLOOR, self.contrast), 0.98
         check_agreement(graph, features, self.log_odds(features), share)
         return graph
 
-    def _folded(self) -> tuple[Floats, Floats]:
+    def folded(self) -> tuple[Floats, Floats]:
         """Scaling, weights and contrast as one step: each ONNX node costs time on every hop."""
         scaler, linear = self.pipeline[0], self.pipeline[-1]
         weights = np.atleast_2d(linear.coef_).T / (
@@ -89,6 +90,15 @@ class Affine:
         graph = affine_graph(self.weights, self.bias)
         check_agreement(graph, features, self.log_odds(features))
         return graph
+
+
+def side_by_side(learnt: Sequence[Learnt]) -> Affine:
+    """Linear classifiers as one: each has its own run of the features, and of the outputs."""
+    parts = [Affine(*each.folded()) if isinstance(each, Trained) else each for each in learnt]
+    affine = [each for each in parts if isinstance(each, Affine)]
+    assert len(affine) == len(parts)
+    weights = block_diag(*(each.weights for each in affine))
+    return Affine(weights, np.concatenate([each.bias for each in affine]))
 
 
 def ridge(penalty: float) -> Learner:

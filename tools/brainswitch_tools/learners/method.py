@@ -68,10 +68,25 @@ class Method:
     """How far under the threshold a press ends, in standard deviations of the log odds."""
     swings_per_min: float = 12.0
     """How often a resting score rises through its own middle, and stays long enough to press."""
+    prediction_minutes: float = 0.0
+    """How many minutes of counted false presses the rate predicted from those swings is worth.
+    0 where the resting score has long tails, so that the prediction is only a floor."""
     bands: tuple[Band, ...] = ()
     """Given when the features fall into equal parts, one for each of these."""
+    first: "FirstReadout | None" = None
+    """With this, `learner` gives a second read-out, for the trigger alone, from the remaining
+    bands. `smoothing` makes one of the two. Both learners must be linear."""
     automatic: bool = True
     """Whether it is a candidate when no method is named."""
+
+
+@dataclass(frozen=True)
+class FirstReadout:
+    """What prompted readings use: `method`, just as it would be alone."""
+
+    method: Method
+    bands: int
+    """So many of a frame's bands, from the first, are that method's whole frame."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Ridge regression whose penalty is fitted to the examples in hand."""
+"""Ridge regression that weighs rest and today's rows, with a fitted penalty or a fixed one."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -17,7 +17,8 @@ from brainswitch_tools.learners.method import Examples, Learnt
 
 PENALTIES = (0.5, 1.5, 5.0, 15.0, 50.0)
 """Times the features' mean variance."""
-TODAY_PARTS = (0.03, 0.2, 0.5)
+USUAL_PENALTY = 5.0
+TODAY_PARTS, USUAL_TODAY_PART = (0.03, 0.2, 0.5), 0.2
 """Of all the weight."""
 STRETCHES = 5
 MOST_FEATURES = 1500  # about 24 electrodes; beyond, the search would take minutes
@@ -39,14 +40,11 @@ def tuned_ridge(examples: Examples) -> Learnt:
     The output has unit noise when held out, so that different fits can share one threshold.
     """
     if examples.values.shape[1] > MOST_FEATURES:
-        return ridge(5.0)(examples)
+        return ridge(USUAL_PENALTY)(examples)
     shares, today = _shares(examples), _today(examples)
-    centre = shares @ examples.values
-    values, wanted = examples.values - centre, np.eye(examples.targets.max() + 1)[examples.targets]
-    wanted -= shares @ wanted
+    centre, values, wanted = _centred(examples, shares, today)
     weightings = [shares]
     if today.any():
-        values[today] -= _shift(values, examples.targets, today)
         weightings = [_with_part(shares, today, part) for part in TODAY_PARTS]
     stretches = np.zeros(len(today), np.intp)
     for day in (today, ~today):
@@ -63,6 +61,33 @@ def tuned_ridge(examples: Examples) -> Learnt:
     spread = np.sqrt(np.mean(shares @ noise**2))
     weights = fit.weights @ contrast / (spread + 1e-12)
     return Affine(weights, -centre @ weights)
+
+
+def fixed_ridge(examples: Examples) -> Learnt:
+    """With no search and no rescaling, so that a threshold found in the folds suits the last fit.
+
+    The output is on the scale of the labels, 1 for the class and -1 for idle.
+    """
+    if examples.values.shape[1] > 2 * MOST_FEATURES:
+        return ridge(USUAL_PENALTY)(examples)
+    shares, today = _shares(examples), _today(examples)
+    centre, values, wanted = _centred(examples, shares, today)
+    root = np.sqrt(_with_part(shares, today, USUAL_TODAY_PART) if today.any() else shares)[:, None]
+    rows = (root * values).astype(np.float32)
+    gram = rows.T @ rows
+    penalty = USUAL_PENALTY * (np.trace(gram) / len(gram) + 1e-12)
+    (weights,) = _solve(gram, rows.T @ (root * wanted).astype(np.float32), np.array([penalty]))
+    weights = weights @ idle_contrast(wanted.shape[1], examples.has_idle)
+    return Affine(weights, -centre @ weights)
+
+
+def _centred(examples: Examples, shares: Floats, today: Mask) -> tuple[Floats, Floats, Floats]:
+    """The centre, the values about it without today's shift, and the outputs wanted of them."""
+    centre = shares @ examples.values
+    values, wanted = examples.values - centre, np.eye(examples.targets.max() + 1)[examples.targets]
+    if today.any():
+        values[today] -= _shift(values, examples.targets, today)
+    return centre, values, wanted - shares @ wanted
 
 
 def weighs_today(examples: Examples) -> bool:

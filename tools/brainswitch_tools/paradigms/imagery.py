@@ -1,19 +1,26 @@
 """Imagined movement or humming: the mu and beta rhythms weaken over the motor cortex."""
 
+from dataclasses import replace
 from functools import partial
 
-from brainswitch_tools.dataset.trials import Dataset
+from brainswitch.decode.stages import Stage
+from brainswitch_tools.dataset.trials import Dataset, Setup
 from brainswitch_tools.learners.classifiers import lda, svm
 from brainswitch_tools.learners.covariances import fit_csp, fit_tangent
 from brainswitch_tools.learners.filter_design import reachable
-from brainswitch_tools.learners.method import Method, Paradigm
-from brainswitch_tools.learners.tuned_ridge import tuned_ridge
-from brainswitch_tools.paradigms.streams import average, covariances
+from brainswitch_tools.learners.method import FirstReadout, Method, Paradigm
+from brainswitch_tools.learners.tuned_ridge import fixed_ridge, tuned_ridge
+from brainswitch_tools.paradigms.streams import average, combination, covariances, filtered
 
 BANDS = ((1.0, 4.0), (4.0, 8.0), (8.0, 13.0), (13.0, 20.0), (20.0, 30.0))
 """Above these, muscle tone outweighs the brain, and it differs from day to day."""
 WINDOW_S, AVERAGE_S = 1.0, 2.0
 PROMPT_S = (1.0, 3.0)
+TRIGGER_BANDS = (*BANDS, (30.0, 45.0))
+TRIGGER_WINDOW_S, TRIGGER_AVERAGE_S = 2.0, 1.0
+"""As late as the short window with its average, 1.5 s, so that the two rise together."""
+TRIGGER_WEIGHT = 4.0
+"""Brings its noise, on the scale of the labels, near to the first read-out's unit noise."""
 PUBLISHED_BAND, PUBLISHED_WINDOW_S = (5.0, 30.0), 1.17
 
 
@@ -29,16 +36,18 @@ def methods(dataset: Dataset) -> list[Method]:
         prompt_s=PROMPT_S,
         adapts=True,
         swings_per_min=7.0,
+        prediction_minutes=1.0,
         bands=bands,
+    )
+    tangent = filter_bank(
+        name="tangent",
+        summary="filter-bank covariances in tangent space, and ridge regression",
+        fit_features=partial(fit_tangent, ridge=0.1, diagonal=1.7),
+        learner=tuned_ridge,
     )
     published_band = reachable([PUBLISHED_BAND], setup.rate_hz)
     return [
-        filter_bank(
-            name="tangent",
-            summary="filter-bank covariances in tangent space, and ridge regression",
-            fit_features=partial(fit_tangent, ridge=0.1, diagonal=1.7),
-            learner=tuned_ridge,
-        ),
+        _with_long_window(tangent, setup),
         filter_bank(
             name="fbcsp",
             summary="filter-bank CSP and shrinkage LDA",
@@ -56,6 +65,24 @@ def methods(dataset: Dataset) -> list[Method]:
             automatic=len(setup.channels) > 1,  # one channel's share of the power never changes
         ),
     ]
+
+
+def _with_long_window(short: Method, setup: Setup) -> Method:
+    """An offer must be read quickly, but a press has a whole effort, and needs a steadier score."""
+    bands = reachable(TRIGGER_BANDS, setup.rate_hz)
+    windows = {
+        "hops": setup.hops(WINDOW_S),
+        "long_hops": setup.hops(TRIGGER_WINDOW_S),
+        "bands": len(short.bands),
+    }
+    return replace(
+        short,
+        first=FirstReadout(short, len(short.bands)),
+        stream=(*filtered(setup, bands), Stage("two-covariances", windows)),
+        bands=(*short.bands, *bands),
+        learner=fixed_ridge,
+        smoothing=(combination(setup, AVERAGE_S, TRIGGER_AVERAGE_S, TRIGGER_WEIGHT),),
+    )
 
 
 PARADIGM = Paradigm(methods)

@@ -1,6 +1,7 @@
 """Looking at a flickering light: the visual cortex follows its frequency, and twice that."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,18 +12,21 @@ from brainswitch.decode.stages import Stage
 from brainswitch.decode.stages.light_response import split_frames
 from brainswitch.errors import UserError
 from brainswitch.signal.channels import canonical
+from brainswitch.signal.stream import Floats
 from brainswitch.text.labels import FREQUENCY
 from brainswitch_tools.dataset.trials import Dataset, Indices, Mask, Setup
 from brainswitch_tools.learners.classifiers import Affine, logistic
 from brainswitch_tools.learners.filter_design import HIGHEST_SHARE_OF_RATE, reachable
-from brainswitch_tools.learners.method import Examples, Method, Paradigm
-from brainswitch_tools.paradigms.streams import average, filtered
+from brainswitch_tools.learners.method import Examples, FirstReadout, Method, Paradigm
+from brainswitch_tools.paradigms.streams import average, combination, filtered
 
 DEFAULT_HZ = {"yes": 10.0, "true": 10.0, "no": 15.0, "false": 15.0}
 HARMONICS = (1, 2)
 HALF_WIDTH_HZ = 4.0
 WINDOW_S, NOISE_S, AVERAGE_S = 1.0, 4.0, 2.2
 PROMPT_S = (1.5, 3.25)
+TRIGGER_WINDOW_S, TRIGGER_AVERAGE_S, TRIGGER_WEIGHT = 2.0, 0.8, 3.0
+"""A steady flicker adds up in phase, so one long window holds less noise than two short ones."""
 PUBLISHED_CHANNELS, PUBLISHED_BAND, PUBLISHED_WINDOW_S = ("O1", "O2", "P3", "P4"), (5.0, 50.0), 2.0
 
 
@@ -41,29 +45,36 @@ def methods(dataset: Dataset) -> list[Method]:
     }
     # A class listens to its own bands, and to those of any class with a tone close to one of its.
     clashes = (np.abs(tones[:, None, :, None] - tones[None, :, None, :]) < 1).any(axis=(2, 3))
+    bank = filtered(setup, bands)
     correlating = partial(
         Method,
-        stream=(*filtered(setup, bands), Stage("demodulate", demodulation)),
+        stream=(*bank, Stage("demodulate", demodulation)),
         learner=partial(_one_detector_per_class, listens=clashes[:, owners]),
         smoothing=(average(setup, AVERAGE_S),),
         lag_s=2.0,
         prompt_s=PROMPT_S,
         hysteresis=2.5,
         swings_per_min=7.0,
+        prediction_minutes=1.0,
     )
-    return [
-        correlating(
-            name="tuned-cca",
-            summary="filter-bank CCA with harmonics and learnt spatial filters",
-            fit_features=partial(_fit_filters, owners=owners, harmonics=harmonics),
-        ),
-        correlating(
-            name="cca",
-            summary="filter-bank CCA with harmonics",
-            fit_features=lambda _: (Stage("correlations"),),
-        ),
-        _published(setup),
+    tuned = correlating(
+        name="tuned-cca",
+        summary="filter-bank CCA with harmonics and learnt spatial filters",
+        fit_features=partial(_fit_filters, owners=owners, harmonics=harmonics),
+    )
+    plain = correlating(
+        name="cca",
+        summary="filter-bank CCA with harmonics",
+        fit_features=lambda _: (Stage("correlations"),),
+    )
+    both_windows = {**demodulation, "long_hops": setup.hops(TRIGGER_WINDOW_S)}
+    stream = (*bank, Stage("demodulate", both_windows))
+    smoothing = (combination(setup, AVERAGE_S, TRIGGER_AVERAGE_S, TRIGGER_WEIGHT),)
+    with_long_window = [
+        replace(each, first=FirstReadout(each, len(bands)), stream=stream, smoothing=smoothing)
+        for each in (tuned, plain)
     ]
+    return [*with_long_window, _published(setup)]
 
 
 def _frequencies_hz(setup: Setup, top_hz: float) -> list[float]:
@@ -88,12 +99,19 @@ def _named_hz(name: str) -> float:
 
 
 def _fit_filters(frames: Examples, owners: Indices, harmonics: Indices) -> tuple[Stage, ...]:
+    """The frames hold the bands once for each window, and each has filters of its own."""
+    windows = np.split(frames.values, frames.values.shape[1] // len(owners), axis=1)
+    filters = [_best_mixes(each, frames.targets, owners, harmonics) for each in windows]
+    return (Stage("correlations", {"filters": np.concatenate(filters)}),)
+
+
+def _best_mixes(frames: Floats, targets: Indices, owners: Indices, harmonics: Indices) -> Floats:
     """For each band, the complex mix of channels with the most response for its noise."""
-    covariances, parts = split_frames(frames.values)
+    covariances, parts = split_frames(frames)
     levels = np.trace(covariances, axis1=-2, axis2=-1)[..., None]
     amplitudes = (parts[..., 0] + 1j * parts[..., 1]) / levels**0.5
     noises = (covariances / levels[..., None]).mean(axis=0)
-    looking = [amplitudes[frames.targets == owner + 1, band] for band, owner in enumerate(owners)]
+    looking = [amplitudes[targets == owner + 1, band] for band, owner in enumerate(owners)]
     responses = np.array([each.T @ each.conj() / len(each) for each in looking])
     filters = []
     for band, noise in enumerate(noises):
@@ -101,7 +119,7 @@ def _fit_filters(frames: Examples, owners: Indices, harmonics: Indices) -> tuple
         response = responses[band] + 0.5 * responses[harmonics == harmonics[band]].sum(axis=0)
         mix = eigh(response, noise + 0.002 * np.eye(len(noise)) / len(noise))[1][:, -1]
         filters.append(np.column_stack([mix.real, mix.imag]))
-    return (Stage("correlations", {"filters": np.array(filters)}),)
+    return np.array(filters)
 
 
 def _one_detector_per_class(examples: Examples, listens: Mask) -> Affine:

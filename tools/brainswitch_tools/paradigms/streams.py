@@ -37,6 +37,12 @@ def average(setup: Setup, seconds: float) -> Stage:
     return Stage("average", {"hops": setup.hops(seconds)})
 
 
+def combination(setup: Setup, first_s: float, second_s: float, weight: float) -> Stage:
+    """The first read-out's average, and `weight` times the second's."""
+    hops = {"hops": setup.hops(first_s), "second_hops": setup.hops(second_s)}
+    return Stage("combine", {**hops, "weight": weight})
+
+
 def bin_weights(epoch: Epoch, rate_hz: float, edges_s: ArrayLike) -> Floats:
     """Samples x bins: averages an epoch between each pair of edges, in seconds from the cue."""
     edges = np.rint(np.asarray(edges_s) * rate_hz) - epoch.start_samples

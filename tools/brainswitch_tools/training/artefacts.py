@@ -22,10 +22,10 @@ _FOLLOWS = 0.5
 _MOST_ROWS = 400
 
 
-def band_shares(fitter: Fitter, folds: list[Fold]) -> dict[Band, float]:
-    """Each band's share of the held-out gap between a class and the other rows."""
-    bands = fitter.method.bands
-    gains = np.zeros(len(bands))
+def band_shares(fitter: Fitter, folds: list[Fold]) -> list[dict[Band, float]]:
+    """For each read-out, each band's share of the held-out gap between a class and other rows."""
+    bands, classes = fitter.method.bands, len(fitter.dataset.setup.labels.classes)
+    gains = np.zeros((2 if fitter.method.first else 1, len(bands)))
     for fold in folds if len(bands) > 1 else []:
         rows = fitter.examples(fold.test)
         rows = rows[:: 1 + len(rows) // _MOST_ROWS]
@@ -34,18 +34,27 @@ def band_shares(fitter: Fitter, folds: list[Fold]) -> dict[Band, float]:
         fit = fitter.fit(fold.train)
         features = fit.features_of(fitter.frames.values[rows])
         evidence = fit.learnt.log_odds(features)
-        own = fitter.lessons[rows, None] == np.arange(evidence.shape[1])
+        own = fitter.lessons[rows, None] == np.arange(classes)
         for index, columns in enumerate(np.split(np.arange(features.shape[1]), len(bands))):
             blanked = features.copy()
             blanked[:, columns] = features[:, columns].mean(axis=0)
             change = evidence - fit.learnt.log_odds(blanked)
-            gains[index] += np.sum((own - own.mean(axis=0)) * change)
-    gains = gains.clip(min=0)
-    return dict(zip(bands, (gains / gains.sum()).tolist(), strict=True)) if gains.any() else {}
+            by_readout = change.reshape(len(rows), -1, classes)
+            gains[:, index] += np.einsum("rc,roc->o", own - own.mean(axis=0), by_readout)
+    if fitter.method.first:  # the trigger hears both
+        gains[1] = gains[0] + fitter.method.smoothing[0].parameters["weight"] * gains[1]
+    return [_as_shares(bands, each) for each in gains]
+
+
+def _as_shares(bands: tuple[Band, ...], gains: Floats) -> dict[Band, float]:
+    """A band that is read over two windows counts once."""
+    totals = {band: max(float(gains[[b == band for b in bands]].sum()), 0.0) for band in bands}
+    whole = sum(totals.values())
+    return {band: gain / whole for band, gain in totals.items() if whole}
 
 
 def artefact_warnings(
-    dataset: Dataset, trials: TrialScores, shares: dict[Band, float]
+    dataset: Dataset, trials: TrialScores, shares: list[dict[Band, float]]
 ) -> list[str]:
     """Two signs: most of the evidence lies in an artefact's band; or that band grows louder in
     the trials, and the score follows it."""
@@ -53,20 +62,24 @@ def artefact_warnings(
     loudness = _loudness(dataset, trials)
     active = trials.targets != IDLE
     for column, (source, band) in enumerate([("eye", EYE_BAND), ("muscle", MUSCLE_BAND)]):
-        share = _share_in(band, shares)
-        spill = min(_share_in(_GLANCE_BAND, shares), share) if band == EYE_BAND else 0.0
         power = loudness[:, column]
         follows = (
             area(power, active) > _SEPARATES
             and np.median(power[active]) - np.median(power[~active]) > np.log(_LOUDER)
             and spearmanr(power, trials.values.max(axis=1)).statistic > _FOLLOWS
         )
-        if follows or share > 0.5 or share + spill > _MOST_WITH_SPILL:
+        if follows or any(_leans_on(band, each) for each in shares):
             warnings.append(
                 f"The model may lean on {source} activity ({band[0]:g}-{band[1]:g} Hz) rather than "
                 "on the brain. It would stop working if the wearer lost that movement."
             )
     return warnings
+
+
+def _leans_on(band: Band, shares: dict[Band, float]) -> bool:
+    share = _share_in(band, shares)
+    spill = min(_share_in(_GLANCE_BAND, shares), share) if band == EYE_BAND else 0.0
+    return share > 0.5 or share + spill > _MOST_WITH_SPILL
 
 
 def _share_in(band: Band, shares: dict[Band, float]) -> float:

@@ -1,6 +1,6 @@
 """Fits one method on some rows, and runs it on others with the device's own stages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from brainswitch.decode.stages import Chain, Stage
 from brainswitch.signal.stream import Floats
 from brainswitch_tools.dataset.labels import IDLE, OTHER, UNLABELLED
 from brainswitch_tools.dataset.trials import Dataset, Indices, Mask
+from brainswitch_tools.learners.classifiers import side_by_side
 from brainswitch_tools.learners.method import Examples, Learnt, Method
 from brainswitch_tools.learners.tuned_ridge import tuned_ridge, weighs_today
 from brainswitch_tools.training.folds import Fold
@@ -39,6 +40,8 @@ class Fitter:
         lessons = _taught(dataset, method.frame_lag_s or method.lag_s)
         self.lessons = np.where(frames.present, lessons, OTHER)
         """Likewise for the unsmoothed frames, which hold a trial sooner."""
+        self._classes = len(dataset.setup.labels.classes)
+        self._width = self._classes * (2 if method.first else 1)
         self._fits: dict[bytes, Fit] = {}
         self._evidence: dict[bytes, Floats] = {}
 
@@ -52,9 +55,22 @@ class Fitter:
             features = self.method.fit_features(Examples(frames, *rest))
             values = Chain(features).apply(frames)
             examples = Examples(values, *rest, self.dataset.today[chosen])
-            is_weighed = self.method.learner is tuned_ridge and weighs_today(examples)
-            self._fits[key] = Fit(features, self.method.learner(examples), is_weighed)
+            self._fits[key] = Fit(features, *self._learn(examples, self.learnable[chosen]))
         return self._fits[key]
+
+    def _learn(self, examples: Examples, settled: Mask) -> tuple[Learnt, bool]:
+        """The classifier, and whether it weighs today's rows."""
+        method, first = self.method, self.method.first
+        if first is None:
+            is_weighed = method.learner is tuned_ridge and weighs_today(examples)
+            return method.learner(examples), is_weighed
+        width = examples.values.shape[1] * first.bands // self.frames.values.shape[1]
+        short, long = (replace(examples, values=v) for v in np.hsplit(examples.values, [width]))
+        # Brief trials and gaps may never fill the long window.
+        if set(long.targets[settled]) == set(long.targets):
+            long = long.only(settled)
+        is_weighed = first.method.learner is tuned_ridge and weighs_today(short)
+        return side_by_side([first.method.learner(short), method.learner(long)]), is_weighed
 
     def examples(self, rows: Mask) -> Indices:
         """Evenly thinned rows of each target, so that the cost of a fit has a ceiling."""
@@ -67,16 +83,21 @@ class Fitter:
         return np.sort(np.concatenate(chosen))
 
     def evidence(self, folds: list[Fold]) -> Floats:
-        """`readouts`, smoothed."""
-        evidence = self.readouts(folds)
+        """The classifier's outputs, smoothed into one for each class."""
+        outputs = self._outputs(folds)
+        evidence = np.full((len(outputs), self._classes), np.nan)
         for fold in folds:
             for stretch in self.dataset.stretches(fold.test):
-                evidence[stretch] = run_in_order(self.method.smoothing, evidence[stretch])
+                smoothed = run_in_order(self.method.smoothing, outputs[stretch], self._classes)
+                evidence[stretch] = smoothed
         return evidence
 
     def readouts(self, folds: list[Fold]) -> Floats:
         """Log odds, rows x classes, each from a fit that never saw it; otherwise NaN."""
-        evidence = np.full((len(self.taught), len(self.dataset.setup.labels.classes)), np.nan)
+        return self._outputs(folds)[:, : self._classes]
+
+    def _outputs(self, folds: list[Fold]) -> Floats:
+        evidence = np.full((len(self.taught), self._width), np.nan)
         for fold in folds:
             key = np.packbits([fold.train, fold.test]).tobytes()
             if key not in self._evidence:
@@ -88,7 +109,7 @@ class Fitter:
 
     def _run(self, fit: Fit, stretch: Indices) -> Floats:
         present = self.frames.present[stretch]
-        evidence = np.full((len(stretch), len(self.dataset.setup.labels.classes)), np.nan)
+        evidence = np.full((len(stretch), self._width), np.nan)
         positions = np.flatnonzero(present)
         for start in range(0, len(positions), _BATCH_ROWS):
             batch = positions[start : start + _BATCH_ROWS]
@@ -97,9 +118,9 @@ class Fitter:
         return evidence
 
 
-def run_in_order(stages: tuple[Stage, ...], evidence: Floats) -> Floats:
+def run_in_order(stages: tuple[Stage, ...], evidence: Floats, classes: int) -> Floats:
     """One stretch through stages that have memory. A row of NaN is a break in the signal."""
-    chain, result = Chain(stages), evidence.copy()
+    chain, result = Chain(stages), evidence[:, :classes].copy()
     for row, withheld in enumerate(np.isnan(evidence[:, 0]).tolist() if stages else []):
         if withheld:
             chain.restart()

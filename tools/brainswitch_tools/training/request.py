@@ -116,7 +116,7 @@ def choose_methods(request: Request, dataset: Dataset) -> list[Method]:
             summary=f"{each.summary}, with the classifier changed to {request.classifier}",
             learner=learner,
         )
-        for each in methods
+        for each in (method.first.method if method.first else method for method in methods)
     ]
 
 

@@ -114,5 +114,5 @@ def _adapted(
     adapted = evidence.copy()
     for fold in folds:
         for stretch in fitter.dataset.stretches(fold.test):
-            adapted[stretch] = run_in_order(adaptation, evidence[stretch])
+            adapted[stretch] = run_in_order(adaptation, evidence[stretch], evidence.shape[1])
     return adapted

@@ -35,7 +35,7 @@ def choose_trigger(
     """The lowest threshold from which on false presses stay within the budget.
 
     A few minutes hold only a handful of false presses, and a bare count would reward a lucky gap.
-    So the count is smoothed, and never trusted below what the resting score's spread predicts.
+    So the count is smoothed, and then weighed with what the resting score's spread predicts.
     """
     dataset, method, log_odds = fitter.dataset, fitter.method, to_log_odds(scores)
     spread, gap, middle = _spread_gap_and_middle(fitter, log_odds, rows)
@@ -72,11 +72,18 @@ def choose_trigger(
     if not dataset.cued:
         resting = log_odds[rows & (fitter.taught == IDLE)] / spread
         # About half of a gap between cues goes on coming down from the trial before.
-        predicted = _crossing_share(resting) / 2
+        predicted = method.swings_per_min * _crossing_share(resting) / 2
+        if method.prediction_minutes:
+            # The higher of two noisy estimates is too high, and would leave the budget unspent.
+            minutes = referee.tally([], rows, fitter.frames).idle_minutes
+            trust = method.prediction_minutes / (method.prediction_minutes + minutes)
+            rates += trust * (predicted - rates)
+        else:
+            rates = np.maximum(rates, predicted)
         if method.adapts and dataset.free_rest[rows].any():  # the budget is for a day's rest
             doubt = max(1 - _settled_rest_minutes(dataset, rows) / _AMPLE_REST_MINUTES, 0)
-            predicted += doubt * (_crossing_share(resting + _LONG_REST_LIFT) - predicted)
-        rates = np.maximum(rates, method.swings_per_min * predicted)
+            in_long_rest = method.swings_per_min * _crossing_share(resting + _LONG_REST_LIFT)
+            rates = np.maximum(rates, predicted + doubt * (in_long_rest - predicted))
     lowest = np.interp(-false_per_min, -rates, _LEVELS) if rates[0] > false_per_min else 0.0
     # A wearer with a wide gap loses nothing by a margin that the budget does not ask for.
     level = max(float(lowest), _LOWEST, gap / 5)

@@ -128,7 +128,9 @@ def _train(request: Request, dataset: Dataset, warnings: list[str], progress: Pr
         warnings.append("This model reads eye or muscle activity. It is not a brain signal.")
     elif figures.verdict != "unusable":
         warnings += artefact_warnings(dataset, trials, shares)
-    done = Training(model, figures, warnings, dataset, choice, held_out, trials, referee, shares)
+    done = Training(
+        model, figures, warnings, dataset, choice, held_out, trials, referee, shares[-1]
+    )
     findings = findings_of(done)
     model = replace(model, estimate={**model.estimate, **findings.values})
     return replace(done, model=model, findings=findings)
@@ -146,6 +148,9 @@ def _fitters(dataset: Dataset, methods: list[Method]) -> list[Fitter]:
         key = (id(method.stream), method.epoch)
         if key not in frames:
             frames[key] = compute_frames(dataset, method)
+        if first := method.first:  # a view, to spare the time and memory
+            values = frames[key].values[:, : first.bands]
+            frames[id(first.method.stream), method.epoch] = replace(frames[key], values=values)
         fitters.append(Fitter(dataset, method, frames[key]))
     labels = dataset.setup.labels
     for target in labels.all_targets:

@@ -14,6 +14,7 @@ _STAGES = {
     "settle": "decode.stages.windows.Settle",
     "window": "decode.stages.windows.Window",
     "covariance": "decode.stages.windows.Covariance",
+    "two-covariances": "decode.stages.windows.TwoCovariances",
     "csp": "decode.stages.spatial.Csp",
     "tangent": "decode.stages.spatial.Tangent",
     "demodulate": "decode.stages.light_response.Demodulate",
@@ -29,6 +30,7 @@ _STAGES = {
     "band-powers": "decode.stages.summaries.BandPowers",
     "accumulate": "decode.stages.evidence.Accumulate",
     "average": "decode.stages.evidence.Average",
+    "combine": "decode.stages.evidence.Combine",
     "baseline": "decode.stages.evidence.Baseline",
     "calibrate": "decode.stages.evidence.Calibrate",
 }

@@ -55,6 +55,26 @@ class Average:
         return mean
 
 
+class Combine:
+    """Two read-outs side by side, each one value per class, to a weighted sum of their averages.
+
+    The first is averaged over `hops`, and the second over `second_hops`.
+    """
+
+    def __init__(self, hops: int, second_hops: int, weight: float) -> None:
+        self._first, self._second = Average(hops), Average(second_hops)
+        self._weight = weight
+
+    def restart(self) -> None:
+        self._first.restart()
+        self._second.restart()
+
+    def step(self, log_odds: Floats) -> Floats:
+        classes = len(log_odds) // 2
+        first, second = self._first.step(log_odds[:classes]), self._second.step(log_odds[classes:])
+        return first + self._weight * second
+
+
 class Calibrate(Stateless):
     """Log odds to probabilities. With `idle`, doing nothing takes the share that is left."""
 

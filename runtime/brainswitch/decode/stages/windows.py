@@ -60,3 +60,38 @@ class Covariance:
             return None
         # Summed afresh each hop: a running sum would gather rounding error all day.
         return (self._weights @ self._ring).reshape(product.shape)
+
+
+class TwoCovariances:
+    """The first `bands` over the last `hops`, and after them every band over `long_hops`.
+
+    It waits only for the short window. Until the long one is full, that holds what there is.
+    """
+
+    def __init__(self, hops: int, long_hops: int, bands: int) -> None:
+        self._long_hops = bounded("long_hops", long_hops, MAX_WINDOW_HOPS)
+        self._hops = bounded("hops", hops, long_hops)
+        self._bands = bands
+        ages = (np.arange(long_hops)[:, None] - np.arange(long_hops)) % long_hops
+        # The newest hop's place in the ring x (short, long) x places.
+        self._weights = np.stack([(ages < hops) / hops, np.full(ages.shape, 1 / long_hops)], axis=1)
+        self._ring = np.empty(0)
+        self._seen = 0
+
+    def restart(self) -> None:
+        self._seen = 0
+
+    def step(self, hop: Floats) -> Floats | None:
+        product = hop @ hop.swapaxes(-1, -2)
+        if not self._seen:
+            self._ring = np.zeros((self._long_hops, product.size))
+        place = self._seen % self._long_hops
+        self._ring[place] = product.reshape(-1)
+        self._seen += 1
+        if self._seen < self._hops:
+            return None
+        means = (self._weights[place] / hop.shape[-1]) @ self._ring
+        short, long = means.reshape(2, *product.shape)
+        if self._seen < self._long_hops:
+            long *= self._long_hops / self._seen
+        return np.concatenate([short[: self._bands], long])
