@@ -28,7 +28,7 @@ from brainswitch.events import Event, Score
 FLASHES_AN_OFFER = 5
 """About as many as light each of a few items once."""
 SLOW_STEP_S = (0.55, 0.95)
-STRICTER_NATS = 3.4
+STRICTER_NATS = 4.1
 """Noise gets many more tries among flashes than among efforts, and certainty costs less time."""
 
 MOST_AT_ONE_SPOT = 8

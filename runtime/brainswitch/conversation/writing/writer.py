@@ -60,7 +60,7 @@ _IDLE_WHILE_WAITING = 0.9
 _RATES_WHILE_WAITING = replace(_RATES, begin=0.005)
 _ODDS_OF_STEP, _LEAST_ODDS_OF_STEP = 2.5, 6.0
 _IDLE_BEFORE_FLASHES = 0.7
-_IDLE_AMONG_FLASHES, _RATES_OF_FLASHES = 0.3, replace(_RATES, begin=0.0005)
+_IDLE_AMONG_FLASHES, _RATES_OF_FLASHES = 0.4, replace(_RATES, begin=0.0005)
 _NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 1.0, 1.5, 9.0
 """For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
 _NATS_TO_STOP = 8.0
