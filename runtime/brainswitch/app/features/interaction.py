@@ -220,7 +220,8 @@ def _menus(config: Config, context: ModelContext, can_sleep: bool) -> Activity:
 
 
 def _writer(config: Config, context: ModelContext) -> Activity:
-    from brainswitch.conversation.writing.writer import FlashWriter, Writer
+    from brainswitch.conversation.writing.flash_writer import FlashWriter
+    from brainswitch.conversation.writing.writer import Writer
     from brainswitch.prediction import load_pack
 
     assert config.write is not None

@@ -45,7 +45,7 @@ from brainswitch.events import Chime, Event, Problem, Recovered, Say
 from brainswitch.prediction import Pack, Predictor
 
 # How sure each step must be, by what a mistake costs.
-SURE_OF_STEP, SURE_OF_LETTER_AMONG_WORDS, SURE_TO_CONFIRM = 0.8, 0.9, 0.99
+SURE_OF_STEP, SURE_OF_LETTER_AMONG_WORDS = 0.8, 0.9
 SOURCE = "screen"
 NO_SCREEN = Problem(
     "no-screen",
@@ -54,13 +54,10 @@ NO_SCREEN = Problem(
 )
 
 _RATES = TransitionRates(begin=0.03, drop_out=0.004, think_again=0.003)
-_IDLE_AT_FIRST, _IDLE_TO_CONFIRM = 0.4, 0.1
+IDLE_AT_FIRST, _IDLE_TO_CONFIRM = 0.4, 0.1
 _IDLE_AT_EACH_STEP, _IDLE_IF_BACK = 0.03, 0.1
 _IDLE_WHILE_WAITING = 0.9
 _RATES_WHILE_WAITING = replace(_RATES, begin=0.005)
-_ODDS_OF_STEP, _LEAST_ODDS_OF_STEP = 2.5, 6.0
-_IDLE_BEFORE_FLASHES = 0.7
-_IDLE_AMONG_FLASHES, _RATES_OF_FLASHES = 0.4, replace(_RATES, begin=0.0005)
 _NATS_TO_GO_ON, _NATS_TO_BEGIN, _NATS_TO_RETURN = 1.0, 1.5, 9.0
 """For a step to be surely theirs: after one that was, on a new board, and after they stopped."""
 _NATS_TO_STOP = 8.0
@@ -97,7 +94,7 @@ class _Presence:
 
 
 class Writer(Choosing):
-    _SURE_TO_CONFIRM = SURE_TO_CONFIRM
+    sure_to_confirm = 0.99
 
     def __init__(
         self,
@@ -120,7 +117,7 @@ class Writer(Choosing):
         self._misses_screen = self._is_shown = False
         self._presence = _Presence(_NATS_TO_BEGIN)
         self._sleep_after_s, self._sure_t = sleep_after_s, 0.0
-        self._begin(0.0, _IDLE_AT_FIRST)
+        self._begin(0.0, IDLE_AT_FIRST)
 
     def enter(self, move: Move | None) -> list[Event]:
         t, memory = 0.0 if move is None else move.t, self.context.memory
@@ -135,7 +132,7 @@ class Writer(Choosing):
             said += self.context.hint(t)
             if memory.draft:
                 said.append(Say(t, memory.draft))
-        return self._turn_page(t, _IDLE_AT_FIRST, said, SETTLE_S)
+        return self._turn_page(t, IDLE_AT_FIRST, said, SETTLE_S)
 
     def step(self, t: float, events: list[Event]) -> list[Event]:
         chooser = self.chooser
@@ -160,7 +157,7 @@ class Writer(Choosing):
         super().suspend(t, lasting)
         if lasting:
             self._board.close_page()
-            self._begin(t, _IDLE_AT_FIRST)
+            self._begin(t, IDLE_AT_FIRST)
             self._is_shown = False
 
     def leave(self, move: Move) -> list[Event]:
@@ -184,7 +181,7 @@ class Writer(Choosing):
     def follow(self, event: Event) -> None:
         if isinstance(event, Erase):
             self._board = Board(self._board.pages)
-            self._begin(0.0, _IDLE_AT_FIRST)
+            self._begin(0.0, IDLE_AT_FIRST)
             self._is_shown = False
 
     @property
@@ -207,7 +204,7 @@ class Writer(Choosing):
         chooser, page = self.chooser, self._board.page
         place, sure = chooser.leader()
         if page.kind == "confirm":
-            is_sure = sure >= self._SURE_TO_CONFIRM
+            is_sure = sure >= self.sure_to_confirm
             if place == 0 and is_sure and chooser.efforts[0] >= EFFORTS_TO_SPEAK:
                 return 0
             is_over = chooser.offers >= _MOST_TO_CONFIRM or (place == 1 and sure >= SURE_OF_STEP)
@@ -275,7 +272,7 @@ class Writer(Choosing):
                 self.predictor.learn(text)
             known = OffersLabelled(t, (*board.finish(), *offers))
             done = [Say(t, text, "wearer", spoken=spoken), Written(t, text, spoken), known]
-            return self._turn_page(t, _IDLE_AT_FIRST, done, SETTLE_S)
+            return self._turn_page(t, IDLE_AT_FIRST, done, SETTLE_S)
         board.close_page()
         board.mark_as_sure()
         if control == CALL:
@@ -293,7 +290,7 @@ class Writer(Choosing):
         else:
             self.context.memory.is_writing = False
             return [Move(t, self._way_out)]
-        return self._turn_page(t, _IDLE_AT_FIRST, done, SETTLE_S)
+        return self._turn_page(t, IDLE_AT_FIRST, done, SETTLE_S)
 
     def _note_sure_step(self, t: float, nats_for_next: float) -> None:
         self._board.mark_as_sure()
@@ -315,7 +312,7 @@ class Writer(Choosing):
 
     def _is_time_to_sleep(self, t: float) -> bool:
         is_due = t - self._sure_t >= self._sleep_after_s and self.context.can_wake
-        return is_due and self.chooser.belief.idle >= _IDLE_AT_FIRST
+        return is_due and self.chooser.belief.idle >= IDLE_AT_FIRST
 
     def _sentence(self, draft: str) -> str:
         return self.predictor.with_apostrophes(_tidy(draft))
@@ -371,45 +368,6 @@ class Writer(Choosing):
 
     def _speech_s(self, events: list[Event]) -> float:
         return sum(self.pace.speech_s(each.text) for each in events if isinstance(each, Say))
-
-
-class FlashWriter(Writer):
-    """With flashes, only a response counts for an item, and each step costs a pause to read.
-
-    So a step waits until it is sure, against an idle wearer too, and none is undone unasked.
-    """
-
-    _SURE_TO_CONFIRM = 0.997
-
-    @property
-    def _by_ear(self) -> bool:
-        return False
-
-    @property
-    def _is_present(self) -> bool:
-        return True
-
-    def _note_presence(self) -> None:
-        return
-
-    def _check_screen(self, t: float) -> list[Event]:
-        return []
-
-    def _choice(self, layout: Layout, idle: float) -> Choice:
-        choice = super()._choice(layout, idle)
-        if layout.page == "confirm":
-            return replace(choice, rates=_RATES_OF_FLASHES)
-        return replace(
-            choice,
-            idle=_IDLE_AMONG_FLASHES if idle < _IDLE_AT_FIRST else _IDLE_BEFORE_FLASHES,
-            rates=_RATES_OF_FLASHES,
-        )
-
-    def _chosen_step(self, place: int) -> int | None:
-        # The more that a flash tells, the less time it costs to be surer.
-        odds = max(_ODDS_OF_STEP * self.context.levels.separation**2, _LEAST_ODDS_OF_STEP)
-        is_sure = self.chooser.belief.sure[place] >= odds / (1 + odds)
-        return place if is_sure and self.chooser.efforts[place] >= EFFORTS_TO_SPEAK else None
 
 
 def _tidy(draft: str) -> str:
