@@ -36,6 +36,7 @@ class Peer:
         filters, settle, covariance = (stage.parameters for stage in model.stream)
         self._cascades = [as_sos(each) for each in filters["sections"]]
         self._length = covariance.get("long_hops", covariance["hops"]) * model.hop_samples
+        self._hops_to_fill = covariance["hops"]
         self._hops_to_wait = settle["hops"] + covariance["hops"]
         self._features = features
         self._classifier = _in_scikit_learn(
@@ -49,7 +50,9 @@ class Peer:
         self._states = self._states or [sosfilt_zi(s)[:, None] * hop[:, :1] for s in self._cascades]
         for band, sos in enumerate(self._cascades):
             filtered, self._states[band] = sosfilt(sos, hop, zi=self._states[band])
-            self._windows[band] = np.hstack([self._windows[band], filtered])[:, -self._length :]
+            if self._hops_to_wait <= self._hops_to_fill:
+                joined = np.hstack([self._windows[band], filtered])
+                self._windows[band] = joined[:, -self._length :]
         self._hops_to_wait -= 1
         if self._hops_to_wait > 0:
             return None
