@@ -14,7 +14,7 @@ demo: setup-demo ## the whole product on a synthetic wearer; ARGS=--imagery or -
 	@$(BIN)/brainswitch demo $(ARGS)
 
 test: setup-test ## the tests
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest -q -n 3 --dist loadfile $(ARGS)
 
 lint: setup-test ## ruff, mypy and the import layers
 	$(BIN)/ruff check .

@@ -3,6 +3,7 @@
 import json
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -17,6 +18,8 @@ from brainswitch.console.viewers import Viewers
 from brainswitch.console.views import morning
 from brainswitch.console.views.training import Training
 from brainswitch.conversation.conductor import Conductor
+from brainswitch.conversation.events import Ask, Select
+from brainswitch.conversation.states import Cause
 from brainswitch.decode.bundle import unpack
 from brainswitch.models.catalogue import Catalogue, describe
 from brainswitch.models.slots import Slots
@@ -81,6 +84,22 @@ def test_only_the_leads_that_must_move_do():
     assert (few["channels"][0], len(few["channels"]), few["moves"][-1]["from"]) == ("T3", 8, None)
     assert places("screening-full", DEFAULT_LAYOUT) is None
     assert places("imagery", (*DEFAULT_LAYOUT, "Fz")) is None
+
+
+@pytest.mark.parametrize("reason", ["nothing", "question", "calibration", "call", "use"])
+def test_a_new_model_waits_for_whatever_the_wearer_is_in(build, reason):
+    with build("[yes_no]") as device:
+        view = morning.Morning(SimpleNamespace(device=device))
+        view._free_t = 0.0
+        if reason == "question":
+            device.tell(Ask(0.0))
+        elif reason == "calibration":
+            device.move(Cause.CALIBRATE, 60)
+        elif reason == "call":
+            device.context.memory.call = ""
+        elif reason == "use":
+            view.follow(Select(0.0, "Tea", 1.0))
+        assert view._is_wearer_idle() == (reason == "nothing")
 
 
 def said(home, words):

@@ -64,7 +64,7 @@ def test_a_confirmation_starts_in_doubt_however_sure_the_step_before_it():
 
 def test_a_confirmation_that_nothing_settles_goes_back_to_the_letters(monkeypatch):
     rig = confirming(5.0)
-    monkeypatch.setattr(writer, "SURE_TO_CONFIRM", 2.0)
+    monkeypatch.setattr(writer.Writer, "sure_to_confirm", 2.0)
     rig.wish, seen = "<speak>", len(rig.of(Offer))
     assert rig.run(300, until=Layout).page == "letters"
     assert len(rig.of(Offer)) - seen == 24

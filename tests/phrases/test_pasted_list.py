@@ -68,6 +68,18 @@ def test_text_stays_text():
     assert paste("word " * 40)[0][0].text == ("word " * 40).strip()
 
 
+@pytest.mark.parametrize(
+    "text", ["10 - worst pain\n0 - no pain", "9: breakfast\n10: wash", "+ volume\n- volume"]
+)
+def test_numbers_and_signs_that_mean_something_stay(text):
+    assert paste(text)[0] == tree(*text.splitlines())
+
+
+def test_each_heading_starts_a_menu():
+    items, _ = paste("Drinks:\nTea\nFood:\nToast")
+    assert items == tree(menu("Drinks", "Tea"), menu("Food", "Toast"))
+
+
 def test_what_is_there_stays():
     air = phrase("Air", "I can't breathe", urgent=True)
     there = tree(air, menu("Room", "Hot"))

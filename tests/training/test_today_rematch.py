@@ -28,4 +28,7 @@ def test_a_model_wins_if_it_reads_a_changed_day_and_not_if_there_is_nothing_to_r
 
     won = contest(replace(today, microvolts=today.microvolts[::-1]))
     assert (won.better, won.on_today, won.trials) == (True, True, 24)
-    assert not contest(session(run=2, strength=0)).better
+    # A model that had been tested on what it learnt from would seem to read even this.
+    blank = contest(session(run=2, strength=0))
+    assert not blank.better
+    assert blank.auc < 0.7

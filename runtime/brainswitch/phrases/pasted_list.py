@@ -39,6 +39,7 @@ _BULLET = re.compile(
 _NUMBER = re.compile(
     rf"\(?(\d{{1,4}})(?:(?:\.\)|[.)])(?:\s+|(?=[^\W\d]))|\t\s*|(?::| [{_DASHES}])\s+(?!\d))"
 )
+_LISTED = re.compile(r"\(?\d{1,4}[.)]\s*[^\W\d]")  # "9: lunch" or "5 - pain" may mean its number
 _OUTLINE_NUMBER = re.compile(r"(\d{1,3}(?:\.\d{1,3})*)\.(\d{1,3})\.?\s+")
 _LETTER = re.compile(r"\(?([a-zA-Z]|[ivx]{2,5}|[IVX]{2,5})[.)]\s+")
 _HASHES = re.compile(r"(#{1,6})\s+")
@@ -103,9 +104,10 @@ def _lines(text: str) -> list[_Line]:
 
 def _take_off_marks(lines: list[_Line]) -> None:
     """A number or letter is a mark only in a series, so "2.5 ml" and "J. Smith" stay whole."""
-    numbers = [found[1] for line in lines if (found := _NUMBER.match(line.text))]
+    numbers = [int(found[1]) for line in lines if (found := _NUMBER.match(line.text))]
     letters = {found[1].lower() for line in lines if (found := _LETTER.match(line.text))}
-    is_numbered = len(numbers) > 1 or numbers == ["1"]
+    is_numbered = numbers[:1] == [1] or sum(bool(_LISTED.match(x.text)) for x in lines) > 1
+    is_signed = {"+ ", "- "} <= {line.text[:2] for line in lines if line.indent == lines[0].indent}
     is_lettered = letters >= {"a", "b"} or letters >= {"i", "ii"}
     seen: set[str] = set()
     letter = ""
@@ -113,7 +115,7 @@ def _take_off_marks(lines: list[_Line]) -> None:
         outline = _OUTLINE_NUMBER.match(line.text)
         if mark := _HASHES.match(line.text):
             line.rank = _HASH_RANK + len(mark[1])
-        elif mark := _BULLET.match(line.text):
+        elif (mark := _BULLET.match(line.text)) and not (is_signed and mark[0][0] in "+-"):
             line.rank = _WORD_RANKS.get(mark[0], 0)
         elif outline and _is_next(outline[1], int(outline[2]), seen):
             mark, line.rank = outline, outline[1].count(".") + 1
@@ -138,7 +140,8 @@ def _nested(lines: list[_Line], most_levels: int) -> list[_Line]:
     top: list[_Line] = []
     trail: list[_Line] = []
     for line, after in zip(lines, [*lines[1:], None], strict=True):
-        starts_list = line.follows_blank or (after is not None and after.is_marked)
+        follows_list = any(each.rank == _COLON_RANK for each in trail)
+        starts_list = line.follows_blank or follows_list or (after is not None and after.is_marked)
         if line.text.endswith(":") and not line.is_marked and starts_list:
             line.rank = _COLON_RANK
         while trail and not _is_under(line, trail[-1]):

@@ -12,10 +12,12 @@ DEFAULT_LAYOUT = ("Fp1", "C3", "Cz", "C4", "P3", "P4", "O1", "O2")
 
 
 def tidy(name: str) -> str:
-    """`EEG Fc3.` as `FC3`. A name that is no 10-20 position keeps its letter case."""
+    """`EEG Fc3.` or `FC3 Value` as `FC3`. A name that is no 10-20 position keeps its case."""
     bare = name.strip().rstrip(". ")
     unprefixed = re.sub(r"^EEG[ _-]+(?=[A-Za-z])", "", bare, flags=re.IGNORECASE)
-    position = _ELECTRODE.fullmatch(re.sub(r"-REF$", "", unprefixed, flags=re.IGNORECASE))
+    position = _ELECTRODE.fullmatch(
+        re.sub(r"(-REF|[ _.]value)$", "", unprefixed, flags=re.IGNORECASE)
+    )
     if position is None:
         return unprefixed
     return position[1].upper().replace("FP", "Fp") + position[2].lower()

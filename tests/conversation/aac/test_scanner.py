@@ -93,6 +93,8 @@ def test_step_scanning_with_no_count_stays_on_a_promising_item():
     rig.effort = 3.0
     assert choose(rig, "item 7") == "item 7"
     assert rig.items(Offer)[6:9] == ["item 7", "Relax", "item 7"]
+    assert set(rig.spoken("prompt")) == {"Relax"}
+    assert not rig.run(2.5, until=Offer)
     assert [each.jack for each in rig.of(Pulse)] == [2] * 6 + [1]
 
 
@@ -103,6 +105,21 @@ def test_stepping_never_selects_on_one_effort_however_strong_or_long(text):
     rig.run(10, until=Offer)
     assert not rig.hold(30, until=Select)
     assert not rig.run(60, until=Select)
+
+
+@pytest.mark.parametrize("text", [f"{STEP}[speech]\nenabled = false", f"{STEP}items = 4"])
+def test_a_wearer_who_tries_for_as_long_as_their_item_is_lit_can_select(text):
+    rig = Rig(text, 3.0)
+    while not rig.of(Select):
+        rig.holding = len(rig.of(Pulse)) % 4 == 2
+        rig.run(0.1)
+        assert rig.t < 90
+    assert rig.items(Select) == ["item 3"]
+
+
+def test_stepping_with_no_count_is_refused_for_a_weak_model():
+    with pytest.raises(UserError, match=r"too weak.*Set items"):
+        Rig(STEP, 1.1)
 
 
 def test_a_sensor_with_no_count_selects_on_one_effort_only_if_it_is_very_clear():

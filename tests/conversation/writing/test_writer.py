@@ -133,7 +133,7 @@ def test_nothing_is_spoken_on_one_effort_however_sure_nor_on_two_doubtful_ones(
     separation, efforts, sure, monkeypatch
 ):
     if sure is not None:
-        monkeypatch.setattr("brainswitch.conversation.writing.writer.SURE_TO_CONFIRM", sure)
+        monkeypatch.setattr("brainswitch.conversation.writing.writer.Writer.sure_to_confirm", sure)
     rig = confirming(separation)
     rig.wish, rig.tries = "<speak>", []
     while len(rig.tries) < efforts:

@@ -86,8 +86,7 @@ def settle_channels(contents: Contents, given: tuple[str, ...]) -> tuple[str, ..
     given = () if contents.has_given_names else given
     if not given and not contents.channels:
         contents.notes.append("It does not name its electrodes. --channel-names can name them.")
-    names = [name or f"ch{i + 1}" for i, name in enumerate(contents.channels)]
-    names = names or [f"column {i + 1}" for i in range(count)]
+    names = [name or f"ch{i + 1}" for i, name in enumerate(contents.channels or [""] * count)]
     behaviours = list(map(behaviour_of, contents.values))
     rows = list(range(count))
     if len(given) != count:  # a name for every signal overrules the doubts
@@ -97,9 +96,7 @@ def settle_channels(contents: Contents, given: tuple[str, ...]) -> tuple[str, ..
             f"It has {len(rows)} EEG channels, but --channel-names has {len(given)} names. "
             "Give one for each, with - for any to leave out."
         )
-    # With no names, the first electrode is ch1, whatever columns stand before it.
-    own = [names[row] if contents.channels else f"ch{i + 1}" for i, row in enumerate(rows)]
-    named = dict(zip(rows, map(tidy, given or own), strict=True))
+    named = dict(zip(rows, map(tidy, given or [names[row] for row in rows]), strict=True))
     contents.note_left_out([named[row] for row in rows if behaviours[row] is Behaviour.EMPTY])
     rows = [row for row in rows if named[row] != "-" and behaviours[row] is not Behaviour.EMPTY]
     if not rows:

@@ -109,10 +109,7 @@ def choose_markers(
 ) -> list[Markers]:
     """The one asked for, or else the best that is in use. The rest are named."""
     if options.label_column is not None:
-        name = options.label_column.lower()
-        asked = [each for each in found if each.source.lower() == name]
-        # ch9 is also taken for the ninth column of a table with no names.
-        asked = asked or [each for each in found if each.source == name.replace("ch", "column ")]
+        asked = [each for each in found if each.source.lower() == options.label_column.lower()]
         if not asked:
             raise UserError(
                 f"It has no labels in a column named {options.label_column}. These could hold "

@@ -25,7 +25,6 @@ _HINTS_AT_OTHER = re.compile(
     re.IGNORECASE,
 )
 _RAW_ELECTRODE = re.compile(rf"(?:raw[_ ]|eeg\.)({_POSITION})", re.IGNORECASE)
-_ELECTRODE_VALUE = re.compile(rf"({_POSITION})[ _.]value", re.IGNORECASE)
 
 
 def is_marker_name(name: str) -> bool:
@@ -49,12 +48,6 @@ def hints_at_markers(name: str) -> bool:
 def hints_at_other(name: str) -> bool:
     """Whether some part of it, as in `REOG` or `Alpha_TP9`, speaks against raw EEG."""
     return not is_eeg_name(name) or hints_at_markers(name) or bool(_HINTS_AT_OTHER.search(name))
-
-
-def without_value(name: str) -> str:
-    """emokit's `F3 Value` as `F3`."""
-    match = _ELECTRODE_VALUE.fullmatch(name)
-    return match[1] if match else name
 
 
 def raw_electrode(name: str) -> str | None:

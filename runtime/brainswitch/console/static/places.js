@@ -26,7 +26,7 @@ function describe({ way, channels, moves, evidence, canSave, inUse, isOpen }) {
   if (moves.length) {
     const line = ({ lead, from, to }) => element("li", "", element("strong", "", `Lead ${lead}: `), `${from ? `from ${from} to` : "add at"} ${inWords(to).replace(": ", " (")})`);
     const stopsModel = moves.some(({ from }) => inUse.includes(from));
-    parts.push(element("p", "", "The filled places are new. To use them, move these leads, and then save."), element("ul", "", ...moves.map(line)));
+    parts.push(element("p", "", "The filled places are new. To use them, save first, so that the old model stops, and then move these leads."), element("ul", "", ...moves.map(line)));
     parts.push(element("p", "notice", stopsModel ? `${STOPS} ${AGAIN}` : AGAIN));
     if (canSave) parts.push(...saving(way));
   }
@@ -37,7 +37,7 @@ function describe({ way, channels, moves, evidence, canSave, inUse, isOpen }) {
 function saving(way) {
   const choice = (value, kind, text) => Object.assign(element("button", kind, text), { value });
   const form = Object.assign(element("form", "row", choice("", "primary", "Keep the switch working"), choice("rewire", "", "Rewire anyway")), { method: "dialog" });
-  const dialog = Object.assign(element("dialog", "card narrow", element("p", "lead", STOPS), element("p", "", BACK), form), { ariaLabel: "The model in use would stop" });
+  const dialog = Object.assign(element("dialog", "card narrow", element("p", "lead", STOPS), element("p", "", BACK), element("p", "", "To keep the switch working, every lead must stay where it was."), form), { ariaLabel: "The model in use would stop" });
   const save = async (stop_model) => {
     const answer = await post("/page/first-day/places", { way, stop_model });
     if (answer?.would_stop_model) {

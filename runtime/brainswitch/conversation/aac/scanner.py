@@ -8,6 +8,7 @@ import numpy as np
 
 from brainswitch.config.interaction import ScanSettings
 from brainswitch.conversation.activity import Activity
+from brainswitch.conversation.choosing import WEAK_UNDER
 from brainswitch.conversation.events import Move
 from brainswitch.conversation.inference.belief import TransitionRates
 from brainswitch.conversation.inference.chooser import EFFORTS_TO_SPEAK
@@ -42,7 +43,8 @@ class Source(Protocol):
     lost_count: bool
     """Set when earlier item numbers may no longer mean the same items. The scanner clears it."""
     can_stay: bool
-    """Whether it can keep an item lit, and offer it again after a rest."""
+    """Whether it can keep an item lit, and offer it again."""
+    can_ask_for_rest: bool
 
     @property
     def items(self) -> int | None:
@@ -81,7 +83,9 @@ class Scanner(Activity):
         nats = separation * (separation / 2 + 1)
         if self.has_one_look:
             return nats >= self._needed_nats
-        return self._passes * math.log(with_lapses(math.exp(nats))) >= self._needed_nats
+        if self._source.items is None and separation < WEAK_UNDER:
+            return False  # too many wanted items would be passed over
+        return self._passes * min(nats, math.log(with_lapses(1e9))) >= self._needed_nats
 
     @property
     def voids(self) -> int:
@@ -108,6 +112,9 @@ class Scanner(Activity):
             return added + self._source.select(t, round(sure, 4))
         least_nats = _NATS_TO_STAY if self._looks == 1 and not heard.is_rest else _NATS_TO_STAY_ON
         stay = self._source.can_stay and self._nats > least_nats and self._looks < self._passes
+        # Whoever goes on trying for as long as their item is lit can try again on the next pass.
+        if heard.is_rest and self._source.items and not self._belief.has_let_go[place]:
+            stay = False
         if not stay:
             self._move_on()
         return added + self._source.decline(t, stay)
@@ -128,7 +135,10 @@ class Scanner(Activity):
             is_clear = self._nats >= math.log(with_lapses(math.exp(self._needed_nats)))
             return self._confidence if is_clear else None
         sure = float(self._belief.sure[place])
-        is_sure = sure >= self._confidence and self._belief.efforts[place] >= EFFORTS_TO_SPEAK
+        # With no way to ask for a rest, two readings of one long effort must do.
+        is_silent = self._source.can_stay and not self._source.can_ask_for_rest
+        efforts = self._looks if is_silent else self._belief.efforts[place]
+        is_sure = sure >= self._confidence and efforts >= EFFORTS_TO_SPEAK
         return sure if is_sure else None
 
     def _move_on(self) -> None:

@@ -101,9 +101,12 @@ class StepSource(_AacSource):
 
     can_stay = True
 
-    def __init__(self, context: ModelContext, settings: ScanSettings, pulse_s: float) -> None:
+    def __init__(
+        self, context: ModelContext, settings: ScanSettings, pulse_s: float, speaks: bool
+    ) -> None:
         super().__init__(context.levels, settings)
         scale = self._scale
+        self.can_ask_for_rest = speaks
         self._pulse_s, self._relax = pulse_s, context.language.words("Relax")
         busy_s = max(self._delay_s + scale.end_s, pulse_s + _OPEN_S)
         busy_s += scale.hop_s if scale.cued else _LET_GO_S
@@ -117,7 +120,8 @@ class StepSource(_AacSource):
 
     def decline(self, t: float, stay: bool) -> list[Event]:
         # A rest between two efforts is what tells them from drift.
-        self._next = "advance" if not stay else "again" if self._is_rest else "rest"
+        is_rest_due = self.can_ask_for_rest and not self._is_rest
+        self._next = "advance" if not stay else "rest" if is_rest_due else "again"
         return self._offer_if_due(t)
 
     def interrupt(self, t: float, lasting: bool) -> None:
@@ -141,7 +145,7 @@ class StepSource(_AacSource):
 class SensorSource(_AacSource):
     """The AAC device scans by itself, and a sensor tells us of each step."""
 
-    can_stay = False
+    can_stay = can_ask_for_rest = False
 
     def __init__(self, levels: Levels, settings: ScanSettings) -> None:
         super().__init__(levels, settings)
@@ -216,7 +220,7 @@ class SensorSource(_AacSource):
 def aac_scanner(config: Config, settings: ScanSettings, context: ModelContext) -> Scanner:
     scanner = Scanner(_source(config, settings, context), context.levels, settings)
     if not scanner.can_select:
-        remedy = "Set items, so that passes add up" if scanner.has_one_look else "Raise passes"
+        remedy = "Set items, so that passes add up" if settings.items is None else "Raise passes"
         raise UserError(
             f"[scan] could never select: this model is too weak to reach confidence = "
             f"{settings.confidence:g}. {remedy}, lower confidence, or train a better model."
@@ -236,4 +240,7 @@ def _source(config: Config, settings: ScanSettings, context: ModelContext) -> So
         return SensorSource(context.levels, settings)
     if config.keyboard is None and config.switch is not None and config.switch.second_pin is None:
         raise UserError('[scan] mode = "step" needs two jacks. Add second_pin = 27 to [switch].')
-    return StepSource(context, settings, max(each.pulse_ms for each in contacts) / 1000)
+    if not config.speech.enabled:
+        log.warning("With speech off, a selection can rest on one long effort. Turn speech on.")
+    pulse_s = max(each.pulse_ms for each in contacts) / 1000
+    return StepSource(context, settings, pulse_s, config.speech.enabled)

@@ -73,7 +73,8 @@ class EffortBelief(Belief):
         self._levels, self._least_noise = levels, least_noise
         self._filters: tuple[Floats, Floats] | None = None
         self._scales = levels.scales
-        self._has_let_go = np.ones(len(prior), bool)
+        self.has_let_go = np.ones(len(prior), bool)
+        """For each item, whether a rest has been heard since its last effort."""
         self._in_use = np.array([True, *levels.usable])
         self._tried = np.zeros((len(prior) + 1, len(levels.scales)))
 
@@ -136,9 +137,9 @@ class EffortBelief(Belief):
 
     def _count_effort(self, actions: Actions, heard: int) -> None:
         """Only if a rest was heard since the last, so that one long burst is one."""
-        counted = (actions == heard) & (heard > 0) & self._has_let_go
+        counted = (actions == heard) & (heard > 0) & self.has_let_go
         self.efforts += counted
-        self._has_let_go = (self._has_let_go & ~counted) | (heard == 0)
+        self.has_let_go = (self.has_let_go & ~counted) | (heard == 0)
 
     def _aged(self, t: float) -> tuple[Floats, Floats]:
         """Each hypothesis's filters at `t`. After a gap they all start again from the levels."""

@@ -22,7 +22,6 @@ from brainswitch_tools.recordings.names import (
     is_electrode_name,
     is_marker_name,
     raw_electrode,
-    without_value,
 )
 from brainswitch_tools.recordings.options import ReadingOptions
 from brainswitch_tools.recordings.table import Table
@@ -213,9 +212,7 @@ def _signals(table: Table, columns: list[int], titles: list[tuple[str, str]]) ->
     if len(stated) > 1 and all(each in MICROVOLTS_PER for each in stated):
         values *= np.array([[MICROVOLTS_PER.get(str(each), 1.0)] for each in units])
         unit = "uV"
-    return Contents(
-        values, table.stated_rate_hz(), unit, [without_value(titles[i][0]) for i in columns]
-    )
+    return Contents(values, table.stated_rate_hz(), unit, [titles[i][0] for i in columns])
 
 
 def _clock_s(table: Table, column: int, title: str) -> Floats | None:
