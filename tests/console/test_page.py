@@ -97,7 +97,8 @@ def test_a_question_is_put_to_the_wearer_and_answered(tmp_path, visit):
 
         def act_on_yes(event):
             if isinstance(event, Offer) and event.item == "Yes":
-                rig.wearer.plan(event.cue, event.until - event.cue, "right")
+                ahead_s = rig.wearer.t - event.t  # the device's clock stops while it reconnects
+                rig.wearer.plan(event.cue + ahead_s, event.until - event.cue, "right")
 
         rig.device.call_soon(lambda: rig.device.add_output("wearer", act_on_yes))
         page = visit(rig.url)
