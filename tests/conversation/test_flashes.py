@@ -283,6 +283,13 @@ def test_a_gaze_that_is_stuck_ends_in_standby(config, item, kind):
     assert len(rig.of(kind)) == 7
 
 
+def test_a_wearer_who_looks_away_between_presses_can_press_for_ever():
+    rig = awake("[switch]", separation=3.0)
+    for _ in range(12):
+        assert rig.watch("Switch", Pulse, 20)
+        rig.run(7)
+
+
 def test_standby_can_call_through_brief_faults_and_tells_of_those_that_leave_no_time():
     rig = FlashRig("[write]")
     rig.wish = "Call"

@@ -35,6 +35,7 @@ MOST_AT_ONE_SPOT = 8
 
 _STALE_S = 10.0  # with no flash read, after which the wearer may want something else, or nothing
 _MOST_NATS = 9.5  # a wearer may always be changing their mind, so more is out of reach
+_GAZE_KEPT_S = 30.0
 _TO_DRAW_S = 0.02
 _OVERDUE_S = 0.4
 _LATE_NATS = -4.0
@@ -60,7 +61,7 @@ class FlashChooser(Chooser):
         self._is_presented = self._was_showing = self._is_new = False
         self._flashes, self._heard_t = 0, 0.0
         self._gaze: Point | None = None
-        self._at_one_spot = 0
+        self._at_one_spot, self._gaze_t = 0, 0.0
 
     def begin(self, start_t: float, choice: Choice) -> None:
         self._reset(start_t, choice, _REMEMBERED_FLASHES)
@@ -76,9 +77,12 @@ class FlashChooser(Chooser):
         rows, shown = self._layout.rows, [cell.item for cell in self._layout.cells]
         cell = shown.index(self.items[place])
         has_moved = self._gaze is None or place_at(rows, self._gaze) != cell
+        # Whoever presses one switch all day looks away in between, or lets standby come.
+        has_moved |= self._joined([log_ratios[place] for *_, log_ratios in self._log]) > 0
+        has_moved |= self._heard_t - self._gaze_t > self._read_s + _GAZE_KEPT_S
         self._at_one_spot = 1 if has_moved or self.is_stared_at else self._at_one_spot + 1
         self.is_stared_at = self._at_one_spot >= MOST_AT_ONE_SPOT
-        self._gaze = middle_of(rows, cell)
+        self._gaze, self._gaze_t = middle_of(rows, cell), self._heard_t
         return self._gaze
 
     def present(self, t: float) -> list[Event]:
