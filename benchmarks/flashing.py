@@ -49,7 +49,7 @@ PATIENCE_S = 600
 
 OBSERVE = """() => {
   const label = (cell) => cell.textContent;
-  const isLit = (cell) => getComputedStyle(cell.lastChild).backgroundColor !== "rgba(0, 0, 0, 0)";
+  const isLit = (cell) => getComputedStyle(cell, "::before").content !== "none";
   const painted = new MessageChannel(); // a message that is posted in a frame comes after its paint
   painted.port1.onmessage = ({ data }) => see({ ...data, ms: performance.now() });
   new MutationObserver((changes) => {
